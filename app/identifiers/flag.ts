@@ -1,0 +1,10 @@
+import { Malformed, present, type Parsed } from './parsed';
+
+const NOT_A_FLAG = new Malformed({ ru: 'ожидается true или false (1 или 0)', en: 'expected true or false (1 or 0)' });
+
+export function parseFlag(text: string | undefined): Parsed<boolean> {
+  const value = present(text)?.toLowerCase();
+  if (value === undefined) return undefined;
+  if (value === 'true' || value === '1') return true;
+  return value === 'false' || value === '0' ? false : NOT_A_FLAG;
+}

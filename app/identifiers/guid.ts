@@ -1,0 +1,32 @@
+import { Malformed, present, type Normalised, type Parsed } from './parsed';
+
+/** Lower case with hyphens. Version bits are not checked, since SQL Server's GUIDs do not have them. */
+export type Guid = Normalised<'Guid'>;
+
+/** A doctor's id. It is only passed on, and the vendor's own example has a short last group. */
+export type UserGuid = Normalised<'UserGuid'>;
+
+const NOT_A_GUID = new Malformed({
+  ru: 'ожидается GUID вида 01234567-89ab-cdef-0123-456789abcdef',
+  en: 'expected a GUID such as 01234567-89ab-cdef-0123-456789abcdef',
+});
+const GROUPS = /^([0-9a-f]{8})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{8,12})$/;
+const FULL_LENGTH = 36;
+
+function readGroups(text: string | undefined): Parsed<string> {
+  const value = present(text)?.toLowerCase();
+  if (value === undefined) return undefined;
+  const groups = GROUPS.exec(value.startsWith('{') && value.endsWith('}') ? value.slice(1, -1) : value);
+  if (!groups) return NOT_A_GUID;
+  const guid = groups.slice(1).join('-');
+  return /[^0-]/.test(guid) ? guid : undefined;
+}
+
+export function parseGuid(text: string | undefined): Parsed<Guid> {
+  const guid = readGroups(text);
+  return typeof guid === 'string' && guid.length < FULL_LENGTH ? NOT_A_GUID : (guid as Parsed<Guid>);
+}
+
+export function parseUserGuid(text: string | undefined): Parsed<UserGuid> {
+  return readGroups(text) as Parsed<UserGuid>;
+}
