@@ -1,0 +1,43 @@
+import { DateTime } from 'luxon';
+
+/** Times as people and clients in `TIME_ZONE` read them. */
+export interface Clock {
+  readonly zone: string;
+  /** `2018-08-14T11:22:27+03:00` */
+  iso(time: Date): string;
+  /** `14.08.2018 11:22:27` */
+  local(time: Date): string;
+  /** The first moment of a calendar day, or of the one `plusDays` later. */
+  startOf(day: string, plusDays?: number): Date;
+  /** The calendar day of a moment, as `2018-08-14`. */
+  dayOf(time: Date): string;
+}
+
+const REMEMBERED_SECONDS = 256;
+
+export function createClock(zone: string): Clock {
+  const format = (time: Date, pattern: string): string => DateTime.fromJSDate(time, { zone }).toFormat(pattern);
+
+  // Looking up a zone's offset costs more than signing a token, and neighbouring calls ask about the same seconds.
+  function remembering(pattern: string): (time: Date) => string {
+    const known = new Map<number, string>();
+    return (time) => {
+      const second = Math.floor(time.getTime() / 1000);
+      let text = known.get(second);
+      if (text === undefined) {
+        if (known.size >= REMEMBERED_SECONDS) known.clear();
+        text = format(time, pattern);
+        known.set(second, text);
+      }
+      return text;
+    };
+  }
+
+  return {
+    zone,
+    iso: remembering("yyyy-MM-dd'T'HH:mm:ssZZ"),
+    local: remembering('dd.MM.yyyy HH:mm:ss'),
+    startOf: (day, plusDays = 0) => DateTime.fromISO(day, { zone }).plus({ days: plusDays }).startOf('day').toJSDate(),
+    dayOf: (time) => format(time, 'yyyy-MM-dd'),
+  };
+}

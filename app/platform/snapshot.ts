@@ -1,0 +1,36 @@
+import { createBatcher } from './batcher';
+
+/** A copy in memory of small, rarely changed tables. */
+export interface Snapshot<Value> {
+  /** The copy, or `undefined` if it has not been confirmed lately and must not be trusted. */
+  recent(): Value | undefined;
+  /** Confirms or reloads the copy. The result reflects everything committed before the call. */
+  refresh: () => Promise<Value>;
+}
+
+interface Source<Value> {
+  version: () => Promise<string>;
+  load: () => Promise<Value>;
+  maxAgeMs: number;
+}
+
+export function createSnapshot<Value>({ version, load, maxAgeMs }: Source<Value>): Snapshot<Value> {
+  let copy: { version: string; value: Value; confirmedAt: number } | undefined;
+
+  const checks = createBatcher<undefined, Value>({
+    maxBatch: Infinity,
+    async run(callers) {
+      const confirmedAt = performance.now();
+      // The version is read first: a change that lands during the load then causes one more load, and is not missed.
+      const latest = await version();
+      const value = copy?.version === latest ? copy.value : await load();
+      copy = { version: latest, value, confirmedAt };
+      return callers.map(() => value);
+    },
+  });
+
+  return {
+    recent: () => (copy && performance.now() - copy.confirmedAt <= maxAgeMs ? copy.value : undefined),
+    refresh: () => checks.add(undefined),
+  };
+}
