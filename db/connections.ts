@@ -1,0 +1,45 @@
+import type { Knex } from 'knex';
+import type { DatabaseAddress } from './address';
+import { createLane, type Lane } from './lane';
+import { createPool, poolUsage } from './pool';
+
+/** Each kind of work has connections of its own, so that none can starve another. All open on first use. */
+export interface Connections {
+  readonly address: DatabaseAddress;
+  readonly lanes: Record<'lookup' | 'history' | 'throttle' | 'directory', Lane>;
+  /** Pages and single changes. */
+  readonly console: Knex;
+  /** Introspection, sealing and housekeeping. */
+  readonly service: Knex;
+  /** Batches that clinics push, which may have to queue behind an import. */
+  readonly updates: Knex;
+  /** Imports, verification, backups and migrations, which have no time limit. */
+  readonly bulk: Knex;
+  usage: () => Record<string, Record<string, number>>;
+  close(): Promise<void>;
+}
+
+export function createConnections(address: DatabaseAddress): Connections {
+  const lanes = {
+    lookup: createLane(address, 'lookup'),
+    history: createLane(address, 'history'),
+    throttle: createLane(address, 'throttle'),
+    directory: createLane(address, 'directory'),
+  };
+  const pools = {
+    console: createPool(address, { name: 'console', size: 6, statementTimeoutMs: 10_000 }),
+    service: createPool(address, { name: 'service', size: 5, statementTimeoutMs: 10_000 }),
+    updates: createPool(address, { name: 'updates', size: 3, statementTimeoutMs: 25_000 }),
+    bulk: createPool(address, { name: 'bulk', size: 3 }),
+  };
+  return {
+    address,
+    lanes,
+    ...pools,
+    usage: () => Object.fromEntries(Object.entries(pools).map(([name, pool]) => [name, poolUsage(pool)])),
+    async close() {
+      await Promise.all(Object.values(lanes).map((lane) => lane.close()));
+      await Promise.all(Object.values(pools).map((pool) => pool.destroy()));
+    },
+  };
+}

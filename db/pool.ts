@@ -1,0 +1,46 @@
+import { knex, type Knex } from 'knex';
+import type { Client } from 'pg';
+import type { DatabaseAddress } from './address';
+import { clientConfig } from './client';
+import { migrationSource } from './migrations';
+
+export interface PoolOptions {
+  name: string;
+  size: number;
+  /** Omitted for work that takes as long as its input is large. */
+  statementTimeoutMs?: number;
+}
+
+const IDLE_MS = 10_000;
+
+export function poolConfig(address: DatabaseAddress, { name, size, statementTimeoutMs = 0 }: PoolOptions): Knex.Config {
+  const silenceMs = statementTimeoutMs && Math.max(statementTimeoutMs, IDLE_MS) + 5000;
+  // Compiling a plan takes longer than any of our statements gains from it.
+  const session = `set statement_timeout = ${statementTimeoutMs}; set jit = off; set datestyle = iso`;
+  const ignore = (): void => undefined;
+  return {
+    client: 'pg',
+    connection: async () =>
+      ({ ...(await clientConfig(address, name, silenceMs)), expirationChecker: () => true }) as Knex.PgConnectionConfig,
+    pool: {
+      min: 0,
+      max: size,
+      idleTimeoutMillis: IDLE_MS,
+      afterCreate: (client: Client, done: (error: Error | null) => void) => client.query(session, done),
+    },
+    acquireConnectionTimeout: 10_000,
+    migrations: { migrationSource },
+    // knex would otherwise put a failed statement's values into its error, and print its own copy of each failure.
+    compileSqlOnError: false,
+    log: { warn: ignore, error: ignore },
+  };
+}
+
+export function createPool(address: DatabaseAddress, options: PoolOptions): Knex {
+  return knex(poolConfig(address, options));
+}
+
+export function poolUsage(db: Knex): Record<string, number> {
+  const { pool } = db.client as { pool?: Record<'numUsed' | 'numFree' | 'numPendingAcquires', () => number> };
+  return { used: pool?.numUsed() ?? 0, idle: pool?.numFree() ?? 0, waiting: pool?.numPendingAcquires() ?? 0 };
+}
