@@ -46,12 +46,18 @@ export async function up(db: Knex): Promise<void> {
     create index cards_enp on cards (enp_key) where enp_key is not null;
     create index cards_snils on cards (snils_key) where snils_key is not null;
     create index cards_document on cards (document_key) where document_key is not null;
+    create index cards_moved on cards (stated_person_guid) where stated_person_guid <> person_guid;
     create index cards_name on cards (
       coalesce(family_key, name_key), coalesce(name_key, ''), coalesce(patronymic_key, '')
     );
 
     -- A merged person's GUID keeps working. person_guid is always a current one, never another merged one.
-    create table merged_people (guid uuid primary key, person_guid uuid not null check (person_guid <> guid));
+    create table merged_people (
+      guid uuid primary key,
+      person_guid uuid not null check (person_guid <> guid),
+      -- The cards that it had, so that undoing a wrong merge gives the GUID back to its owner.
+      card_guids uuid[] not null
+    );
     create index on merged_people (person_guid);
   `);
 }

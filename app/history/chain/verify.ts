@@ -1,0 +1,128 @@
+import { createHash } from 'node:crypto';
+import type { Knex } from 'knex';
+import { inChunks, inSnapshot, select } from '../../../db/sql';
+import type { Keyring } from '../../platform/keyring';
+import { LOGS, tagOf, UNIQUE_COLUMN, type Log, type TaggedRow } from '../logs';
+import type { Checkpoint } from './checkpoint';
+import type { Finding } from './findings';
+import { chainStart, idsIn, markMac, readMark, rowsAmong, sealMac, type Link, type Seal } from './seal';
+
+export interface Verification {
+  rows: Record<Log, number>;
+  /** Rows that are genuine and still wait for their seal. */
+  unsealed: number;
+  /** The first few hundred; `findingCount` counts them all. */
+  findings: Finding[];
+  findingCount: number;
+}
+
+type StoredRow = TaggedRow<Log> & { id: number; tag: string };
+
+/** One log under examination. */
+interface Audit {
+  trx: Knex.Transaction;
+  keyring: Keyring;
+  log: Log;
+  result: Verification;
+  report: (kind: Finding['kind'], at: number) => void;
+  stopping?: AbortSignal;
+}
+
+const MAX_FINDINGS = 500;
+const ROWS_PER_READ = 1000;
+
+/** Reads the rows of several seals at once, since a quiet service makes many seals of a row or two. */
+async function checkSealedRows({ trx, keyring, log, result, report }: Audit, seals: Seal[]): Promise<void> {
+  const sql = `select h.* from ${rowsAmong(log, '(select range_agg(ids) from unnest(cast(:ids as int8multirange[])) ids)')}`;
+  const found = await select<StoredRow>(trx, sql, { ids: seals.map((seal) => seal.ids) });
+  const rows = new Map(found.map((row) => [row.id, row]));
+  result.rows[log] += found.length;
+
+  for (const seal of seals) {
+    const findingsBefore = result.findingCount;
+    const digest = createHash('sha256');
+    for (const id of idsIn(seal.ids)) {
+      const row = rows.get(id);
+      if (!row) report('removed', id);
+      else if (row.tag !== tagOf(keyring, log, row)) report('forged', id);
+      else digest.update(`${id}:${row.tag};`);
+    }
+    if (result.findingCount === findingsBefore && digest.digest('hex') !== seal.digest) report('reordered', seal.number);
+  }
+}
+
+async function checkChain(audit: Audit, checkpoint: Link | undefined): Promise<void> {
+  const { trx, keyring, log, report } = audit;
+  const mark = await readMark(trx, log);
+  if (mark && mark.mac !== markMac(keyring, mark)) report('markForged', mark.seal_number);
+
+  const start = chainStart(mark);
+  const isCheckpoint = (link: Link): boolean => link.number === checkpoint?.number && link.mac === checkpoint.mac;
+  let metCheckpoint = isCheckpoint(start) || checkpoint?.number === 0;
+  let previous = start;
+  let unread: Seal[] = [];
+  let unreadRows = 0;
+
+  for await (const seals of inChunks<Seal>(trx, `select * from seals where log = '${log}' order by number`)) {
+    for (const seal of seals) {
+      audit.stopping?.throwIfAborted();
+      if (seal.number !== previous.number + 1 || seal.previous !== previous.mac) report('chainBroken', seal.number);
+      previous = seal;
+      metCheckpoint ||= isCheckpoint(seal);
+      if (seal.mac !== sealMac(keyring, seal)) {
+        report('sealEdited', seal.number);
+        continue;
+      }
+      unread.push(seal);
+      unreadRows += idsIn(seal.ids).length;
+      if (unreadRows < ROWS_PER_READ) continue;
+      await checkSealedRows(audit, unread);
+      [unread, unreadRows] = [[], 0];
+    }
+  }
+  await checkSealedRows(audit, unread);
+  if (checkpoint && !metCheckpoint) report(checkpoint.number < start.number ? 'outlived' : 'cutOff', checkpoint.number);
+}
+
+/** A row outside every seal must be genuine and in the sealer's queue, and every row in that queue must exist. */
+async function checkUnsealedRows({ trx, keyring, log, result, report }: Audit): Promise<void> {
+  const idsOf = (table: string): string => `(select coalesce(range_agg(ids), '{}') from ${table} where log = '${log}')`;
+  const outside = `select h.*, h.id <@ ${idsOf('unsealed_rows')} as queued
+    from ${rowsAmong(log, `'{(,)}'::int8multirange - ${idsOf('seals')}`)}`;
+  for await (const rows of inChunks<StoredRow & { queued: boolean }>(trx, outside, ROWS_PER_READ)) {
+    result.rows[log] += rows.length;
+    for (const row of rows) {
+      if (row.tag !== tagOf(keyring, log, row)) report('forged', row.id);
+      else if (!row.queued) report('stray', row.id);
+      else result.unsealed++;
+    }
+  }
+
+  const missing = `select queued.id
+    from unnest(${idsOf('unsealed_rows')}) span, lateral (select generate_series(lower(span), upper(span) - 1) as id) queued
+    where not exists (select from ${log} h where h.id = queued.id) limit ${MAX_FINDINGS}`;
+  for (const { id } of await select<{ id: number }>(trx, missing)) report('removed', id);
+}
+
+/** A unique index forbids copies, but a superuser can drop it. */
+async function checkForCopies({ trx, log, report }: Audit): Promise<void> {
+  const sql = `select max(id) as id from ${log} group by ${UNIQUE_COLUMN[log]} having count(*) > 1 limit ${MAX_FINDINGS}`;
+  for (const { id } of await select<{ id: number }>(trx, sql)) report('copied', id);
+}
+
+/** Checks both logs from end to end, as they stand at one moment. It changes nothing. */
+export function verifyLogs(db: Knex, keyring: Keyring, checkpoint?: Checkpoint, stopping?: AbortSignal): Promise<Verification> {
+  return inSnapshot(db, async (trx) => {
+    const result: Verification = { rows: { issuance_history: 0, staff_log: 0 }, unsealed: 0, findings: [], findingCount: 0 };
+    for (const log of LOGS) {
+      const report: Audit['report'] = (kind, at) => {
+        if (++result.findingCount <= MAX_FINDINGS) result.findings.push({ log, kind, at });
+      };
+      const audit = { trx, keyring, log, result, report, stopping };
+      await checkChain(audit, checkpoint?.[log]);
+      await checkUnsealedRows(audit);
+      await checkForCopies(audit);
+    }
+    return result;
+  });
+}

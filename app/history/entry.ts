@@ -1,0 +1,47 @@
+export const OUTCOMES = ['issued', 'refused', 'failed'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** One answer of a token route. The fields are named as the columns, because the row travels and is tagged as it is. */
+export interface HistoryEntry {
+  /** In the form of `Date.prototype.toISOString`. */
+  at: string;
+  request_id: string;
+  jti: string | null;
+  outcome: Outcome;
+  reason: string | null;
+  status: number;
+  token_type: string;
+  method: string | null;
+  rule: number | null;
+  login: string;
+  login_key: string | null;
+  application_id: number | null;
+  application: string | null;
+  lpu_id: number | null;
+  lpu_guid: string | null;
+  card_guid: string | null;
+  person_guid: string | null;
+  doctor_lpu_guid: string | null;
+  doctor_guid: string | null;
+  address: string;
+  policy_masked: string | null;
+  policy_hash: string | null;
+  snils_masked: string | null;
+  snils_hash: string | null;
+  document_masked: string | null;
+  document_hash: string | null;
+}
+
+/** A stored entry, with today's names for what it refers to. */
+export interface HistoryRow extends Omit<HistoryEntry, 'at'> {
+  id: number;
+  at: Date;
+  lpu_name: string | null;
+  lpu_mcod: string | null;
+  doctor_lpu_name: string | null;
+}
+
+/** Logins are compared in any case, and the database's own `lower` may not know Cyrillic. */
+export function loginKey(login: string): string {
+  return login.trim().toLowerCase();
+}
