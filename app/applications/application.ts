@@ -1,0 +1,50 @@
+import type { Guid } from '../identifiers/guid';
+
+/** The ways to identify a patient, in the order in which a request is tried for them. */
+export const METHODS = ['epgu', 'mkab', 'person', 'policy', 'snils', 'passport'] as const;
+export type Method = (typeof METHODS)[number];
+
+export const DOCTOR_SETTINGS = ['never', 'allowed', 'required'] as const;
+export type DoctorSetting = (typeof DOCTOR_SETTINGS)[number];
+
+export const DEFAULT_LIFETIME_SECONDS = 600;
+export const MAX_LIFETIME_SECONDS = 86_400;
+export const MAX_FAILURE_LIMIT = 1_000_000_000;
+export const MAX_NAME_LENGTH = 100;
+
+/** What an administrator chooses. A `null` lifetime or limit means the service's default. */
+export interface ApplicationSettings {
+  name: string;
+  guid: Guid;
+  enabled: boolean;
+  doctor: DoctorSetting;
+  privilege: boolean;
+  lifetimeSeconds: number | null;
+  methods: Method[];
+  /** Empty for any address. */
+  networks: string[];
+  requiresSecret: boolean;
+  updatesRegistry: boolean;
+  identifierLimit: number | null;
+  addressLimit: number | null;
+}
+
+export interface Application extends ApplicationSettings {
+  id: number;
+  /** True of `Internet`, which serves requests that name no application. */
+  isDefault: boolean;
+  secrets: { id: number; hash: string; createdAt: string }[];
+}
+
+export const DEFAULT_SETTINGS: Omit<ApplicationSettings, 'name' | 'guid'> = {
+  enabled: true,
+  doctor: 'allowed',
+  privilege: false,
+  lifetimeSeconds: null,
+  methods: [...METHODS],
+  networks: [],
+  requiresSecret: false,
+  updatesRegistry: false,
+  identifierLimit: null,
+  addressLimit: null,
+};

@@ -1,0 +1,136 @@
+import { randomUUID } from 'node:crypto';
+import type { Knex } from 'knex';
+import { duplicateIn, theOnly } from '../../db/sql';
+import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
+import type { StaffLog } from '../history/staff-log';
+import { parseGuid, type Guid } from '../identifiers/guid';
+import { valid } from '../identifiers/parsed';
+import { mask } from '../identifiers/text';
+import { InputError } from '../platform/errors';
+import { generateSecret, hashSecret } from '../platform/secrets';
+import { DEFAULT_SETTINGS, type Application, type ApplicationSettings } from './application';
+import { nameKey, rowOf, selectApplications, SETTING_NAMES } from './table';
+
+export interface Applications {
+  list(): Promise<Application[]>;
+  get(id: number): Promise<Application | undefined>;
+  find(guidOrName: string): Promise<Application | undefined>;
+  add(actor: Actor, settings: Partial<ApplicationSettings> & { name: string }): Promise<Application>;
+  change(actor: Actor, id: number, settings: Partial<ApplicationSettings>): Promise<void>;
+  remove(actor: Actor, id: number): Promise<void>;
+  /** Returns the secret, which is not stored. The newest earlier one goes on working, and any older one stops. */
+  addSecret(actor: Actor, id: number): Promise<string>;
+  removeSecret(actor: Actor, id: number, secretId: number): Promise<void>;
+  /** Revokes every token that it has been given so far. */
+  revokeTokens(actor: Actor, id: number): Promise<void>;
+}
+
+const GONE = { ru: 'Такого приложения нет', en: 'There is no such application' };
+const NAME_TAKEN = { ru: 'Приложение с таким названием уже есть', en: 'An application with this name already exists' };
+const GUID_TAKEN = { ru: 'Приложение с таким GUID уже есть', en: 'An application with this GUID already exists' };
+const DEFAULT_STAYS = {
+  ru: 'Internet можно ограничить или отключить, но нельзя удалить или переименовать',
+  en: 'Internet can be restricted or disabled, but not removed or renamed',
+};
+
+function explainDuplicate(error: unknown): never {
+  if (duplicateIn(error) === 'applications_name') throw new InputError(NAME_TAKEN, 'name');
+  if (duplicateIn(error) === 'applications_guid') throw new InputError(GUID_TAKEN, 'guid');
+  throw error;
+}
+
+function event(action: StaffAction, { id, name }: Application, details: Partial<StaffEvent> = {}): StaffEvent {
+  return { action, subject: `application:${id}`, subjectName: name, ...details };
+}
+
+/** Auditors read the staff log, and a GUID works like a key, so it stands there masked. */
+function difference(before: ApplicationSettings | undefined, after: ApplicationSettings | undefined): Partial<StaffEvent> {
+  const changes = changesBetween(SETTING_NAMES, before, after);
+  if (changes.guid) changes.guid = { from: before ? mask(before.guid) : null, to: after ? mask(after.guid) : null };
+  return { changes };
+}
+
+function withoutUndefined<Settings extends object>(settings: Settings): Settings {
+  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined)) as Settings;
+}
+
+export function createApplications(db: Knex, staffLog: StaffLog): Applications {
+  /** Runs `work` on the locked application, and logs the event that it returns. */
+  async function alter(
+    actor: Actor,
+    id: number,
+    work: (trx: Knex.Transaction, application: Application) => Promise<StaffEvent | undefined>,
+  ): Promise<void> {
+    await db
+      .transaction(async (trx) => {
+        await trx('applications').where({ id }).forUpdate();
+        const [application] = await selectApplications(trx).where({ id });
+        if (!application) throw new InputError(GONE);
+        const done = await work(trx, application);
+        if (done) await staffLog.record(trx, actor, done);
+      })
+      .catch(explainDuplicate);
+  }
+
+  return {
+    list: async () => selectApplications(db),
+    get: async (id) => (await selectApplications(db).where({ id }))[0],
+
+    async find(guidOrName) {
+      const guid = valid(parseGuid(guidOrName));
+      return (await selectApplications(db).where(guid ? 'guid' : 'name_key', guid ?? nameKey(guidOrName)))[0];
+    },
+
+    add: (actor, chosen) =>
+      db
+        .transaction(async (trx) => {
+          const settings = { ...DEFAULT_SETTINGS, guid: randomUUID() as Guid, ...withoutUndefined(chosen) };
+          await trx('applications').insert(rowOf(settings));
+          const added = theOnly(await selectApplications(trx).where({ guid: settings.guid }));
+          await staffLog.record(trx, actor, event('application.add', added, difference(undefined, added)));
+          return added;
+        })
+        .catch(explainDuplicate),
+
+    change: (actor, id, chosen) =>
+      alter(actor, id, async (trx, before) => {
+        const after = { ...before, ...withoutUndefined(chosen) };
+        if (before.isDefault && after.name !== before.name) throw new InputError(DEFAULT_STAYS, 'name');
+        const details = difference(before, after);
+        if (Object.keys(details.changes ?? {}).length === 0) return undefined;
+        await trx('applications').where({ id }).update(rowOf(after));
+        return event('application.change', after, details);
+      }),
+
+    remove: (actor, id) =>
+      alter(actor, id, async (trx, application) => {
+        if (application.isDefault) throw new InputError(DEFAULT_STAYS);
+        await trx('applications').where({ id }).delete();
+        return event('application.remove', application, difference(application, undefined));
+      }),
+
+    async addSecret(actor, id) {
+      const secret = generateSecret();
+      await alter(actor, id, async (trx, application) => {
+        const older = application.secrets.slice(0, -1).map((one) => one.id);
+        await trx('application_secrets').whereIn('id', older).delete();
+        await trx('application_secrets').insert({ application_id: id, hash: hashSecret(secret) });
+        return event('application.secret_add', application, { facts: { removed: older.length || undefined } });
+      });
+      return secret;
+    },
+
+    removeSecret: (actor, id, secretId) =>
+      alter(actor, id, async (trx, application) => {
+        const removed = await trx('application_secrets').where({ id: secretId, application_id: id }).delete();
+        return removed > 0 ? event('application.secret_remove', application) : undefined;
+      }),
+
+    revokeTokens: (actor, id) =>
+      alter(actor, id, async (trx, application) => {
+        const newest = trx.raw('(select coalesce(max(id), 0) from issuance_history)');
+        await trx('applications').where({ id }).update({ revoked_through: newest });
+        return event('application.revoke', application);
+      }),
+  };
+}
