@@ -14,3 +14,8 @@ export function within<Result>(milliseconds: number, work: Promise<Result>): Pro
     );
   });
 }
+
+/** The same, until a moment of `performance.now()`. */
+export function by<Result>(deadline: number, work: Promise<Result>): Promise<Result> {
+  return within(Math.ceil(deadline - performance.now()), work);
+}

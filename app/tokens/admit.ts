@@ -1,0 +1,74 @@
+import type { Caller } from '../applications/callers';
+import type { Guid, UserGuid } from '../identifiers/guid';
+import { Malformed, valid } from '../identifiers/parsed';
+import type { Lpu } from '../registry/lpu';
+import type { Directory } from './directory';
+import type { Question } from './methods';
+import { malformed } from './parameters';
+import { invalid, Refusal } from './refusals';
+import type { TokenRequest } from './request';
+
+export interface Doctor {
+  userLpu: Guid;
+  userGuid: UserGuid;
+}
+
+export interface Admitted {
+  refusal?: undefined;
+  caller: Caller;
+  /** `undefined` for a ЦОД token. */
+  lpu: Lpu | undefined;
+  doctor: Doctor | undefined;
+  question: Question;
+}
+
+/** It keeps whatever was recognised, for the history. */
+export interface TurnedAway {
+  refusal: Refusal;
+  caller?: Caller;
+  lpu?: Lpu;
+}
+
+const DOCTORS_THREE = ['userLpu', 'userGuid', 'login'] as const;
+
+function checkApplication(caller: Caller, { envelope, parameters, method }: TokenRequest): Refusal | undefined {
+  if (!caller.enabled) return new Refusal('disabled_application');
+  if (!caller.allowsAddress(envelope.address)) return new Refusal('address_forbidden');
+  if (caller.requiresSecret && !caller.acceptsSecret(envelope.secret)) return new Refusal('wrong_secret');
+  if (caller.doctor === 'never' && DOCTORS_THREE.every((name) => parameters[name] !== undefined)) {
+    return new Refusal('doctor_forbidden');
+  }
+  return method && !caller.methods.includes(method) ? new Refusal('method_forbidden') : undefined;
+}
+
+function checkLpus({ tokenType, parameters }: TokenRequest, lpu: Lpu | undefined, { lpus }: Directory): Refusal | undefined {
+  if (tokenType === 'LpuToken' && !lpu) return new Refusal('unknown_lpu');
+  const { userLpu } = parameters;
+  const known = userLpu === undefined || (!(userLpu instanceof Malformed) && lpus.byGuid(userLpu));
+  return known ? undefined : new Refusal('unknown_doctor_lpu');
+}
+
+function readDoctor(caller: Caller, { parameters }: TokenRequest): Doctor | Refusal | undefined {
+  const { userGuid, login } = parameters;
+  const userLpu = valid(parameters.userLpu);
+  if (userLpu === undefined && userGuid === undefined && caller.doctor !== 'required') return undefined;
+  if (userLpu === undefined || userGuid === undefined || login === undefined) {
+    const missing = DOCTORS_THREE.filter((name) => parameters[name] === undefined).join(', ');
+    return invalid(`Для токена от имени врача нужны вместе userLpu (GUID), userGuid (GUID) и login; не указано: ${missing}.`);
+  }
+  return userGuid instanceof Malformed ? malformed('userGuid', userGuid) : { userLpu, userGuid };
+}
+
+/** The checks that need no patient, in the order that callers rely on: application, ЛПУ, parameters. */
+export function admit(request: TokenRequest, directory: Directory): Admitted | TurnedAway {
+  const { envelope, question } = request;
+  const caller = directory.callers.named(envelope.application);
+  const lpu = envelope.lpuId === undefined ? undefined : directory.lpus.find(envelope.lpuId);
+  if (!caller) return { refusal: new Refusal('unknown_application'), lpu };
+
+  const refusal = checkApplication(caller, request) ?? checkLpus(request, lpu, directory);
+  if (refusal) return { refusal, caller, lpu };
+  if (question instanceof Refusal) return { refusal: question, caller, lpu };
+  const doctor = readDoctor(caller, request);
+  return doctor instanceof Refusal ? { refusal: doctor, caller, lpu } : { caller, lpu, doctor, question };
+}

@@ -1,0 +1,50 @@
+import { loginKey, type HistoryEntry, type Outcome } from '../history/entry';
+import { valid } from '../identifiers/parsed';
+import type { Admitted, TurnedAway } from './admit';
+import type { Decision } from './decide';
+import type { ConcealedIdentifiers } from './identifiers';
+import type { Refusal } from './refusals';
+import type { TokenRequest } from './request';
+
+export function outcomeOf(refusal: Refusal | undefined): Outcome {
+  if (!refusal) return 'issued';
+  return refusal.reason === 'unavailable' ? 'failed' : 'refused';
+}
+
+export function historyEntry(
+  { envelope, tokenType, method, parameters }: TokenRequest,
+  { policy, snils, document }: ConcealedIdentifiers,
+  admission: Admitted | TurnedAway | undefined,
+  { refusal, person, card, rule }: Decision,
+  at: Date,
+): HistoryEntry {
+  const login = parameters.login ?? '';
+  return {
+    at: at.toISOString(),
+    request_id: envelope.id,
+    jti: refusal ? null : envelope.id,
+    outcome: outcomeOf(refusal),
+    reason: refusal?.reason ?? null,
+    status: refusal?.body.code ?? 200,
+    token_type: tokenType,
+    method: method ?? null,
+    rule: rule ?? null,
+    login,
+    login_key: loginKey(login) || null,
+    application_id: admission?.caller?.id ?? null,
+    application: admission?.caller?.name ?? null,
+    lpu_id: admission?.lpu?.id ?? null,
+    lpu_guid: admission?.lpu?.guid ?? null,
+    card_guid: card ?? null,
+    person_guid: person ?? null,
+    doctor_lpu_guid: valid(parameters.userLpu) ?? null,
+    doctor_guid: valid(parameters.userGuid) ?? null,
+    address: envelope.address,
+    policy_masked: policy?.masked ?? null,
+    policy_hash: policy?.hash ?? null,
+    snils_masked: snils?.masked ?? null,
+    snils_hash: snils?.hash ?? null,
+    document_masked: document?.masked ?? null,
+    document_hash: document?.hash ?? null,
+  };
+}

@@ -1,0 +1,55 @@
+import type { Connections } from '../../db/connections';
+import type { Recorder } from '../history/recorder';
+import type { StaffLog } from '../history/staff-log';
+import type { Clock } from '../platform/clock';
+import type { Keyring } from '../platform/keyring';
+import type { Logger } from '../platform/logger';
+import type { Snapshot } from '../platform/snapshot';
+import { createDirectory, type Directory } from './directory';
+import { createExaminer } from './examine';
+import { createExplainer, type Explainer } from './explain';
+import { createStandings, type Standings } from './introspection/standing';
+import { createIssuer, type Issuer } from './issue';
+import { createKeys, type Keys } from './keys/store';
+import { createLookups } from './lookup';
+import { createSigner } from './sign';
+import type { Limits } from './throttle/counters';
+import { createLocks, type Locks } from './throttle/locks';
+import { createThrottle } from './throttle/throttle';
+
+export interface Tokens {
+  issue: Issuer;
+  explain: Explainer;
+  directory: Snapshot<Directory>;
+  keys: Keys;
+  locks: Locks;
+  standings: Standings;
+  waiting(): number;
+}
+
+interface Dependencies {
+  db: Connections;
+  keyring: Keyring;
+  clock: Clock;
+  logger: Logger;
+  staffLog: StaffLog;
+  recorder: Recorder;
+  config: { throttle: Limits; jwtIssuer: string };
+}
+
+export function createTokens({ db, keyring, clock, logger, staffLog, recorder, config }: Dependencies): Tokens {
+  const directory = createDirectory(db, keyring);
+  const lookups = createLookups(db.lanes.lookup);
+  const throttle = createThrottle(db.lanes.throttle);
+  const examiner = createExaminer({ directory, lookups, throttle, limits: config.throttle });
+  const sign = createSigner(clock, config.jwtIssuer);
+  return {
+    issue: createIssuer({ examiner, throttle, sign, recorder, keyring, logger }),
+    explain: createExplainer(examiner, keyring),
+    directory,
+    keys: createKeys(db.console, keyring, staffLog),
+    locks: createLocks(db.console, keyring, staffLog),
+    standings: createStandings(db.service, staffLog),
+    waiting: () => lookups.waiting(),
+  };
+}

@@ -1,0 +1,48 @@
+import { Router, urlencoded, type Request, type Response } from 'express';
+import { body, matchedData } from 'express-validator';
+import { authenticate, basicCredentials } from '../../applications/callers';
+import { sendJson } from '../../platform/answers';
+import { within } from '../../platform/deadline';
+import type { Logger } from '../../platform/logger';
+import type { Snapshot } from '../../platform/snapshot';
+import type { Directory } from '../directory';
+import { publicKeySet } from '../keys/key';
+import { introspect } from './introspect';
+import type { Standings } from './standing';
+
+const ANSWER_WITHIN_MS = 4500;
+/** Half of a rotation's default delay, so that a cache has a new key before that signs. */
+const KEY_SET_MAX_AGE_SECONDS = 60;
+
+/** What a service that receives our tokens calls: RFC 7662 introspection, and the key set. */
+export function verifierRoutes(directory: Snapshot<Directory>, standings: Standings, logger: Logger): Router {
+  async function answer(request: Request): Promise<[status: number, body: object]> {
+    const form = matchedData<{ token?: string; client_id?: string; client_secret?: string }>(request);
+    const { callers, keys } = await directory.refresh();
+    const credentials = basicCredentials(request) ?? { guid: form.client_id ?? '', secret: form.client_secret ?? '' };
+    if (!authenticate(callers, request, credentials)) return [401, { error: 'invalid_client' }];
+    if (form.token === undefined) {
+      return [400, { error: 'invalid_request', error_description: 'The form must hold one parameter named token.' }];
+    }
+    return [200, await introspect(form.token, keys, standings)];
+  }
+
+  return Router()
+    .post(
+      ['/auth/introspect', '/api/v2/auth/introspect'],
+      urlencoded({ extended: false, limit: '16kb' }),
+      body(['token', 'client_id', 'client_secret']).isString().notEmpty(),
+      async (request: Request, response: Response) => {
+        const [status, json] = await within(ANSWER_WITHIN_MS, answer(request)).catch((err: unknown) => {
+          logger.error({ err, requestId: response.locals.requestId }, 'could not introspect a token');
+          return [500, { error: 'server_error' }] as const;
+        });
+        if (status === 401) response.setHeader('WWW-Authenticate', 'Basic realm="lpu-auth"');
+        sendJson(response, status, json);
+      },
+    )
+    .get('/.well-known/jwks.json', async (_request, response) => {
+      const { keys } = await within(ANSWER_WITHIN_MS, directory.refresh());
+      response.set('Cache-Control', `max-age=${KEY_SET_MAX_AGE_SECONDS}`).json(publicKeySet(keys, Date.now()));
+    });
+}

@@ -1,0 +1,134 @@
+import { createPrivateKey, createPublicKey, createSecretKey, generateKeyPairSync } from 'node:crypto';
+import type { Knex } from 'knex';
+import { lock } from '../../../db/sql';
+import { THE_SERVICE, type Actor } from '../../history/staff-actions';
+import type { StaffLog } from '../../history/staff-log';
+import { InputError } from '../../platform/errors';
+import type { Keyring } from '../../platform/keyring';
+import { generateSecret } from '../../platform/secrets';
+import { keysInUse, signingKey, type Algorithm, type SigningKey } from './key';
+
+export interface Keys {
+  /** Oldest first. */
+  list(): Promise<SigningKey[]>;
+  /** Makes sure that some key signs. A `JWT_SECRET` that is new, changed or no longer set takes effect here. */
+  prepare(jwtSecret: string | undefined): Promise<void>;
+  /** Publishes a new key now, to sign after the delay. Returns its `kid`. */
+  rotate(actor: Actor, algorithm: Algorithm, delaySeconds: number): Promise<string>;
+  /** Stops a key from verifying. If it was signing, a new one takes over at once. */
+  withdraw(actor: Actor, kid: string): Promise<void>;
+  /** The text whose UTF-8 bytes are an HS256 key, by default the signing one. */
+  reveal(actor: Actor, kid: string | undefined): Promise<string>;
+}
+
+/** Long enough for a verifier's cached key set to expire, and at the least for every node to learn of the key. */
+export const DEFAULT_ROTATION_DELAY_SECONDS = 120;
+export const MIN_ROTATION_DELAY_SECONDS = 2;
+export const MAX_ROTATION_DELAY_SECONDS = 30 * 86_400;
+
+const NO_SUCH_KEY = { ru: 'Такого действующего ключа нет', en: 'There is no such key in use' };
+const NOT_SHARED = {
+  ru: 'Ключ ES256 не выгружается: его открытая часть опубликована в /.well-known/jwks.json',
+  en: 'An ES256 key is never exported: its public half is at /.well-known/jwks.json',
+};
+
+interface KeyRow {
+  kid: string;
+  algorithm: Algorithm;
+  secret: string;
+  fingerprint: string | null;
+  signs_from: Date;
+  withdrawn_at: Date | null;
+}
+
+export async function loadKeys(db: Knex, keyring: Keyring): Promise<SigningKey[]> {
+  const rows = await db<KeyRow>('signing_keys').orderByRaw('signs_from, id');
+  const everSigns = (row: KeyRow): boolean => row.withdrawn_at === null || row.withdrawn_at >= row.signs_from;
+  return rows.map((row, index) => {
+    const secret = keyring.decrypt(row.secret);
+    const signWith = row.algorithm === 'HS256' ? createSecretKey(secret, 'utf8') : createPrivateKey(secret);
+    return {
+      kid: row.kid,
+      algorithm: row.algorithm,
+      signWith,
+      verifyWith: row.algorithm === 'HS256' ? signWith : createPublicKey(signWith),
+      fingerprint: row.fingerprint,
+      signsFrom: row.signs_from,
+      signsUntil: rows.slice(index + 1).find(everSigns)?.signs_from,
+      withdrawn: row.withdrawn_at !== null,
+    };
+  });
+}
+
+function generateKey(algorithm: Algorithm): string {
+  if (algorithm === 'HS256') return generateSecret();
+  return generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
+}
+
+export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys {
+  function withKeys<Result>(work: (trx: Knex.Transaction, keys: SigningKey[]) => Promise<Result>): Promise<Result> {
+    return db.transaction(async (trx) => {
+      await lock(trx, 'keys');
+      return work(trx, await loadKeys(trx, keyring));
+    });
+  }
+
+  async function add(trx: Knex, actor: Actor, algorithm: Algorithm, { delaySeconds = 0, jwtSecret = '' } = {}): Promise<string> {
+    const kid = generateSecret(8);
+    const signsFrom = new Date(Date.now() + delaySeconds * 1000);
+    await trx<KeyRow>('signing_keys').insert({
+      kid,
+      algorithm,
+      secret: keyring.encrypt(jwtSecret || generateKey(algorithm)),
+      fingerprint: jwtSecret ? keyring.mac('fingerprint', jwtSecret) : null,
+      signs_from: signsFrom,
+    });
+    await staffLog.record(trx, actor, { action: 'key.add', subject: kid, facts: { algorithm, delaySeconds } });
+    return kid;
+  }
+
+  return {
+    list: () => loadKeys(db, keyring),
+
+    prepare: (jwtSecret) =>
+      withKeys(async (trx, keys) => {
+        const signing = signingKey(keys, Date.now());
+        if (jwtSecret === undefined) {
+          if (signing && signing.fingerprint === null) return;
+          await add(trx, THE_SERVICE, 'HS256');
+          // Forgetting the old setting lets it take effect again if it comes back.
+          await trx('signing_keys').whereNull('withdrawn_at').update({ fingerprint: null });
+          return;
+        }
+        const fingerprint = keyring.mac('fingerprint', jwtSecret);
+        // An unchanged setting does not undo a rotation, and a withdrawn secret never comes back.
+        const unchanged = keys.findLast((key) => key.fingerprint !== null)?.fingerprint === fingerprint;
+        const withdrawn = keys.some((key) => key.withdrawn && key.fingerprint === fingerprint);
+        if (!unchanged && !withdrawn) await add(trx, THE_SERVICE, 'HS256', { jwtSecret });
+      }),
+
+    rotate: (actor, algorithm, delaySeconds) => withKeys((trx) => add(trx, actor, algorithm, { delaySeconds })),
+
+    withdraw: (actor, kid) =>
+      withKeys(async (trx, keys) => {
+        const key = keysInUse(keys, Date.now()).find((one) => one.kid === kid);
+        if (!key) throw new InputError(NO_SUCH_KEY);
+        // A `JWT_SECRET` that was set, replaced and set again is stored twice.
+        const copies = keys.filter((one) => !one.withdrawn && one.signWith.equals(key.signWith));
+        await trx('signing_keys').whereIn('kid', copies.map((copy) => copy.kid)).update({ withdrawn_at: new Date() });
+        await staffLog.record(trx, actor, { action: 'key.withdraw', subject: kid });
+        const signing = signingKey(keys, Date.now());
+        if (signing && copies.includes(signing)) await add(trx, actor, key.algorithm);
+      }),
+
+    reveal: (actor, kid) =>
+      withKeys(async (trx, keys) => {
+        const now = Date.now();
+        const key = kid === undefined ? signingKey(keys, now) : keysInUse(keys, now).find((one) => one.kid === kid);
+        if (!key) throw new InputError(NO_SUCH_KEY);
+        if (key.algorithm !== 'HS256') throw new InputError(NOT_SHARED);
+        await staffLog.record(trx, actor, { action: 'key.export', subject: key.kid });
+        return key.signWith.export().toString();
+      }),
+  };
+}
