@@ -1,0 +1,87 @@
+import type { Knex } from 'knex';
+import { startingWith } from '../../db/sql';
+import { parseDay, type Day } from '../identifiers/date';
+import { parseWholeDocument } from '../identifiers/document';
+import { parseGuid } from '../identifiers/guid';
+import { parseName } from '../identifiers/name';
+import { valid } from '../identifiers/parsed';
+import { parsePolicy } from '../identifiers/policy';
+import { parseSnils } from '../identifiers/snils';
+import type { Card } from './card';
+
+export interface CardQuery {
+  /** A name, with or without a birthday; a policy, СНИЛС or document; or the GUID of a card or person. */
+  text?: string;
+  lpuId?: number;
+  status?: 'open' | 'closed';
+}
+
+/** One way to read the text, which one index can answer. */
+type Reading = (query: Knex.QueryBuilder) => unknown;
+
+/** The expressions of the index `cards_name`. */
+const NAME_PARTS = ['coalesce(family_key, name_key)', "coalesce(name_key, '')", "coalesce(patronymic_key, '')"] as const;
+const BY_NAME = `${NAME_PARTS.join(', ')}, guid`;
+const MAX_WORDS = 6;
+
+function guidReadings(guid: string): Reading[] {
+  return [
+    (query) => query.where({ guid }),
+    (query) => query.whereRaw('person_guid = coalesce((select person_guid from merged_people where guid = :guid), :guid)', { guid }),
+  ];
+}
+
+function numberReadings(text: string): Reading[] {
+  const policy = parsePolicy(undefined, text);
+  const keys = { policy_key: policy, enp_key: policy, snils_key: valid(parseSnils(text)), document_key: parseWholeDocument(text) };
+  return Object.entries(keys).flatMap(([column, key]): Reading[] => (key ? [(query) => query.where(column, key)] : []));
+}
+
+/** A space may stand inside a name as well as between names, so every way to divide the words is tried. */
+function nameReadings(words: string[], birthday: Day | undefined): Reading[] {
+  const key = (from: number, to?: number): string => parseName(words.slice(from, to).join('')) ?? '';
+  const divisions: [family: string, name: string, patronymic: string][] = [];
+  for (let first = 1; first <= words.length; first++) {
+    for (let second = Math.min(first + 1, words.length); second <= words.length; second++) {
+      divisions.push([key(0, first), key(first, second), key(second)]);
+    }
+  }
+  if (words.length > 1) divisions.push([key(-1), key(0, 1), key(1, -1)]);
+
+  return divisions
+    .filter(([family]) => family !== '')
+    .map(([family, name, patronymic]) => (query) => {
+      if (name) query.whereRaw(`${NAME_PARTS[0]} = ? and ${NAME_PARTS[1]} like ?`, [family, startingWith(name)]);
+      else query.whereRaw(`${NAME_PARTS[0]} like ?`, [startingWith(family)]);
+      if (patronymic) query.whereRaw(`${NAME_PARTS[2]} like ?`, [startingWith(patronymic)]);
+      if (birthday) query.where({ birthday });
+    });
+}
+
+function readingsOf(text: string): Reading[] {
+  const guid = valid(parseGuid(text));
+  if (guid) return guidReadings(guid);
+  const words = text.split(/[\s,]+/);
+  const birthday = words.length > 1 ? valid(parseDay(words.at(-1))) : undefined;
+  // Dots end initials: «Иванов И.И.».
+  const names = (birthday ? words.slice(0, -1) : words).flatMap((word) => word.split('.')).filter(Boolean);
+  return [
+    ...(/\d/.test(text) ? numberReadings(text) : []),
+    ...(/\p{L}/u.test(text) ? nameReadings(names.slice(0, MAX_WORDS), birthday) : []),
+  ];
+}
+
+/** In the order of names. */
+export async function searchCards(db: Knex, { text, lpuId, status }: CardQuery, offset: number, limit: number): Promise<Card[]> {
+  const readings = text?.trim() ? readingsOf(text.trim()) : [() => undefined];
+  if (readings.length === 0) return [];
+
+  const parts = readings.map((reading) => {
+    const query = db('cards').orderByRaw(BY_NAME).limit(offset + limit);
+    reading(query);
+    if (lpuId !== undefined) query.where({ lpu_id: lpuId });
+    if (status) query.whereRaw(status === 'open' ? 'closed_by is null' : 'closed_by is not null');
+    return query;
+  });
+  return db.from(db.union(parts, true).as('found')).select<Card[]>().orderByRaw(BY_NAME).offset(offset).limit(limit);
+}
