@@ -1,0 +1,65 @@
+import { DateTime } from 'luxon';
+import { datePattern, dayOf, parseDay, TWO_DIGIT_YEAR, type Day } from '../../identifiers/date';
+import { Malformed, type Parsed } from '../../identifiers/parsed';
+import { textOf, type Cell } from '../readers/table';
+import type { Records } from '../records';
+import type { DateOrder } from '../report';
+
+const EITHER_ORDER = datePattern(String.raw`(\d\d?)([/-])(\d\d?)\2(\d{4})`);
+const DOTTED = datePattern(String.raw`(\d\d?)(\.)(\d\d?)\.(\d{4})`);
+const YEAR_FIRST = datePattern(String.raw`(\d{4})[/.](\d\d?)[/.](\d\d?)`);
+const SHORT_YEAR = datePattern(String.raw`\d\d?/\d\d?/\d\d|\d\d?[ .-][A-Za-zА-я]+\.?[ .-]\d\d`);
+const WITH_MONTH_NAME = ['d MMMM yyyy', 'd MMM yyyy', 'MMMM d yyyy', 'MMM d yyyy'];
+
+const UNSETTLED = new Malformed({
+  ru: 'по датам с косой чертой или дефисом в этом столбце не понять, где день, а где месяц; укажите порядок',
+  en: 'the slashed dates of this column do not settle the order of day and month; set it with --date-order, or write YYYY-MM-DD',
+});
+const SERIAL_NUMBER = new Malformed({
+  ru: 'вместо даты число, как её хранит Excel; задайте столбцу формат «Дата»',
+  en: 'this is a number, as Excel stores a date; format the column as Date',
+});
+
+export function needsOrder(cell: Cell): boolean {
+  return EITHER_ORDER.test(textOf(cell));
+}
+
+/** The order that a whole column proves: some of its dates fit only that one, and none fits only the other. */
+export async function settleOrder(records: Records<'birthday'>): Promise<DateOrder | undefined> {
+  const proven = new Set<DateOrder>();
+  for await (const chunk of records) {
+    for (const { values } of chunk) {
+      const [, first, , second] = (EITHER_ORDER.exec(textOf(values.birthday)) ?? []).map(Number);
+      if (first && second && first > 12 !== second > 12) proven.add(first > 12 ? 'dmy' : 'mdy');
+    }
+  }
+  return proven.size === 1 ? [...proven][0] : undefined;
+}
+
+function withMonthName(text: string): Day | undefined {
+  const bare = text.replace(/\s*г(?:ода|\.)?$/, '').replace(/[,-]/g, ' ').replace(/ +/g, ' ');
+  for (const pattern of WITH_MONTH_NAME) {
+    const date = DateTime.fromFormat(bare, pattern, { locale: /[а-я]/i.test(bare) ? 'ru' : 'en', zone: 'utc' });
+    if (date.isValid) return date.toISODate() as Day;
+  }
+  return undefined;
+}
+
+/** Reads the spellings of a request, and those that only files have. `chosen` is the user's word, `settled` the column's. */
+export function parseBirthday(text: string, chosen: DateOrder | undefined, settled: DateOrder | undefined): Parsed<Day> {
+  const parts = EITHER_ORDER.exec(text) ?? (chosen === 'mdy' ? DOTTED.exec(text) : null);
+  if (parts) {
+    const [, first = 0, , second = 0, year = 0] = parts.map(Number);
+    const order = chosen ?? settled;
+    if (!order && first !== second) return UNSETTLED;
+    return order === 'mdy' ? dayOf(year, first, second) : dayOf(year, second, first);
+  }
+
+  const day = parseDay(text);
+  if (!(day instanceof Malformed)) return day;
+  const [, year, month = 0, date = 0] = (YEAR_FIRST.exec(text) ?? []).map(Number);
+  if (year !== undefined) return dayOf(year, month, date);
+  if (SHORT_YEAR.test(text)) return TWO_DIGIT_YEAR;
+  if (/^\d{5}(?:[.,]\d+)?$/.test(text)) return SERIAL_NUMBER;
+  return (/\p{L}{3}/u.test(text) ? withMonthName(text) : undefined) ?? day;
+}

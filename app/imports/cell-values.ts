@@ -1,0 +1,54 @@
+import { parseFlag } from '../identifiers/flag';
+import { Malformed, type Parsed } from '../identifiers/parsed';
+import type { Text } from '../platform/errors';
+import type { Remarks } from '../registry/card-checks';
+import type { Lpu, LpuIndex } from '../registry/lpu';
+import { textOf, type Cell } from './readers/table';
+
+const NOT_CLOSED_FLAG = new Malformed({
+  ru: 'ожидается 0 или 1, true или false, да или нет',
+  en: 'expected 0 or 1, true or false, да or нет',
+});
+const UNKNOWN_LPU = new Malformed({
+  ru: 'ЛПУ с таким GUID или МКОД нет; сначала загрузите список ЛПУ',
+  en: 'no ЛПУ has this GUID or МКОД; import the ЛПУ first',
+});
+export const AMBIGUOUS_MCOD = new Malformed({
+  ru: 'МКОД мог потерять ведущие нули и подходит нескольким ЛПУ; задайте столбцу формат «Текстовый»',
+  en: 'the МКОД may have lost leading zeros, and fits several ЛПУ; format the column as Text',
+});
+export const ZEROS_RESTORED: Text = { ru: 'восстановлены ведущие нули', en: 'lost leading zeros were restored' };
+
+/** Unwraps a parsed value, noting the problem if it is malformed. */
+export function accept<Value>(parsed: Parsed<Value>, field: string, { problems }: Remarks): Value | undefined {
+  if (!(parsed instanceof Malformed)) return parsed;
+  problems.push({ field, text: parsed.text });
+  return undefined;
+}
+
+export function parseClosed(text: string): Parsed<boolean> {
+  const flag = parseFlag(text.replace(/^([01])[.,]0+$/, '$1'));
+  if (!(flag instanceof Malformed)) return flag;
+  if (/^(?:да|истина|yes|[дyt]|-1)$/i.test(text)) return true;
+  return /^(?:нет|ложь|no|[нnf])$/i.test(text) ? false : NOT_CLOSED_FLAG;
+}
+
+export type LpuFinder = (cell: Cell) => Parsed<Lpu>;
+
+/** Finds an ЛПУ by GUID or МКОД, restoring a МКОД's leading zeros only if exactly one known code fits. */
+export function lpuFinder(lpus: LpuIndex): LpuFinder {
+  const padded = new Map<string, Lpu[]>();
+  for (const lpu of lpus.all) {
+    const bare = lpu.mcod?.replace(/^0+/, '');
+    if (bare && bare !== lpu.mcod) padded.set(bare, [...(padded.get(bare) ?? []), lpu]);
+  }
+  return (cell) => {
+    const text = textOf(cell);
+    if (text === '') return undefined;
+    const exact = lpus.find(text);
+    // Text means what it says. A number cell could not have kept its zeros, so there an exact match proves nothing.
+    if (exact && typeof cell === 'string') return exact;
+    const [only, another] = [...(exact ? [exact] : []), ...(padded.get(text) ?? [])];
+    return another ? AMBIGUOUS_MCOD : (only ?? UNKNOWN_LPU);
+  };
+}

@@ -1,0 +1,78 @@
+import type { Knex } from 'knex';
+import { importCards } from './cards';
+import type { CardField, LpuField } from './columns';
+import { fileError } from './file-errors';
+import { checkLayout, findLayout, type Layout } from './layout';
+import { importLpus } from './lpus';
+import { openSource } from './readers/open';
+import type { Table } from './readers/table';
+import { recordsOf } from './records';
+import type { ImportKind, ImportOptions, ImportRun, Summary } from './report';
+
+export interface OpenFile {
+  kind: ImportKind;
+  table: Table;
+  layout: Layout;
+}
+
+/** After this many writes the planner's picture of the table is worth renewing at once. */
+const ANALYZE_AFTER_ROWS = 10_000;
+
+/** Opens a file, works out its layout, and lends both to `work`. */
+export async function withFile<Result>(
+  kind: ImportKind,
+  path: string,
+  options: ImportOptions,
+  work: (file: OpenFile) => Promise<Result>,
+): Promise<Result> {
+  const source = await openSource(path, options.encoding);
+  try {
+    return await work({ kind, ...(await findLayout(kind, source, options)) });
+  } finally {
+    source.close?.();
+  }
+}
+
+/** One message for a file in which no row could be taken. With `mkab`, a file may just amend known cards. */
+function checkCardColumns({ columns }: Layout, options: ImportOptions): void {
+  const has = (...fields: CardField[]): boolean => columns.some(({ field }) => fields.includes(field as CardField));
+  if (has('mkab')) return;
+  if (!has('lpu') && options.lpu === undefined) throw fileError.missingColumn('lpu');
+  if (!has('family', 'name', 'fullname')) throw fileError.missingColumn('family');
+  if (!has('birthday')) throw fileError.missingColumn('birthday');
+}
+
+/** Runs an import in one transaction, with its line in the staff log. */
+export async function inTransaction(
+  db: Knex,
+  run: ImportRun,
+  subject: { subject?: string; subjectName?: string },
+  load: (trx: Knex.Transaction) => Promise<Summary>,
+): Promise<Summary> {
+  const summary = await db.transaction(async (trx) => {
+    const result = await load(trx);
+    const { rows, added, changed, closed, reopened, rejected } = result;
+    const facts = { rows, added, changed, closed, reopened, rejected };
+    if (result.applied) await run.staffLog.record(trx, run.actor, { action: 'import.apply', ...subject, facts });
+    return result;
+  });
+  if (summary.applied && summary.added + summary.changed >= ANALYZE_AFTER_ROWS) await db.raw('analyze cards');
+  return summary;
+}
+
+export function loadFile(trx: Knex.Transaction, { kind, table, layout }: OpenFile, run: ImportRun): Promise<Summary> {
+  checkLayout(kind, layout, run.options);
+  if (kind === 'lpus') return importLpus(trx, recordsOf<LpuField>(table, layout), run);
+  checkCardColumns(layout, run.options);
+  return importCards(trx, () => recordsOf<CardField>(table, layout), run);
+}
+
+/** The heading under which the user will find a field, which may share a cell with others. */
+export function headingOf({ columns }: Layout, field: string | undefined): string | undefined {
+  const shared: Partial<Record<string, CardField>> = {
+    family: 'fullname', name: 'fullname', patronymic: 'fullname', s_pol: 'policy', n_pol: 'policy', s_doc: 'document', n_doc: 'document',
+  };
+  const under = (wanted: string | undefined): string | undefined =>
+    wanted && columns.find((column) => column.field === wanted)?.heading;
+  return field && (under(field) ?? under(shared[field]) ?? field);
+}

@@ -1,0 +1,123 @@
+import { fork, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { basename } from 'node:path';
+import type { Connections } from '../../../db/connections';
+import type { Actor } from '../../history/staff-actions';
+import type { StaffLog } from '../../history/staff-log';
+import { InputError } from '../../platform/errors';
+import type { Logger } from '../../platform/logger';
+import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
+import type { ImportKind, ImportOptions, Listener, Summary } from '../report';
+import { readRejections, type Rejection } from './rejections';
+import { runJob } from './run';
+import { createJob, markInterrupted, sweepJobs, updateJob, withHeartbeat, type Job } from './store';
+import { storeUpload, sweepScratchFolders, withScratchFolder } from './uploads';
+import type { WorkOrder } from './worker';
+
+export interface Imports {
+  /** Imports a file of this machine, here and now. A dry run leaves no record. */
+  fromFile(actor: Actor, kind: ImportKind, path: string, options: ImportOptions, listen: (file: OpenFile) => Listener): Promise<Summary>;
+  /** Stores a file, starts checking it in the background, and returns the job's id. */
+  upload(actor: Actor, kind: ImportKind, fileName: string, file: AsyncIterable<Buffer>, options: ImportOptions): Promise<number>;
+  /** Checks a stored file again with other options, or applies it, in the background. */
+  resume(actor: Actor, id: number, options: ImportOptions): Promise<void>;
+  cancel(id: number): Promise<void>;
+  get(id: number): Promise<Job | undefined>;
+  list(offset: number, limit: number): Promise<Job[]>;
+  rejections(id: number, afterLine: number, limit: number): Promise<Rejection[]>;
+  sweep: () => Promise<void>;
+  /** Ends this node's background jobs, which leaves the registry as it was. */
+  stop(): Promise<void>;
+}
+
+interface Dependencies {
+  db: Connections;
+  staffLog: StaffLog;
+  logger: Logger;
+  appSecret: string;
+}
+
+const MAX_WORKERS = 3;
+const NOT_WAITING = { ru: 'Эта загрузка уже выполняется или завершена', en: 'This import is already running or over' };
+const TOO_MANY = { ru: 'Уже обрабатываются три файла; повторите позже', en: 'Three files are being worked on; try again later' };
+
+export function createImports({ db, staffLog, logger, appSecret }: Dependencies): Imports {
+  const workers = new Set<ChildProcess>();
+  const running = new Set<Promise<void>>();
+  const get = (id: number): Promise<Job | undefined> => db.console<Job>('imports').where({ id }).first();
+
+  async function supervise(actor: Actor, id: number): Promise<void> {
+    const job = await get(id);
+    if (!job) return;
+    await withScratchFolder(async (folder) => {
+      const order: WorkOrder = { job, actor, folder, appSecret, database: await db.address() };
+      const worker = fork(require.resolve('./worker'), { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+      workers.add(worker);
+      worker.send(order);
+      const [code] = (await once(worker, 'exit').finally(() => workers.delete(worker))) as [number | null];
+      if (code !== 0) await markInterrupted(db.service, id);
+    });
+    await sweepJobs(db.service);
+  }
+
+  function refuseIfFull(): void {
+    if (running.size >= MAX_WORKERS) throw new InputError(TOO_MANY);
+  }
+
+  async function start(actor: Actor, id: number, options: ImportOptions, from: Job['status']): Promise<void> {
+    const status = options.dryRun ? 'checking' : 'applying';
+    if (!(await updateJob(db.console, id, { status, options, progress: null, error: null }, [from]))) throw new InputError(NOT_WAITING);
+    const done: Promise<void> = supervise(actor, id)
+      .catch((err: unknown) => logger.error({ err, importId: id }, 'could not run an import'))
+      .finally(() => running.delete(done));
+    running.add(done);
+  }
+
+  return {
+    get,
+    list: async (offset, limit) => db.console<Job>('imports').orderBy('id', 'desc').offset(offset).limit(limit),
+    rejections: (id, afterLine, limit) => readRejections(db.console, id, afterLine, limit),
+    sweep: () => sweepJobs(db.service).then(sweepScratchFolders),
+
+    async fromFile(actor, kind, path, options, listen) {
+      if (options.dryRun) {
+        return withFile(kind, path, options, (file) => {
+          const run = { actor, options, staffLog, listener: listen(file) };
+          return inTransaction(db.bulk, run, {}, (trx) => loadFile(trx, file, run));
+        });
+      }
+      const id = await createJob(db.console, actor, kind, basename(path), 'applying');
+      const job = { id, kind, file_name: basename(path), options };
+      const summary = runJob(db, staffLog, { job, actor, listen, fetch: () => Promise.resolve(path) });
+      return summary.finally(() => sweepJobs(db.service).catch(() => undefined));
+    },
+
+    async upload(actor, kind, fileName, file, options) {
+      refuseIfFull();
+      const id = await createJob(db.console, actor, kind, fileName, 'uploading');
+      try {
+        await withHeartbeat(db.service, id, () => storeUpload(db.console, id, file));
+      } catch (error) {
+        await db.console('imports').where({ id }).delete();
+        throw error;
+      }
+      await start(actor, id, { ...options, dryRun: true }, 'uploading');
+      return id;
+    },
+
+    async resume(actor, id, options) {
+      refuseIfFull();
+      await start(actor, id, options, 'checked');
+    },
+
+    async cancel(id) {
+      if (!(await updateJob(db.console, id, { status: 'cancelled' }, ['checked']))) throw new InputError(NOT_WAITING);
+      await sweepJobs(db.console);
+    },
+
+    async stop() {
+      for (const worker of workers) worker.kill();
+      await Promise.all(running);
+    },
+  };
+}

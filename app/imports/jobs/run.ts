@@ -1,0 +1,61 @@
+import type { Connections } from '../../../db/connections';
+import type { Actor } from '../../history/staff-actions';
+import type { StaffLog } from '../../history/staff-log';
+import { errorMessage, InputError, type Text } from '../../platform/errors';
+import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
+import type { ImportRun, Listener, Progress, RowRemarks, Summary } from '../report';
+import { BUSY, updateJob, withHeartbeat, type Job } from './store';
+
+export interface JobRun {
+  job: Pick<Job, 'id' | 'kind' | 'file_name' | 'options'>;
+  actor: Actor;
+  /** Resolves to the path of the file. */
+  fetch: () => Promise<string>;
+  listen: (file: OpenFile) => Listener;
+}
+
+const WARNINGS_KEPT = 20;
+
+function textOfError(error: unknown): Text {
+  if (error instanceof InputError) return error.text;
+  return { ru: `Загрузка не удалась: ${errorMessage(error)}`, en: `The import failed: ${errorMessage(error)}` };
+}
+
+/** Runs an import and keeps its record up to date. A dry run ends as `checked`, even if the file needs other options. */
+export function runJob(db: Connections, staffLog: StaffLog, { job, actor, fetch, listen }: JobRun): Promise<Summary> {
+  const { id, kind, options } = job;
+
+  async function load(file: OpenFile, report: (progress: Progress) => void): Promise<Summary> {
+    await updateJob(db.service, id, { layout: file.layout });
+    const outer = listen(file);
+    const firstWarnings: RowRemarks[] = [];
+    const listener: Listener = {
+      rejected: (rows) => outer.rejected(rows),
+      progress(progress) {
+        report(progress);
+        outer.progress(progress);
+      },
+      warned(row) {
+        if (firstWarnings.length < WARNINGS_KEPT) firstWarnings.push(row);
+        outer.warned(row);
+      },
+    };
+    const run: ImportRun = { actor, options, listener, staffLog };
+    return inTransaction(db.bulk, run, { subject: `import:${id}`, subjectName: job.file_name }, async (trx) => {
+      const summary = await loadFile(trx, file, run);
+      const status = summary.applied ? 'done' : options.dryRun ? 'checked' : 'failed';
+      // In the import's own transaction, so that the list says "done" exactly when the registry has changed.
+      await updateJob(trx, id, { status, summary: { ...summary, firstWarnings }, error: null });
+      return summary;
+    });
+  }
+
+  return withHeartbeat(db.service, id, async (report) => withFile(kind, await fetch(), options, (file) => load(file, report))).catch(
+    async (error: unknown) => {
+      const status = options.dryRun ? 'checked' : 'failed';
+      // If the database is what failed, the sweep marks the job later; the caller needs the first error.
+      await updateJob(db.service, id, { status, summary: null, error: textOfError(error) }, BUSY).catch(() => undefined);
+      throw error;
+    },
+  );
+}

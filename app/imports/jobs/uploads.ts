@@ -1,0 +1,65 @@
+import { createWriteStream } from 'node:fs';
+import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { Knex } from 'knex';
+import { fileError } from '../file-errors';
+import { LIMITS } from '../limits';
+
+const PART_BYTES = 512 * 1024;
+const FOLDER_PREFIX = 'lpu-auth-import-';
+const DAY_MS = 86_400_000;
+
+/** Keeps an upload in the database, where whichever node gets the confirmation can find it. */
+export async function storeUpload(db: Knex, id: number, file: AsyncIterable<Buffer>): Promise<void> {
+  let pieces: Buffer[] = [];
+  let [part, pending, total] = [0, 0, 0];
+  async function flush(): Promise<void> {
+    await db('import_uploads').insert({ import_id: id, part: part++, data: Buffer.concat(pieces) });
+    [pieces, pending] = [[], 0];
+  }
+
+  for await (const piece of file) {
+    pieces.push(piece);
+    pending += piece.length;
+    total += piece.length;
+    if (total > LIMITS.fileBytes) throw fileError.tooLarge();
+    if (pending >= PART_BYTES) await flush();
+  }
+  await flush();
+}
+
+async function* partsOf(db: Knex, id: number): AsyncGenerator<Buffer> {
+  for (let part = 0; ; part++) {
+    const row = await db('import_uploads').where({ import_id: id, part }).first<{ data: Buffer } | undefined>('data');
+    if (!row && part === 0) throw fileError.uploadLost();
+    if (!row) return;
+    yield row.data;
+  }
+}
+
+export async function fetchUpload(db: Knex, id: number, path: string): Promise<void> {
+  await pipeline(partsOf(db, id), createWriteStream(path));
+}
+
+/** Lends a private folder for a job's copy of its file, since the readers need to seek. */
+export async function withScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = await mkdtemp(join(tmpdir(), FOLDER_PREFIX));
+  try {
+    return await work(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+/** Removes the copies that a power cut left behind. */
+export async function sweepScratchFolders(): Promise<void> {
+  for (const name of (await readdir(tmpdir())).filter((entry) => entry.startsWith(FOLDER_PREFIX))) {
+    const folder = join(tmpdir(), name);
+    const found = await stat(folder).catch(() => undefined);
+    if (found && found.uid === (process.getuid?.() ?? found.uid) && found.mtimeMs < Date.now() - DAY_MS) {
+      await rm(folder, { recursive: true, force: true });
+    }
+  }
+}

@@ -1,0 +1,49 @@
+// The program that checks or applies one uploaded file. It is a process of its own, so that parsing takes neither the
+// event loop nor the memory of the one that issues tokens.
+import { rmSync } from 'node:fs';
+import { constants, setPriority } from 'node:os';
+import { join } from 'node:path';
+import type { ClientConfig } from 'pg';
+import { createConnections } from '../../../db/connections';
+import type { Actor } from '../../history/staff-actions';
+import { createStaffLog } from '../../history/staff-log';
+import { createKeyring } from '../../platform/keyring';
+import { rejectionSaver } from './rejections';
+import { runJob } from './run';
+import type { Job } from './store';
+import { fetchUpload } from './uploads';
+
+/** Sent over the private channel, since arguments and the environment can be read by others. */
+export interface WorkOrder {
+  job: Job;
+  actor: Actor;
+  folder: string;
+  database: ClientConfig;
+  appSecret: string;
+}
+
+async function work({ job, actor, folder, database, appSecret }: WorkOrder): Promise<void> {
+  const db = createConnections(() => Promise.resolve(database));
+  const path = join(folder, 'upload');
+  await db.bulk('import_rejections').where({ import_id: job.id }).delete();
+  await runJob(db, createStaffLog(db.service, createKeyring(appSecret)), {
+    job,
+    actor,
+    fetch: () => fetchUpload(db.service, job.id, path).then(() => path),
+    listen: (file) => ({ progress: () => undefined, warned: () => undefined, rejected: rejectionSaver(db.service, job.id, file) }),
+  });
+}
+
+process.once('message', (order: WorkOrder) => {
+  setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
+  process.once('disconnect', () => {
+    // The server has gone, and with it whoever would have cleaned up.
+    rmSync(order.folder, { recursive: true, force: true });
+    process.exit(1);
+  });
+  // A failure is already in the job's record, or else the server writes it there on seeing the exit.
+  work(order).then(
+    () => process.exit(0),
+    () => process.exit(1),
+  );
+});

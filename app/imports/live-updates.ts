@@ -1,0 +1,106 @@
+import { json, Router, type Request, type RequestHandler, type Response } from 'express';
+import { body, validationResult } from 'express-validator';
+import type { Knex } from 'knex';
+import { authenticate, basicCredentials, type Callers } from '../applications/callers';
+import type { Actor } from '../history/staff-actions';
+import type { StaffLog } from '../history/staff-log';
+import { printable } from '../identifiers/text';
+import { callerAddress } from '../platform/address';
+import { errorBody, sendError, sendJson } from '../platform/answers';
+import { errorCode } from '../platform/errors';
+import { importCards } from './cards';
+import { recognise, type CardField } from './columns';
+import { inTransaction } from './import-file';
+import { LIMITS } from './limits';
+import { cleaned, type FileRecord } from './records';
+import type { ImportRun, RowRemarks } from './report';
+
+interface Dependencies {
+  db: Knex;
+  staffLog: StaffLog;
+  callers: () => Promise<Callers>;
+}
+
+const QUERY_CANCELED = '57014';
+const NOT_A_VALUE = { ru: 'значением поля может быть строка, число, true, false или null', en: 'a field holds a string, number, boolean or null' };
+const TWO_NAMES = { ru: 'одно поле указано под двумя именами', en: 'one field is given under two names' };
+
+/** A card's place in the batch, from 1, serves as its line. `null` clears a field, as an empty cell does. */
+function recordsOf(cards: object[], ignored: Set<string>): FileRecord<CardField>[] {
+  const fields = new Map<string, CardField | undefined>();
+  return cards.map((card, index) => {
+    const record: FileRecord<CardField> = { line: index + 1, values: {} };
+    for (const [key, value] of Object.entries(card) as [string, unknown][]) {
+      if (!fields.has(key)) fields.set(key, recognise('cards', key)?.field as CardField | undefined);
+      const field = fields.get(key);
+      if (!field) ignored.add(printable(key));
+      else if (field in record.values) record.damage = TWO_NAMES;
+      else if (typeof value === 'number') record.values[field] = { digits: String(value) };
+      else if (typeof value === 'string' || typeof value === 'boolean') record.values[field] = cleaned(String(value));
+      else if (value === null) record.values[field] = '';
+      else record.damage = NOT_A_VALUE;
+    }
+    return record;
+  });
+}
+
+function listed(rows: RowRemarks[]): object[] {
+  return rows.flatMap(({ line, remarks }) => remarks.map(({ field, text }) => ({ line, field, message: text.ru })));
+}
+
+/** `PUT /api/v2/registry/cards`: a clinic's system pushes new and changed cards, under the rules of a file. */
+export function liveUpdateRoutes({ db, staffLog, callers }: Dependencies): Router {
+  const admit: RequestHandler = async (request, response, next) => {
+    const caller = authenticate(await callers(), request, basicCredentials(request));
+    if (!caller) {
+      response.setHeader('WWW-Authenticate', 'Basic realm="lpu-auth"');
+      sendError(response, 401, 'Нужны GUID и секрет клиентского приложения: Authorization: Basic guid:secret.');
+    } else if (!caller.updatesRegistry) {
+      sendError(response, 403, 'Клиентскому приложению не разрешено обновлять реестр.');
+    } else {
+      response.locals.actor = { source: 'api', name: caller.name, address: callerAddress(request) } satisfies Actor;
+      next();
+    }
+  };
+
+  const allowBareList: RequestHandler = (request, _response, next) => {
+    if (Array.isArray(request.body)) request.body = { cards: request.body };
+    next();
+  };
+
+  const batch = [
+    body('cards', 'Тело запроса должно быть JSON вида {"cards": [{…}, …]} с заголовком Content-Type: application/json.')
+      .isArray()
+      .bail()
+      .custom((cards: unknown[]) => cards.every((card) => typeof card === 'object' && card !== null && !Array.isArray(card))),
+    body('skipInvalid', 'Поле skipInvalid может быть true или false.').optional().isIn([true, false]).toBoolean(true),
+  ];
+
+  async function update(request: Request, response: Response): Promise<void> {
+    const [fault] = validationResult(request).array();
+    if (fault) return sendError(response, 400, String(fault.msg));
+    const { cards, skipInvalid } = request.body as { cards: object[]; skipInvalid?: boolean };
+    if (cards.length > LIMITS.batchCards) return sendError(response, 413, `В пакете больше ${LIMITS.batchCards} карт; разделите его.`);
+
+    const [rejected, warned, ignored] = [[] as RowRemarks[], [] as RowRemarks[], new Set<string>()];
+    const records = recordsOf(cards, ignored);
+    const run: ImportRun = {
+      actor: response.locals.actor as Actor,
+      staffLog,
+      options: { skipInvalid },
+      listener: { progress: () => undefined, rejected: (rows) => void rejected.push(...rows), warned: (row) => warned.push(row) },
+    };
+    try {
+      const summary = await inTransaction(db, run, {}, (trx) => importCards(trx, () => [records], run));
+      const result = { ...summary, errors: listed(rejected), warnings: listed(warned), ignoredFields: [...ignored] };
+      if (summary.applied) sendJson(response, 200, result);
+      else sendJson(response, 400, { ...errorBody(400, 'В пакете есть ошибки; реестр не изменён.'), ...result });
+    } catch (error) {
+      if (errorCode(error) !== QUERY_CANCELED && !(error instanceof Error && error.name === 'KnexTimeoutError')) throw error;
+      sendError(response.setHeader('Retry-After', 30), 503, 'Реестр занят загрузкой; ничего не изменено, повторите позже.');
+    }
+  }
+
+  // The body is read only after the caller is known.
+  return Router().put('/api/v2/registry/cards', admit, json({ limit: LIMITS.batchBytes }), allowBareList, batch, update);
+}

@@ -1,0 +1,83 @@
+import type { Actor } from '../history/staff-actions';
+import type { StaffLog } from '../history/staff-log';
+import type { Text } from '../platform/errors';
+import type { Remark } from '../registry/card-checks';
+
+export type ImportKind = 'cards' | 'lpus';
+export const DATE_ORDERS = ['dmy', 'mdy'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** What the user may say about a file. Whatever is left out is told from its content. */
+export interface ImportOptions {
+  encoding?: string;
+  dateOrder?: DateOrder;
+  sheet?: string;
+  /** From a column's heading, or its number from 1, to a field; an empty field ignores the column. */
+  columns?: Record<string, string>;
+  /** The first row holds data, not headings. */
+  noHeader?: boolean;
+  /** The ЛПУ of cards that name none. */
+  lpu?: string;
+  skipInvalid?: boolean;
+  dryRun?: boolean;
+}
+
+/** The problems or warnings of one row. */
+export interface RowRemarks {
+  line: number;
+  remarks: Remark[];
+}
+
+export interface Summary {
+  rows: number;
+  added: number;
+  changed: number;
+  unchanged: number;
+  /** Known cards only: a card that arrives closed counts as added. */
+  closed: number;
+  reopened: number;
+  /** Cards that the file calls open, and that stay as a clerk closed them. */
+  keptClosed: number;
+  rejected: number;
+  warned: number;
+  /** False after a dry run, and when rejected rows held back the whole file. */
+  applied: boolean;
+}
+
+export interface Progress {
+  stage: 'reading' | 'waiting' | 'matching' | 'writing';
+  rows: number;
+}
+
+/** Hears of an import as it goes. Rejections and warnings each arrive in the order of their lines. */
+export interface Listener {
+  progress(progress: Progress): void;
+  rejected(rows: RowRemarks[]): Promise<void> | void;
+  warned(row: RowRemarks): void;
+}
+
+/** One import under way: who runs it, how, and who is listening. */
+export interface ImportRun {
+  actor: Actor;
+  options: ImportOptions;
+  listener: Listener;
+  staffLog: StaffLog;
+}
+
+export const EMPTY_SUMMARY: Readonly<Summary> = {
+  rows: 0, added: 0, changed: 0, unchanged: 0, closed: 0, reopened: 0, keptClosed: 0, rejected: 0, warned: 0, applied: false,
+};
+
+/** All or nothing, unless the user has asked for the good rows alone. */
+export function shouldApply({ rejected }: Summary, { dryRun, skipInvalid }: ImportOptions): boolean {
+  return !dryRun && (rejected === 0 || skipInvalid === true);
+}
+
+export const REQUIRED: Text = { ru: 'значение обязательно', en: 'a value is required' };
+
+export function disagreesWith(line: number): Text {
+  return {
+    ru: `строка ${line} говорит о той же записи другое`,
+    en: `line ${line} disagrees with this one about the same record`,
+  };
+}
