@@ -25,5 +25,4 @@ export default defineConfig(
       globals: { __dirname: 'readonly', console: 'readonly', process: 'readonly' },
     },
   },
-  { files: ['public/*.js'], languageOptions: { globals: { document: 'readonly', window: 'readonly' } } },
 );

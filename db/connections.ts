@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import { createBatcher } from '../app/platform/batcher';
 import type { DatabaseAddress } from './address';
 import { createLane, type Lane } from './lane';
 import { createPool, poolUsage } from './pool';
@@ -6,7 +7,7 @@ import { createPool, poolUsage } from './pool';
 /** Each kind of work has connections of its own, so that none can starve another. All open on first use. */
 export interface Connections {
   readonly address: DatabaseAddress;
-  readonly lanes: Record<'lookup' | 'history' | 'throttle' | 'directory', Lane>;
+  readonly lanes: Record<'lookup' | 'history' | 'throttle' | 'directory' | 'health', Lane>;
   /** Pages and single changes. */
   readonly console: Knex;
   /** Introspection, sealing and housekeeping. */
@@ -15,9 +16,14 @@ export interface Connections {
   readonly updates: Knex;
   /** Imports, verification, backups and migrations, which have no time limit. */
   readonly bulk: Knex;
+  /** Rejects unless a history row could be written now. */
+  checkWritable(): Promise<unknown>;
   usage: () => Record<string, Record<string, number>>;
   close(): Promise<void>;
 }
+
+/** It fails or waits wherever a real row would: on a standby, without the right, or behind a lock. */
+const WRITE_NOTHING = 'insert into issuance_history (tag) select null from cards where false';
 
 export function createConnections(address: DatabaseAddress): Connections {
   const lanes = {
@@ -25,6 +31,7 @@ export function createConnections(address: DatabaseAddress): Connections {
     history: createLane(address, 'history'),
     throttle: createLane(address, 'throttle'),
     directory: createLane(address, 'directory'),
+    health: createLane(address, 'health'),
   };
   const pools = {
     console: createPool(address, { name: 'console', size: 6, statementTimeoutMs: 10_000 }),
@@ -32,10 +39,12 @@ export function createConnections(address: DatabaseAddress): Connections {
     updates: createPool(address, { name: 'updates', size: 3, statementTimeoutMs: 25_000 }),
     bulk: createPool(address, { name: 'bulk', size: 3 }),
   };
+  const probes = createBatcher<undefined, unknown>({ run: () => lanes.health.query({ text: WRITE_NOTHING }) });
   return {
     address,
     lanes,
     ...pools,
+    checkWritable: () => probes.add(undefined),
     usage: () => Object.fromEntries(Object.entries(pools).map(([name, pool]) => [name, poolUsage(pool)])),
     async close() {
       await Promise.all(Object.values(lanes).map((lane) => lane.close()));

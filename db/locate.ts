@@ -22,7 +22,12 @@ export interface Database {
 /** The one place that tells an external database from the embedded one. */
 export async function locateDatabase({ databaseUrl, dataDir, appSecret }: DatabaseSettings): Promise<Database> {
   if (databaseUrl !== undefined && appSecret !== undefined) {
-    return { address: addressOf(databaseUrl), appSecret, keepRunning: () => Promise.resolve(), release: () => undefined };
+    return {
+      address: addressOf(databaseUrl),
+      appSecret,
+      keepRunning: () => Promise.resolve(),
+      release: () => undefined,
+    };
   }
   const embedded = await openEmbedded(dataDir);
   return { ...embedded, appSecret: appSecret ?? storedSecret(dataDir, 'app-secret') };

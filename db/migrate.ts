@@ -5,7 +5,7 @@ import { lock, selectOne } from './sql';
 
 const OLDEST_SERVER = 150_000;
 
-async function checkServer(db: Knex): Promise<void> {
+export async function checkServer(db: Knex): Promise<void> {
   const sql = `select current_setting('server_version_num')::int as version, getdatabaseencoding() as encoding`;
   const server = await selectOne<{ version: number; encoding: string }>(db, sql).catch((cause: unknown) => {
     throw new Error(`cannot connect to the database (DATABASE_URL): ${errorMessage(cause)}`, { cause });

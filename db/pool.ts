@@ -13,15 +13,14 @@ export interface PoolOptions {
 
 const IDLE_MS = 10_000;
 
-export function poolConfig(address: DatabaseAddress, { name, size, statementTimeoutMs = 0 }: PoolOptions): Knex.Config {
+export function createPool(address: DatabaseAddress, { name, size, statementTimeoutMs = 0 }: PoolOptions): Knex {
   const silenceMs = statementTimeoutMs && Math.max(statementTimeoutMs, IDLE_MS) + 5000;
   // Compiling a plan takes longer than any of our statements gains from it.
   const session = `set statement_timeout = ${statementTimeoutMs}; set jit = off; set datestyle = iso`;
   const ignore = (): void => undefined;
-  return {
+  const db = knex({
     client: 'pg',
-    connection: async () =>
-      ({ ...(await clientConfig(address, name, silenceMs)), expirationChecker: () => true }) as Knex.PgConnectionConfig,
+    connection: {},
     pool: {
       min: 0,
       max: size,
@@ -33,11 +32,16 @@ export function poolConfig(address: DatabaseAddress, { name, size, statementTime
     // knex would otherwise put a failed statement's values into its error, and print its own copy of each failure.
     compileSqlOnError: false,
     log: { warn: ignore, error: ignore },
-  };
-}
+  });
 
-export function createPool(address: DatabaseAddress, options: PoolOptions): Knex {
-  return knex(poolConfig(address, options));
+  // knex's own way to renew settings discards every open connection. We need only to ask before each new one.
+  const client = db.client as Knex.Client;
+  const connect = client.acquireRawConnection.bind(client);
+  client.acquireRawConnection = async () => {
+    client.connectionSettings = await clientConfig(address, name, silenceMs);
+    return connect();
+  };
+  return db;
 }
 
 export function poolUsage(db: Knex): Record<string, number> {

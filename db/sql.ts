@@ -53,7 +53,7 @@ let cursors = 0;
 export async function* inChunks<Row>(trx: Knex.Transaction, sql: string, size = 5000): AsyncGenerator<Row[]> {
   const cursor = `chunks_${++cursors}`;
   await trx.raw(`set local cursor_tuple_fraction = 1; declare ${cursor} no scroll cursor for ${sql}`);
-  for (let rows: Row[]; (rows = await select<Row>(trx, `fetch ${size} from ${cursor}`)).length > 0; ) yield rows;
+  for (let rows: Row[]; (rows = await select<Row>(trx, `fetch ${size} from ${cursor}`)).length > 0;) yield rows;
   await trx.raw(`close ${cursor}`);
 }
 

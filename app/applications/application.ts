@@ -1,4 +1,7 @@
 import type { Guid } from '../identifiers/guid';
+import { Malformed, type Parsed } from '../identifiers/parsed';
+import { checkText } from '../identifiers/text';
+import { parseNetwork } from '../platform/address';
 
 /** The ways to identify a patient, in the order in which a request is tried for them. */
 export const METHODS = ['epgu', 'mkab', 'person', 'policy', 'snils', 'passport'] as const;
@@ -10,7 +13,6 @@ export type DoctorSetting = (typeof DOCTOR_SETTINGS)[number];
 export const DEFAULT_LIFETIME_SECONDS = 600;
 export const MAX_LIFETIME_SECONDS = 86_400;
 export const MAX_FAILURE_LIMIT = 1_000_000_000;
-export const MAX_NAME_LENGTH = 100;
 
 /** What an administrator chooses. A `null` lifetime or limit means the service's default. */
 export interface ApplicationSettings {
@@ -48,3 +50,18 @@ export const DEFAULT_SETTINGS: Omit<ApplicationSettings, 'name' | 'guid'> = {
   identifierLimit: null,
   addressLimit: null,
 };
+
+export function parseApplicationName(text: string): Parsed<string> {
+  return checkText(text) ?? (text.trim() || undefined);
+}
+
+/** Reads a list of addresses and networks, separated by commas or white space. */
+export function parseNetworks(text: string): Parsed<string[]> {
+  const networks = text.split(/[\s,;]+/).filter(Boolean);
+  const place = networks.findIndex((network) => !parseNetwork(network)) + 1;
+  if (place === 0) return networks;
+  return new Malformed({
+    ru: `${place}-е значение не похоже на адрес или сеть вида 192.0.2.0/24`,
+    en: `entry ${place} is not an address, or a network such as 192.0.2.0/24`,
+  });
+}

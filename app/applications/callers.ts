@@ -27,7 +27,8 @@ function callerOf(application: Application): Caller {
   return {
     ...application,
     allowsAddress: (address) => application.networks.length === 0 || isInNetworks(address, networks),
-    acceptsSecret: (secret) => secret !== undefined && application.secrets.some(({ hash }) => secretMatches(secret, hash)),
+    acceptsSecret: (secret) =>
+      secret !== undefined && application.secrets.some(({ hash }) => secretMatches(secret, hash)),
   };
 }
 
@@ -51,9 +52,14 @@ export function basicCredentials(request: Request): Credentials | undefined {
 }
 
 /** The enabled application that the credentials prove the request to come from. */
-export function authenticate(callers: Callers, request: Request, credentials: Credentials | undefined): Caller | undefined {
+export function authenticate(
+  callers: Callers,
+  request: Request,
+  credentials: Credentials | undefined,
+): Caller | undefined {
   if (!credentials || parseGuid(credentials.guid) === undefined) return undefined;
   const caller = callers.named(credentials.guid);
-  const proven = caller?.enabled && caller.acceptsSecret(credentials.secret) && caller.allowsAddress(callerAddress(request));
+  const proven =
+    caller?.enabled && caller.acceptsSecret(credentials.secret) && caller.allowsAddress(callerAddress(request));
   return proven ? caller : undefined;
 }

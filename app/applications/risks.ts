@@ -1,6 +1,7 @@
 import type { Application } from './application';
 
-export type Risk = 'passportOpen' | 'guidOpen' | 'doctorOpen' | 'privilegeOpen' | 'unthrottled' | 'longLifetime' | 'noSecret';
+export type Risk =
+  'passportOpen' | 'guidOpen' | 'doctorOpen' | 'privilegeOpen' | 'unthrottled' | 'longLifetime' | 'noSecret';
 
 const LONG_LIFETIME_SECONDS = 3600;
 

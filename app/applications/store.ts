@@ -44,7 +44,10 @@ function event(action: StaffAction, { id, name }: Application, details: Partial<
 }
 
 /** Auditors read the staff log, and a GUID works like a key, so it stands there masked. */
-function difference(before: ApplicationSettings | undefined, after: ApplicationSettings | undefined): Partial<StaffEvent> {
+function difference(
+  before: ApplicationSettings | undefined,
+  after: ApplicationSettings | undefined,
+): Partial<StaffEvent> {
   const changes = changesBetween(SETTING_NAMES, before, after);
   if (changes.guid) changes.guid = { from: before ? mask(before.guid) : null, to: after ? mask(after.guid) : null };
   return { changes };

@@ -4,8 +4,28 @@ import type { HistoryRow } from './entry';
 
 /** The keys of a JSON line and the columns of the command line's CSV. Programs read them, so only add to the end. */
 export const EXPORT_FIELDS = [
-  'id', 'time', 'outcome', 'reason', 'status', 'login', 'application', 'tokenType', 'lpu', 'lpuName', 'mkab', 'person',
-  'method', 'rule', 'userLpu', 'userGuid', 'address', 'policy', 'snils', 'document', 'requestId', 'jti',
+  'id',
+  'time',
+  'outcome',
+  'reason',
+  'status',
+  'login',
+  'application',
+  'tokenType',
+  'lpu',
+  'lpuName',
+  'mkab',
+  'person',
+  'method',
+  'rule',
+  'userLpu',
+  'userGuid',
+  'address',
+  'policy',
+  'snils',
+  'document',
+  'requestId',
+  'jti',
 ] as const;
 
 export type ExportRecord = Record<(typeof EXPORT_FIELDS)[number], string | number | null>;

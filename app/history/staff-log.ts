@@ -52,9 +52,10 @@ function rowOf(actor: Actor, { action, subject, subjectName, changes, facts }: S
 export function createStaffLog(db: Knex, keyring: Keyring): StaffLog {
   async function record(trx: Knex, actor: Actor, ...events: StaffEvent[]): Promise<void> {
     const rows = events.map((event) => rowOf(actor, event));
-    await trx.raw(`insert into staff_log (${COLUMNS}) select ${COLUMNS} from json_populate_recordset(null::staff_log, ?)`, [
-      JSON.stringify(rows.map((row) => ({ ...row, tag: tagOf(keyring, 'staff_log', row) }))),
-    ]);
+    await trx.raw(
+      `insert into staff_log (${COLUMNS}) select ${COLUMNS} from json_populate_recordset(null::staff_log, ?)`,
+      [JSON.stringify(rows.map((row) => ({ ...row, tag: tagOf(keyring, 'staff_log', row) })))],
+    );
   }
 
   return {

@@ -36,10 +36,16 @@ export function createStatistics(db: Knex): Statistics {
   return {
     byHour: (since) => select(db, `select hour, ${SPLIT} from ${COUNTS} group by hour`, { since }),
     byReason: (since) =>
-      select(db, `select reason, sum(count)::bigint as count from ${COUNTS} and reason <> '' group by 1 order by 2 desc, 1`, {
+      select(
+        db,
+        `select reason, sum(count)::bigint as count from ${COUNTS} and reason <> '' group by 1 order by 2 desc, 1`,
+        {
+          since,
+        },
+      ),
+    byApplication: (since) =>
+      select(db, `select application_id as id, ${SPLIT} from ${COUNTS} group by 1 order by sum(count) desc, 1`, {
         since,
       }),
-    byApplication: (since) =>
-      select(db, `select application_id as id, ${SPLIT} from ${COUNTS} group by 1 order by sum(count) desc, 1`, { since }),
   };
 }

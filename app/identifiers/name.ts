@@ -10,9 +10,7 @@ export const NO_PATRONYMIC = '' as Name;
 export function parseName(text: string | undefined): Name | undefined {
   if (text === undefined) return undefined;
   if (/^[А-Яа-я]+$/.test(text)) return text.toUpperCase() as Name;
-  const letters = squeeze(text)
-    .normalize('NFC')
-    .replace(/[’ʼ`]/g, "'");
+  const letters = squeeze(text).normalize('NFC').replace(/[’ʼ`]/g, "'");
   // A name wholly in Latin letters is a foreign name, not a mistyped Russian one.
   const name = /\p{Script=Cyrillic}/u.test(letters) ? asCyrillic(letters).replaceAll('Ё', 'Е') : letters;
   return name === '' ? undefined : (name as Name);

@@ -26,7 +26,18 @@ const CARD_COLUMNS = {
 const LPU_COLUMNS = {
   guid: ['GUIDLPU', 'GUID ЛПУ', 'ГУИД', 'ГУИД ЛПУ'],
   mcod: ['CODE_MO', 'ИД_МО', 'МКОД', 'Код МО', 'Код ЛПУ', 'lpu'],
-  name: ['M_NAMES', 'NAM_MOK', 'Краткое наименование', 'Наименование', 'Название', 'Наименование МО', 'Наименование ЛПУ', 'Название ЛПУ', 'NAM_MOP', 'Полное наименование'],
+  name: [
+    'M_NAMES',
+    'NAM_MOK',
+    'Краткое наименование',
+    'Наименование',
+    'Название',
+    'Наименование МО',
+    'Наименование ЛПУ',
+    'Название ЛПУ',
+    'NAM_MOP',
+    'Полное наименование',
+  ],
   host: ['Хост'],
 };
 
@@ -45,7 +56,10 @@ export function fieldsOf(kind: ImportKind): string[] {
 /** Headings match whole, in any case and with any spacing or punctuation. */
 export function headingKey(heading: string): string {
   // A DBF opened in Excel has its types in the headings: FAMILY,C,40.
-  const bare = heading.normalize('NFC').replace(/,[CNDL](?:,\d+)*$/, '').replaceAll('№', 'номер');
+  const bare = heading
+    .normalize('NFC')
+    .replace(/,[CNDL](?:,\d+)*$/, '')
+    .replaceAll('№', 'номер');
   return asCyrillic(bare.toUpperCase()).replace(/[^\p{L}\p{N}]/gu, '');
 }
 

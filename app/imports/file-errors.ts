@@ -81,6 +81,7 @@ export const fileError = {
       `Several sheets hold data (${names}); choose one with --sheet`,
     ),
   noSuchSheet: (name: string) => error(`В книге нет листа «${name}»`, `The workbook has no sheet "${name}"`),
-  uploadLost: () => error('Файл больше не хранится; загрузите его снова', 'The file is no longer stored; upload it again'),
+  uploadLost: () =>
+    error('Файл больше не хранится; загрузите его снова', 'The file is no longer stored; upload it again'),
   unknownLpu: (id: string) => error(`ЛПУ «${id}» не найдено`, `There is no ЛПУ "${id}"; import the ЛПУ first`),
 };

@@ -70,7 +70,13 @@ export function loadFile(trx: Knex.Transaction, { kind, table, layout }: OpenFil
 /** The heading under which the user will find a field, which may share a cell with others. */
 export function headingOf({ columns }: Layout, field: string | undefined): string | undefined {
   const shared: Partial<Record<string, CardField>> = {
-    family: 'fullname', name: 'fullname', patronymic: 'fullname', s_pol: 'policy', n_pol: 'policy', s_doc: 'document', n_doc: 'document',
+    family: 'fullname',
+    name: 'fullname',
+    patronymic: 'fullname',
+    s_pol: 'policy',
+    n_pol: 'policy',
+    s_doc: 'document',
+    n_doc: 'document',
   };
   const under = (wanted: string | undefined): string | undefined =>
     wanted && columns.find((column) => column.field === wanted)?.heading;

@@ -29,7 +29,8 @@ const HEAD_ROWS = 30;
 const SHOWN_ROWS = 5;
 
 const isFilled = (row: Row): boolean => row.cells.some((cell) => textOf(cell).trim() !== '');
-const textsOf = (row: Row): string[] => Array.from(row.cells, (cell) => printable(textOf(cell).replace(/\s+/g, ' ').trim()));
+const textsOf = (row: Row): string[] =>
+  Array.from(row.cells, (cell) => printable(textOf(cell).replace(/\s+/g, ' ').trim()));
 
 async function headOf(table: Table): Promise<Row[]> {
   const head: Row[] = [];
@@ -47,8 +48,12 @@ function chosenField(heading: string, index: number, chosen: ImportOptions['colu
 
 /** The row that names the most columns. One known word alone may be a title, or a patient called Пациент. */
 function findHeader(kind: ImportKind, head: Row[], { columns = {} }: ImportOptions): Row | undefined {
-  const chosen = Object.keys(columns).filter((name) => !/^\d+$/.test(name)).map(headingKey);
-  const scores = head.map((row) => textsOf(row).filter((text) => chosen.includes(headingKey(text)) || recognise(kind, text)).length);
+  const chosen = Object.keys(columns)
+    .filter((name) => !/^\d+$/.test(name))
+    .map(headingKey);
+  const scores = head.map(
+    (row) => textsOf(row).filter((text) => chosen.includes(headingKey(text)) || recognise(kind, text)).length,
+  );
   const best = Math.max(0, ...scores);
   return best >= 2 ? head[scores.indexOf(best)] : undefined;
 }
@@ -78,18 +83,29 @@ async function layoutOf(kind: ImportKind, source: Source, table: Table, options:
     hasHeader: table.headings !== undefined || headerRow !== undefined,
     columns: mapColumns(kind, headings, options),
     firstLine,
-    firstRows: head.filter((row) => row.line >= firstLine).slice(0, SHOWN_ROWS).map(textsOf),
+    firstRows: head
+      .filter((row) => row.line >= firstLine)
+      .slice(0, SHOWN_ROWS)
+      .map(textsOf),
   };
 }
 
 /** Finds the table, its header and what each column holds. The result can be shown even if it will not do. */
-export async function findLayout(kind: ImportKind, source: Source, options: ImportOptions): Promise<{ table: Table; layout: Layout }> {
+export async function findLayout(
+  kind: ImportKind,
+  source: Source,
+  options: ImportOptions,
+): Promise<{ table: Table; layout: Layout }> {
   const { sheet } = options;
-  const tables = source.tables.filter(({ name }) => !sheet || name === undefined || name.toLowerCase() === sheet.toLowerCase());
+  const tables = source.tables.filter(
+    ({ name }) => !sheet || name === undefined || name.toLowerCase() === sheet.toLowerCase(),
+  );
   const all = [];
   for (const table of tables) all.push({ table, layout: await layoutOf(kind, source, table, options) });
 
-  const withData = all.filter(({ layout }) => layout.firstRows.length > 0 && layout.columns.some((column) => column.field));
+  const withData = all.filter(
+    ({ layout }) => layout.firstRows.length > 0 && layout.columns.some((column) => column.field),
+  );
   if (withData.length > 1) throw fileError.severalSheets(withData.map(({ table }) => table.name).join(', '));
   const found = withData[0] ?? all[0];
   if (!found) throw sheet ? fileError.noSuchSheet(sheet) : fileError.empty();

@@ -18,11 +18,14 @@ import type { ImportRun, RowRemarks } from './report';
 interface Dependencies {
   db: Knex;
   staffLog: StaffLog;
-  callers: () => Promise<Callers>;
+  directory: { refresh: () => Promise<{ callers: Callers }> };
 }
 
 const QUERY_CANCELED = '57014';
-const NOT_A_VALUE = { ru: 'значением поля может быть строка, число, true, false или null', en: 'a field holds a string, number, boolean or null' };
+const NOT_A_VALUE = {
+  ru: 'значением поля может быть строка, число, true, false или null',
+  en: 'a field holds a string, number, boolean or null',
+};
 const TWO_NAMES = { ru: 'одно поле указано под двумя именами', en: 'one field is given under two names' };
 
 /** A card's place in the batch, from 1, serves as its line. `null` clears a field, as an empty cell does. */
@@ -49,9 +52,10 @@ function listed(rows: RowRemarks[]): object[] {
 }
 
 /** `PUT /api/v2/registry/cards`: a clinic's system pushes new and changed cards, under the rules of a file. */
-export function liveUpdateRoutes({ db, staffLog, callers }: Dependencies): Router {
+export function liveUpdateRoutes({ db, staffLog, directory }: Dependencies): Router {
   const admit: RequestHandler = async (request, response, next) => {
-    const caller = authenticate(await callers(), request, basicCredentials(request));
+    const { callers } = await directory.refresh();
+    const caller = authenticate(callers, request, basicCredentials(request));
     if (!caller) {
       response.setHeader('WWW-Authenticate', 'Basic realm="lpu-auth"');
       sendError(response, 401, 'Нужны GUID и секрет клиентского приложения: Authorization: Basic guid:secret.');
@@ -72,7 +76,9 @@ export function liveUpdateRoutes({ db, staffLog, callers }: Dependencies): Route
     body('cards', 'Тело запроса должно быть JSON вида {"cards": [{…}, …]} с заголовком Content-Type: application/json.')
       .isArray()
       .bail()
-      .custom((cards: unknown[]) => cards.every((card) => typeof card === 'object' && card !== null && !Array.isArray(card))),
+      .custom((cards: unknown[]) =>
+        cards.every((card) => typeof card === 'object' && card !== null && !Array.isArray(card)),
+      ),
     body('skipInvalid', 'Поле skipInvalid может быть true или false.').optional().isIn([true, false]).toBoolean(true),
   ];
 
@@ -80,7 +86,8 @@ export function liveUpdateRoutes({ db, staffLog, callers }: Dependencies): Route
     const [fault] = validationResult(request).array();
     if (fault) return sendError(response, 400, String(fault.msg));
     const { cards, skipInvalid } = request.body as { cards: object[]; skipInvalid?: boolean };
-    if (cards.length > LIMITS.batchCards) return sendError(response, 413, `В пакете больше ${LIMITS.batchCards} карт; разделите его.`);
+    if (cards.length > LIMITS.batchCards)
+      return sendError(response, 413, `В пакете больше ${LIMITS.batchCards} карт; разделите его.`);
 
     const [rejected, warned, ignored] = [[] as RowRemarks[], [] as RowRemarks[], new Set<string>()];
     const records = recordsOf(cards, ignored);
@@ -88,7 +95,11 @@ export function liveUpdateRoutes({ db, staffLog, callers }: Dependencies): Route
       actor: response.locals.actor as Actor,
       staffLog,
       options: { skipInvalid },
-      listener: { progress: () => undefined, rejected: (rows) => void rejected.push(...rows), warned: (row) => warned.push(row) },
+      listener: {
+        progress: () => undefined,
+        rejected: (rows) => void rejected.push(...rows),
+        warned: (row) => warned.push(row),
+      },
     };
     try {
       const summary = await inTransaction(db, run, {}, (trx) => importCards(trx, () => [records], run));
@@ -96,11 +107,23 @@ export function liveUpdateRoutes({ db, staffLog, callers }: Dependencies): Route
       if (summary.applied) sendJson(response, 200, result);
       else sendJson(response, 400, { ...errorBody(400, 'В пакете есть ошибки; реестр не изменён.'), ...result });
     } catch (error) {
-      if (errorCode(error) !== QUERY_CANCELED && !(error instanceof Error && error.name === 'KnexTimeoutError')) throw error;
-      sendError(response.setHeader('Retry-After', 30), 503, 'Реестр занят загрузкой; ничего не изменено, повторите позже.');
+      if (errorCode(error) !== QUERY_CANCELED && !(error instanceof Error && error.name === 'KnexTimeoutError'))
+        throw error;
+      sendError(
+        response.setHeader('Retry-After', 30),
+        503,
+        'Реестр занят загрузкой; ничего не изменено, повторите позже.',
+      );
     }
   }
 
   // The body is read only after the caller is known.
-  return Router().put('/api/v2/registry/cards', admit, json({ limit: LIMITS.batchBytes }), allowBareList, batch, update);
+  return Router().put(
+    '/api/v2/registry/cards',
+    admit,
+    json({ limit: LIMITS.batchBytes }),
+    allowBareList,
+    batch,
+    update,
+  );
 }

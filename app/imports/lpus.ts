@@ -29,7 +29,10 @@ const MCOD_OF_ANOTHER = {
   en: 'this МКОД belongs to an ЛПУ with another GUID; if the GUID has changed, correct it in the console',
 };
 const MAX_NAME_LENGTH = 1000;
-const NAME_TOO_LONG = { ru: `название длиннее ${MAX_NAME_LENGTH} символов`, en: `the name is longer than ${MAX_NAME_LENGTH} characters` };
+const NAME_TOO_LONG = {
+  ru: `название длиннее ${MAX_NAME_LENGTH} символов`,
+  en: `the name is longer than ${MAX_NAME_LENGTH} characters`,
+};
 
 function readRow({ line, values, damage }: FileRecord<LpuField>, lpus: LpuIndex, find: LpuFinder): LpuRow {
   const remarks: Remarks = { problems: damage ? [{ text: damage }] : [], warnings: [] };
@@ -59,7 +62,12 @@ function readRow({ line, values, damage }: FileRecord<LpuField>, lpus: LpuIndex,
   accept(checkText(host), 'host', remarks);
 
   const keptMcod = values.mcod === undefined ? known?.mcod : mcod;
-  return { line, known, ...remarks, fields: { guid: guid ?? known?.guid, mcod: keptMcod ?? null, name, host: host || null } };
+  return {
+    line,
+    known,
+    ...remarks,
+    fields: { guid: guid ?? known?.guid, mcod: keptMcod ?? null, name, host: host || null },
+  };
 }
 
 /** Marks rows that disagree about one ЛПУ, and returns the rows without their exact repeats. */

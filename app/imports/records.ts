@@ -35,12 +35,19 @@ function isDecoration({ cells }: Row, { columns }: Layout): boolean {
   const filled = texts.filter((text) => !/^[-=+]*$/.test(text));
   return (
     filled.length === 0 ||
-    (filled.length <= 3 && /^(?:итого|всего|total)(?!\p{L})|^\(.*(?:rows?|строк).*\)$|^Completion time/iu.test(filled[0] ?? '')) ||
-    texts.every((text, index) => text === String(index + 1) || text === columns[index]?.heading || (!text && !columns[index]?.field))
+    (filled.length <= 3 &&
+      /^(?:итого|всего|total)(?!\p{L})|^\(.*(?:rows?|строк).*\)$|^Completion time/iu.test(filled[0] ?? '')) ||
+    texts.every(
+      (text, index) =>
+        text === String(index + 1) || text === columns[index]?.heading || (!text && !columns[index]?.field),
+    )
   );
 }
 
-export async function* recordsOf<Field extends string>(table: Table, layout: Layout): AsyncGenerator<FileRecord<Field>[]> {
+export async function* recordsOf<Field extends string>(
+  table: Table,
+  layout: Layout,
+): AsyncGenerator<FileRecord<Field>[]> {
   const width = layout.columns.length;
   const mapped = layout.columns
     .flatMap(({ field, preference = 0 }, index) => (field ? [{ field: field as Field, index, preference }] : []))
@@ -51,13 +58,19 @@ export async function* recordsOf<Field extends string>(table: Table, layout: Lay
   function recordOf({ line, cells, damage }: Row): FileRecord<Field> {
     const values: FileRecord<Field>['values'] = {};
     for (const { field, index } of mapped) values[field] ||= cleaned(cells[index] ?? whenMissing);
-    const shifted = cells.length < needed || (cells.length > width && cells.slice(width).some((cell) => textOf(cell).trim() !== ''));
-    return { line, values, damage: damage ?? (shifted && table.missingCell === 'damage' ? wrongWidth(cells.length, width) : undefined) };
+    const shifted =
+      cells.length < needed || (cells.length > width && cells.slice(width).some((cell) => textOf(cell).trim() !== ''));
+    return {
+      line,
+      values,
+      damage: damage ?? (shifted && table.missingCell === 'damage' ? wrongWidth(cells.length, width) : undefined),
+    };
   }
 
   // A date in a full row marks it as data, which spares nearly all rows the closer look.
   const isData = (row: Row): boolean =>
-    (row.cells.length >= needed && row.cells.some((cell) => /\d{4}[-.]\d\d|\d\d\.\d{4}/.test(textOf(cell)))) || !isDecoration(row, layout);
+    (row.cells.length >= needed && row.cells.some((cell) => /\d{4}[-.]\d\d|\d\d\.\d{4}/.test(textOf(cell)))) ||
+    !isDecoration(row, layout);
 
   for await (const rows of table.rows(layout.firstLine)) yield rows.filter(isData).map(recordOf);
 }

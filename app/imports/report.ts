@@ -65,7 +65,16 @@ export interface ImportRun {
 }
 
 export const EMPTY_SUMMARY: Readonly<Summary> = {
-  rows: 0, added: 0, changed: 0, unchanged: 0, closed: 0, reopened: 0, keptClosed: 0, rejected: 0, warned: 0, applied: false,
+  rows: 0,
+  added: 0,
+  changed: 0,
+  unchanged: 0,
+  closed: 0,
+  reopened: 0,
+  keptClosed: 0,
+  rejected: 0,
+  warned: 0,
+  applied: false,
 };
 
 /** All or nothing, unless the user has asked for the good rows alone. */

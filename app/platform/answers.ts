@@ -46,7 +46,8 @@ export function jsonErrors(logger: Logger): ErrorRequestHandler {
     if (status === undefined) logger.error({ err, requestId: response.locals.requestId }, 'request failed');
     if (response.headersSent) response.destroy();
     else if (status === 413) sendError(response, status, 'Тело запроса больше допустимого размера.');
-    else if (status) sendError(response, status, 'Не удалось разобрать запрос: проверьте адрес, кодировку и формат тела.');
+    else if (status)
+      sendError(response, status, 'Не удалось разобрать запрос: проверьте адрес, кодировку и формат тела.');
     else sendError(response, 500, 'Внутренняя ошибка сервиса.');
   };
 }

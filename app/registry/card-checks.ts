@@ -80,10 +80,12 @@ export function readCardValues(
   }
 
   const keys = keysOf(texts);
-  if (keys.snils_key && snilsChecksumHolds(keys.snils_key) === false) warnings.push({ field: 'snils', text: CHECK_DIGIT });
+  if (keys.snils_key && snilsChecksumHolds(keys.snils_key) === false)
+    warnings.push({ field: 'snils', text: CHECK_DIGIT });
   if (keys.enp_key && !enpChecksumHolds(keys.enp_key)) {
     warnings.push({ field: 'enp', text: isEnp(keys.enp_key) ? CHECK_DIGIT : NOT_ENP });
   }
-  if (texts.n_pol && isEnp(texts.n_pol) && !enpChecksumHolds(texts.n_pol)) warnings.push({ field: 'n_pol', text: CHECK_DIGIT });
+  if (texts.n_pol && isEnp(texts.n_pol) && !enpChecksumHolds(texts.n_pol))
+    warnings.push({ field: 'n_pol', text: CHECK_DIGIT });
   return { texts, keys };
 }

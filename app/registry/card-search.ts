@@ -20,20 +20,32 @@ export interface CardQuery {
 type Reading = (query: Knex.QueryBuilder) => unknown;
 
 /** The expressions of the index `cards_name`. */
-const NAME_PARTS = ['coalesce(family_key, name_key)', "coalesce(name_key, '')", "coalesce(patronymic_key, '')"] as const;
+const NAME_PARTS = [
+  'coalesce(family_key, name_key)',
+  "coalesce(name_key, '')",
+  "coalesce(patronymic_key, '')",
+] as const;
 const BY_NAME = `${NAME_PARTS.join(', ')}, guid`;
 const MAX_WORDS = 6;
 
 function guidReadings(guid: string): Reading[] {
   return [
     (query) => query.where({ guid }),
-    (query) => query.whereRaw('person_guid = coalesce((select person_guid from merged_people where guid = :guid), :guid)', { guid }),
+    (query) =>
+      query.whereRaw('person_guid = coalesce((select person_guid from merged_people where guid = :guid), :guid)', {
+        guid,
+      }),
   ];
 }
 
 function numberReadings(text: string): Reading[] {
   const policy = parsePolicy(undefined, text);
-  const keys = { policy_key: policy, enp_key: policy, snils_key: valid(parseSnils(text)), document_key: parseWholeDocument(text) };
+  const keys = {
+    policy_key: policy,
+    enp_key: policy,
+    snils_key: valid(parseSnils(text)),
+    document_key: parseWholeDocument(text),
+  };
   return Object.entries(keys).flatMap(([column, key]): Reading[] => (key ? [(query) => query.where(column, key)] : []));
 }
 
@@ -72,12 +84,19 @@ function readingsOf(text: string): Reading[] {
 }
 
 /** In the order of names. */
-export async function searchCards(db: Knex, { text, lpuId, status }: CardQuery, offset: number, limit: number): Promise<Card[]> {
+export async function searchCards(
+  db: Knex,
+  { text, lpuId, status }: CardQuery,
+  offset: number,
+  limit: number,
+): Promise<Card[]> {
   const readings = text?.trim() ? readingsOf(text.trim()) : [() => undefined];
   if (readings.length === 0) return [];
 
   const parts = readings.map((reading) => {
-    const query = db('cards').orderByRaw(BY_NAME).limit(offset + limit);
+    const query = db('cards')
+      .orderByRaw(BY_NAME)
+      .limit(offset + limit);
     reading(query);
     if (lpuId !== undefined) query.where({ lpu_id: lpuId });
     if (status) query.whereRaw(status === 'open' ? 'closed_by is null' : 'closed_by is not null');

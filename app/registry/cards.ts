@@ -63,7 +63,11 @@ export function createCards(db: Knex, staffLog: StaffLog): Cards {
       if (card.closed_by === closedBy) return;
       await trx('cards').where({ guid }).update({ closed_by: closedBy, updated_at: trx.fn.now() });
       const changes = { closed_by: { from: card.closed_by, to: closedBy } };
-      await staffLog.record(trx, actor, cardEvent(closedBy ? 'card.close' : 'card.reopen', card, { changes, facts: { reason } }));
+      await staffLog.record(
+        trx,
+        actor,
+        cardEvent(closedBy ? 'card.close' : 'card.reopen', card, { changes, facts: { reason } }),
+      );
     });
   }
 
@@ -94,7 +98,9 @@ export function createCards(db: Knex, staffLog: StaffLog): Cards {
         const after = { ...before, ...values };
         const changes = cardChanges(before, after);
         if (Object.keys(changes).length === 0) return;
-        await trx('cards').where({ guid }).update({ ...values, updated_at: trx.fn.now() });
+        await trx('cards')
+          .where({ guid })
+          .update({ ...values, updated_at: trx.fn.now() });
         await staffLog.record(trx, actor, cardEvent('card.change', after, { changes }));
       }),
   };

@@ -12,7 +12,12 @@ export interface Namesakes<Known> {
 }
 
 function identifiersOf({ policy_key, enp_key, snils_key, document_key }: Identifiers): string[] {
-  const labelled = [policy_key && `p${policy_key}`, enp_key && `p${enp_key}`, snils_key && `s${snils_key}`, document_key && `d${document_key}`];
+  const labelled = [
+    policy_key && `p${policy_key}`,
+    enp_key && `p${enp_key}`,
+    snils_key && `s${snils_key}`,
+    document_key && `d${document_key}`,
+  ];
   return labelled.filter((identifier) => identifier !== null);
 }
 
@@ -25,7 +30,8 @@ function append<Value>(lists: Map<string, Value[]>, key: string, value: Value): 
 export function createNamesakes<Known extends Identifiers & { person: string }>(): Namesakes<Known> {
   const holders = new Map<string, Known[]>();
   const snilsOf = new Map<string, string[]>();
-  const sharing = (card: Identifiers): Known[] => identifiersOf(card).flatMap((identifier) => holders.get(identifier) ?? []);
+  const sharing = (card: Identifiers): Known[] =>
+    identifiersOf(card).flatMap((identifier) => holders.get(identifier) ?? []);
 
   return {
     sharing,
@@ -36,7 +42,11 @@ export function createNamesakes<Known extends Identifiers & { person: string }>(
     personOf(card) {
       const { snils_key: snils } = card;
       const agrees = (person: string): boolean => snils === null || (snilsOf.get(person)?.includes(snils) ?? true);
-      const [only, another] = new Set(sharing(card).map((known) => known.person).filter(agrees));
+      const [only, another] = new Set(
+        sharing(card)
+          .map((known) => known.person)
+          .filter(agrees),
+      );
       return another === undefined ? only : undefined;
     },
   };

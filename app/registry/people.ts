@@ -103,7 +103,11 @@ export function createPeople(db: Knex, staffLog: StaffLog): People {
         const survivor = (await cardsOfPerson(trx, into))[0]?.person_guid;
         if (!former || !survivor || former === survivor) throw new InputError(NOT_TWO);
         await trx('merged_people').where({ person_guid: former }).update({ person_guid: survivor });
-        await trx('merged_people').insert({ guid: former, person_guid: survivor, card_guids: moving.map((card) => card.guid) });
+        await trx('merged_people').insert({
+          guid: former,
+          person_guid: survivor,
+          card_guids: moving.map((card) => card.guid),
+        });
         await staffLog.record(trx, actor, ...(await reassign(trx, 'person.merge', moving, survivor)));
       }),
 
@@ -112,7 +116,10 @@ export function createPeople(db: Knex, staffLog: StaffLog): People {
         const card = theOnly(await trx<Card>('cards').where({ guid }));
         const others = (await cardsOfPerson(trx, card.person_guid)).filter((other) => other.guid !== guid);
         if (others.length === 0) throw new InputError(ONLY_CARD);
-        const merged = await trx('merged_people').where({ person_guid: card.person_guid }).orderBy('guid').select<MergedPerson[]>();
+        const merged = await trx('merged_people')
+          .where({ person_guid: card.person_guid })
+          .orderBy('guid')
+          .select<MergedPerson[]>();
 
         const { leaving, formerGuids } = planSplit(card, others, merged);
         const person = formerGuids[0] ?? randomUUID();

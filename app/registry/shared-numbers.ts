@@ -23,7 +23,12 @@ const COLUMNS: Record<SharedKind, [own: string, other: string]> = {
 const CARDS_SHOWN = 20;
 
 /** Pages are named by a card and not by its number, which must stay out of URLs. */
-export async function findSharedNumbers(db: Knex, kind: SharedKind, afterCard: Guid | undefined, limit: number): Promise<SharedNumber[]> {
+export async function findSharedNumbers(
+  db: Knex,
+  kind: SharedKind,
+  afterCard: Guid | undefined,
+  limit: number,
+): Promise<SharedNumber[]> {
   const [own, other] = COLUMNS[kind];
   // A number that stands in both policy columns is listed once, as an ЕНП.
   const crossed = {

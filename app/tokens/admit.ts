@@ -41,7 +41,11 @@ function checkApplication(caller: Caller, { envelope, parameters, method }: Toke
   return method && !caller.methods.includes(method) ? new Refusal('method_forbidden') : undefined;
 }
 
-function checkLpus({ tokenType, parameters }: TokenRequest, lpu: Lpu | undefined, { lpus }: Directory): Refusal | undefined {
+function checkLpus(
+  { tokenType, parameters }: TokenRequest,
+  lpu: Lpu | undefined,
+  { lpus }: Directory,
+): Refusal | undefined {
   if (tokenType === 'LpuToken' && !lpu) return new Refusal('unknown_lpu');
   const { userLpu } = parameters;
   const known = userLpu === undefined || (!(userLpu instanceof Malformed) && lpus.byGuid(userLpu));
@@ -54,7 +58,9 @@ function readDoctor(caller: Caller, { parameters }: TokenRequest): Doctor | Refu
   if (userLpu === undefined && userGuid === undefined && caller.doctor !== 'required') return undefined;
   if (userLpu === undefined || userGuid === undefined || login === undefined) {
     const missing = DOCTORS_THREE.filter((name) => parameters[name] === undefined).join(', ');
-    return invalid(`Для токена от имени врача нужны вместе userLpu (GUID), userGuid (GUID) и login; не указано: ${missing}.`);
+    return invalid(
+      `Для токена от имени врача нужны вместе userLpu (GUID), userGuid (GUID) и login; не указано: ${missing}.`,
+    );
   }
   return userGuid instanceof Malformed ? malformed('userGuid', userGuid) : { userLpu, userGuid };
 }

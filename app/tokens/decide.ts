@@ -69,7 +69,9 @@ export function serves(card: CandidateCard, { lpu, lpus }: Place): boolean {
 /** Never guesses: exactly one person, or a refusal. */
 function identify(question: Question, people: Person[], place: Place): { person: Person; rule: Rule } | Refused {
   const trials = question.rules.map((rule) => {
-    const anywhere = people.filter((person) => rule.fields.every((field) => isKnownBy(person, field, question.evidence)));
+    const anywhere = people.filter((person) =>
+      rule.fields.every((field) => isKnownBy(person, field, question.evidence)),
+    );
     return { rule, anywhere, here: anywhere.filter((person) => person.cards.some((card) => serves(card, place))) };
   });
 

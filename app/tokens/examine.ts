@@ -36,7 +36,8 @@ export function createExaminer({ directory: snapshot, lookups, throttle, limits 
     async admit(request) {
       const recent = snapshot.recent();
       const admission = recent && admit(request, recent);
-      if (admission && (!admission.refusal || admission.refusal === request.question)) return { admission, directory: recent };
+      if (admission && (!admission.refusal || admission.refusal === request.question))
+        return { admission, directory: recent };
       // Nobody is turned away on the word of a copy: the application or the ЛПУ may have been added a moment ago.
       const directory = await snapshot.refresh();
       return { admission: admit(request, directory), directory };

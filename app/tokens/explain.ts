@@ -23,14 +23,22 @@ export function createExplainer(examiner: Examiner, keyring: Keyring): Explainer
     const { admission, directory } = await examiner.admit(request);
     if (admission.refusal) return { admission, people: [], decision: { refusal: admission.refusal } };
 
-    const found = await examiner.lookUp(admission, directory, concealAll(keyring, request.offered), request.envelope.address);
+    const found = await examiner.lookUp(
+      admission,
+      directory,
+      concealAll(keyring, request.offered),
+      request.envelope.address,
+    );
     const { evidence } = admission.question;
     const fields = Object.keys(evidence) as Field[];
     const people = peopleOf(found.cards).map((person) => ({
       guid: person.guid,
       fits: fields.filter((field) => isKnownBy(person, field, evidence)),
       differs: fields.filter((field) => !isKnownBy(person, field, evidence)),
-      cards: person.cards.map((card) => ({ guid: card.guid, serves: serves(card, { lpu: admission.lpu, lpus: directory.lpus }) })),
+      cards: person.cards.map((card) => ({
+        guid: card.guid,
+        serves: serves(card, { lpu: admission.lpu, lpus: directory.lpus }),
+      })),
     }));
     people.sort((one, other) => one.differs.length - other.differs.length);
     return { admission, people: people.slice(0, MAX_PEOPLE), decision: examiner.decide(found) };

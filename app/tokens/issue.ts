@@ -49,7 +49,10 @@ export function createIssuer({ examiner, throttle, sign, recorder, keyring, logg
       admission = admitted.admission;
       if (admission.refusal) return refused(admission, { refusal: admission.refusal });
 
-      const found = await by(deadline, examiner.lookUp(admission, admitted.directory, identifiers, request.envelope.address));
+      const found = await by(
+        deadline,
+        examiner.lookUp(admission, admitted.directory, identifiers, request.envelope.address),
+      );
       const decision = examiner.decide(found);
       // Only data that fit nobody are a wrong guess. A closed card or a twin must not lock a patient out.
       if (decision.refusal?.reason === 'not_found') await by(deadline, throttle.countFailure(found));
@@ -68,7 +71,10 @@ export function createIssuer({ examiner, throttle, sign, recorder, keyring, logg
     const identifiers = concealAll(keyring, request.offered);
     const { admission, decision, answer, at } = await judge(request, identifiers, started + DECIDE_WITHIN_MS);
     try {
-      await by(started + ANSWER_WITHIN_MS, recorder.record(historyEntry(request, identifiers, admission, decision, at)));
+      await by(
+        started + ANSWER_WITHIN_MS,
+        recorder.record(historyEntry(request, identifiers, admission, decision, at)),
+      );
       return answer;
     } catch (err) {
       logger.error({ err, requestId: request.envelope.id }, 'could not write the history');

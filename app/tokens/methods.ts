@@ -104,7 +104,8 @@ function ask(method: Method, rules: readonly Rule[], offered: Offered): Question
 }
 
 function askByEpgu(tokenType: TokenType, offered: Offered): Question | Refusal {
-  if (offered.birthday === undefined) return invalid('При epgu=true обязателен параметр birthday в формате ГГГГ-ММ-ДД.');
+  if (offered.birthday === undefined)
+    return invalid('При epgu=true обязателен параметр birthday в формате ГГГГ-ММ-ДД.');
   if (tokenType === 'CodToken') {
     const rules = FER_RULES.filter((rule) => isComplete(rule, offered));
     return rules.length > 0 ? ask('epgu', rules, offered) : NO_FER_RULE;
@@ -113,7 +114,9 @@ function askByEpgu(tokenType: TokenType, offered: Offered): Question | Refusal {
   const names = ['family', 'name', 'patronymic'] as const;
   const missing = names.filter((field) => offered[field] === undefined).map((field) => PARAMETER_OF[field]);
   if (missing.length > 0) {
-    return invalid(`При epgu=true обязательны f, n и p (пустой p= означает, что отчества нет); не указано: ${missing.join(', ')}.`);
+    return invalid(
+      `При epgu=true обязательны f, n и p (пустой p= означает, что отчества нет); не указано: ${missing.join(', ')}.`,
+    );
   }
   const numbers = (['snils', 'policy'] as const).filter((field) => offered[field] !== undefined);
   if (numbers.length === 0) return invalid('При epgu=true нужен хотя бы один из параметров snils и n_pol.');

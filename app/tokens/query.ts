@@ -19,7 +19,8 @@ export function queryPairs(url: string): [name: string, value: string][] {
     .split('&')
     .map((pair) => {
       const equals = pair.indexOf('=');
-      return equals < 0 ? [decodeComponent(pair), ''] : [decodeComponent(pair.slice(0, equals)), decodeComponent(pair.slice(equals + 1))];
+      return equals < 0
+        ? [decodeComponent(pair), '']
+        : [decodeComponent(pair.slice(0, equals)), decodeComponent(pair.slice(equals + 1))];
     });
 }
-

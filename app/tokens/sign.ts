@@ -28,7 +28,13 @@ export interface TokenAnswer {
   tokenEndLifeTime: string;
 }
 
-export type Signer = (request: TokenRequest, admitted: Admitted, granted: Granted, keys: SigningKey[], now: Date) => TokenAnswer;
+export type Signer = (
+  request: TokenRequest,
+  admitted: Admitted,
+  granted: Granted,
+  keys: SigningKey[],
+  now: Date,
+) => TokenAnswer;
 
 export function createSigner(clock: Clock, issuer: string): Signer {
   return (request, { caller, lpu, doctor }, granted, keys, now) => {
@@ -53,7 +59,8 @@ export function createSigner(clock: Clock, issuer: string): Signer {
     const key = signingKey(keys, now.getTime());
     if (!key) throw new Error('there is no signing key');
     // An HS256 header stays as the vendor's was, with no `kid`, for the services that verify today.
-    const options = key.algorithm === 'HS256' ? { algorithm: key.algorithm } : { algorithm: key.algorithm, keyid: key.kid };
+    const options =
+      key.algorithm === 'HS256' ? { algorithm: key.algorithm } : { algorithm: key.algorithm, keyid: key.kid };
     return {
       token: jwt.sign(claims, key.signWith, options),
       tokenBeginLifeTime: claims.TokenBeginLifeTime,

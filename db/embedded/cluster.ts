@@ -68,7 +68,7 @@ async function freePort(): Promise<number> {
 export async function ensureRunning(cluster: Cluster, port?: number): Promise<void> {
   const log = join(cluster.directory, 'server.log');
   const deadline = Date.now() + READY_WITHIN_SECONDS * 1000;
-  for (let attempts = 0; attempts < START_ATTEMPTS && Date.now() < deadline; ) {
+  for (let attempts = 0; attempts < START_ATTEMPTS && Date.now() < deadline;) {
     const server = runningServer(cluster);
     if (server?.ready) return;
     if (server) {
@@ -90,5 +90,9 @@ export async function ensureRunning(cluster: Cluster, port?: number): Promise<vo
 /** Synchronous, so that it can run while the process exits. */
 export function stopServer(cluster: Cluster): void {
   if (!runningServer(cluster)) return;
-  spawnSync(join(cluster.bin, 'pg_ctl'), ['stop', '-m', 'fast', '-w', '-D', cluster.directory], processOptions(cluster));
+  spawnSync(
+    join(cluster.bin, 'pg_ctl'),
+    ['stop', '-m', 'fast', '-w', '-D', cluster.directory],
+    processOptions(cluster),
+  );
 }

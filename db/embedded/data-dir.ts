@@ -35,3 +35,8 @@ export function storedSecret(dataDir: string, name: SecretName, initial = genera
   }
   return readFileSync(path, 'utf8').trim();
 }
+
+export function replaceSecret(dataDir: string, name: SecretName, secret: string): void {
+  rmSync(join(dataDir, name), { force: true });
+  storedSecret(dataDir, name, secret);
+}

@@ -2,8 +2,17 @@ import type { Knex } from 'knex';
 
 /** Most rows leave most of these null, and so cost nothing in their indexes. */
 const SPARSE_FILTERS = [
-  'reason', 'application_id', 'lpu_id', 'method', 'card_guid', 'person_guid', 'login_key', 'doctor_guid',
-  'policy_hash', 'snils_hash', 'document_hash',
+  'reason',
+  'application_id',
+  'lpu_id',
+  'method',
+  'card_guid',
+  'person_guid',
+  'login_key',
+  'doctor_guid',
+  'policy_hash',
+  'snils_hash',
+  'document_hash',
 ];
 
 function filterIndex(column: string): string {

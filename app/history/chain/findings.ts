@@ -8,7 +8,10 @@ const FINDINGS = {
     ru: `запись ${at} изменена или вставлена: сервис её такой не писал`,
     en: `row ${at} was edited or inserted: the service did not write it so`,
   }),
-  copied: (at) => ({ ru: `запись ${at} вставлена как копия другой`, en: `row ${at} was inserted as a copy of another` }),
+  copied: (at) => ({
+    ru: `запись ${at} вставлена как копия другой`,
+    en: `row ${at} was inserted as a copy of another`,
+  }),
   stray: (at) => ({
     ru: `запись ${at} не входит ни в одну печать: она вставлена либо её печать удалена`,
     en: `row ${at} belongs to no seal: it was inserted, or its seal was removed`,

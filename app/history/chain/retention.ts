@@ -49,7 +49,9 @@ export function createRetention(db: Knex, keyring: Keyring, staffLog: StaffLog, 
     const ids = seals.flatMap((seal) => idsIn(seal.ids));
     const removed = await trx(LOG).whereRaw('id = any(?)', [ids]).delete();
     await trx('seals').where({ log: LOG }).where('number', '<=', start.number).delete();
-    await trx('history_hourly').where('hour', '<', new Date(cutOff.getTime() - 3_600_000)).delete();
+    await trx('history_hourly')
+      .where('hour', '<', new Date(cutOff.getTime() - 3_600_000))
+      .delete();
 
     const mark = {
       log: LOG,
@@ -58,7 +60,10 @@ export function createRetention(db: Knex, keyring: Keyring, staffLog: StaffLog, 
       removed_rows: (before?.removed_rows ?? 0) + removed,
       ran_at: new Date(),
     } as const;
-    await trx('retention_marks').insert({ ...mark, mac: markMac(keyring, mark) }).onConflict('log').merge();
+    await trx('retention_marks')
+      .insert({ ...mark, mac: markMac(keyring, mark) })
+      .onConflict('log')
+      .merge();
     return seals.length > 0 ? removed : undefined;
   }
 

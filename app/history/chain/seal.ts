@@ -32,7 +32,10 @@ export interface Link {
 }
 
 export function sealMac(keyring: Keyring, seal: Omit<Seal, 'mac'>): string {
-  return keyring.mac('seal', JSON.stringify([seal.log, seal.number, seal.ids, seal.digest, seal.newest_at, seal.previous]));
+  return keyring.mac(
+    'seal',
+    JSON.stringify([seal.log, seal.number, seal.ids, seal.digest, seal.newest_at, seal.previous]),
+  );
 }
 
 export function markMac(keyring: Keyring, mark: Omit<RetentionMark, 'mac'>): string {

@@ -70,7 +70,8 @@ export function createSealer(db: Knex, keyring: Keyring): Sealer {
     },
 
     async lagSeconds() {
-      const sql = 'select coalesce(extract(epoch from clock_timestamp() - min(queued_at)), 0)::float as lag from unsealed_rows';
+      const sql =
+        'select coalesce(extract(epoch from clock_timestamp() - min(queued_at)), 0)::float as lag from unsealed_rows';
       return (await selectOne<{ lag: number }>(db, sql)).lag;
     },
   };

@@ -47,7 +47,8 @@ async function checkSealedRows({ trx, keyring, log, result, report }: Audit, sea
       else if (row.tag !== tagOf(keyring, log, row)) report('forged', id);
       else digest.update(`${id}:${row.tag};`);
     }
-    if (result.findingCount === findingsBefore && digest.digest('hex') !== seal.digest) report('reordered', seal.number);
+    if (result.findingCount === findingsBefore && digest.digest('hex') !== seal.digest)
+      report('reordered', seal.number);
   }
 }
 
@@ -111,9 +112,19 @@ async function checkForCopies({ trx, log, report }: Audit): Promise<void> {
 }
 
 /** Checks both logs from end to end, as they stand at one moment. It changes nothing. */
-export function verifyLogs(db: Knex, keyring: Keyring, checkpoint?: Checkpoint, stopping?: AbortSignal): Promise<Verification> {
+export function verifyLogs(
+  db: Knex,
+  keyring: Keyring,
+  checkpoint?: Checkpoint,
+  stopping?: AbortSignal,
+): Promise<Verification> {
   return inSnapshot(db, async (trx) => {
-    const result: Verification = { rows: { issuance_history: 0, staff_log: 0 }, unsealed: 0, findings: [], findingCount: 0 };
+    const result: Verification = {
+      rows: { issuance_history: 0, staff_log: 0 },
+      unsealed: 0,
+      findings: [],
+      findingCount: 0,
+    };
     for (const log of LOGS) {
       const report: Audit['report'] = (kind, at) => {
         if (++result.findingCount <= MAX_FINDINGS) result.findings.push({ log, kind, at });

@@ -37,7 +37,10 @@ export async function settleOrder(records: Records<'birthday'>): Promise<DateOrd
 }
 
 function withMonthName(text: string): Day | undefined {
-  const bare = text.replace(/\s*г(?:ода|\.)?$/, '').replace(/[,-]/g, ' ').replace(/ +/g, ' ');
+  const bare = text
+    .replace(/\s*г(?:ода|\.)?$/, '')
+    .replace(/[,-]/g, ' ')
+    .replace(/ +/g, ' ');
   for (const pattern of WITH_MONTH_NAME) {
     const date = DateTime.fromFormat(bare, pattern, { locale: /[а-я]/i.test(bare) ? 'ru' : 'en', zone: 'utc' });
     if (date.isValid) return date.toISODate() as Day;
@@ -46,7 +49,11 @@ function withMonthName(text: string): Day | undefined {
 }
 
 /** Reads the spellings of a request, and those that only files have. `chosen` is the user's word, `settled` the column's. */
-export function parseBirthday(text: string, chosen: DateOrder | undefined, settled: DateOrder | undefined): Parsed<Day> {
+export function parseBirthday(
+  text: string,
+  chosen: DateOrder | undefined,
+  settled: DateOrder | undefined,
+): Parsed<Day> {
   const parts = EITHER_ORDER.exec(text) ?? (chosen === 'mdy' ? DOTTED.exec(text) : null);
   if (parts) {
     const [, first = 0, , second = 0, year = 0] = parts.map(Number);

@@ -34,7 +34,10 @@ export interface RowContext {
   settledOrder: DateOrder | undefined;
 }
 
-export const GIVEN = Object.fromEntries(TEXT_FIELDS.map((field, bit) => [field, 1 << bit])) as Record<keyof CardTexts, number>;
+export const GIVEN = Object.fromEntries(TEXT_FIELDS.map((field, bit) => [field, 1 << bit])) as Record<
+  keyof CardTexts,
+  number
+>;
 
 const NOTHING_TO_FIND_BY = {
   ru: 'карту не по чему найти: нужен полис, СНИЛС, документ, GUID карты или пациента',
@@ -49,13 +52,19 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
   const mkab = accept(parseGuid(textOf(values.mkab)), 'mkab', remarks);
   const person = accept(parseGuid(textOf(values.personguid)), 'personguid', remarks);
   const lpuId = (accept(context.findLpu(values.lpu), 'lpu', remarks) ?? context.defaultLpu)?.id;
-  const birthday = accept(parseBirthday(textOf(values.birthday), context.chosenOrder, context.settledOrder), 'birthday', remarks);
-  const closed = values.closed === undefined ? undefined : (accept(parseClosed(textOf(values.closed)), 'closed', remarks) ?? false);
+  const birthday = accept(
+    parseBirthday(textOf(values.birthday), context.chosenOrder, context.settledOrder),
+    'birthday',
+    remarks,
+  );
+  const closed =
+    values.closed === undefined ? undefined : (accept(parseClosed(textOf(values.closed)), 'closed', remarks) ?? false);
 
   const { problems, warnings } = remarks;
   const problemsIfNew: Remark[] = [];
   function lacks(field: string, mentioned: boolean, text = REQUIRED): void {
-    if (!problems.some((problem) => problem.field === field)) (mkab && !mentioned ? problemsIfNew : problems).push({ field, text });
+    if (!problems.some((problem) => problem.field === field))
+      (mkab && !mentioned ? problemsIfNew : problems).push({ field, text });
   }
   const foundBy = mkab ?? person ?? keys.policy_key ?? keys.enp_key ?? keys.snils_key ?? keys.document_key;
   if (!foundBy && problems.length === 0) problems.push({ text: NOTHING_TO_FIND_BY });

@@ -51,10 +51,15 @@ function textIn(field: TextField, cell: Cell, { problems, warnings }: Remarks): 
 function splitFullName(text: string, { warnings }: Remarks): Typed {
   const words = text.replace(/ ?(\p{Pd}) ?(?=\p{L})/gu, '$1').split(/[ ,]+|(?<=\.)(?=\p{L})/u);
   // «Оглы» and its like end a patronymic, and are a word of their own.
-  if (words.length > 3 && /^(?:[оу]гл[ыиу]|[кг][ыи]з[ыи]|у+л[ыу])$/i.test(words.at(-1) ?? '')) words.push(words.splice(-2).join(' '));
+  if (words.length > 3 && /^(?:[оу]гл[ыиу]|[кг][ыи]з[ыи]|у+л[ыу])$/i.test(words.at(-1) ?? ''))
+    words.push(words.splice(-2).join(' '));
   if (words.length > 3) warnings.push({ field: 'fullname', text: MANY_WORDS });
   const familyWords = Math.max(1, words.length - 2);
-  return { family: words.slice(0, familyWords).join(' '), name: words[familyWords] ?? '', patronymic: words[familyWords + 1] ?? '' };
+  return {
+    family: words.slice(0, familyWords).join(' '),
+    name: words[familyWords] ?? '',
+    patronymic: words[familyWords + 1] ?? '',
+  };
 }
 
 /** Series and number are compared joined, so where the line falls matters only beside an ЕНП, and for display. */
@@ -70,7 +75,8 @@ function splitNumber(text: string): [series: string, number: string] {
 export function cardTexts({ values }: FileRecord<CardField>, remarks: Remarks): Typed {
   const typed: Typed = values.fullname === undefined ? {} : splitFullName(textOf(values.fullname), remarks);
   if (values.policy !== undefined) [typed.s_pol, typed.n_pol] = splitNumber(textIn('n_pol', values.policy, remarks));
-  if (values.document !== undefined) [typed.s_doc, typed.n_doc] = splitNumber(textIn('n_doc', values.document, remarks));
+  if (values.document !== undefined)
+    [typed.s_doc, typed.n_doc] = splitNumber(textIn('n_doc', values.document, remarks));
   for (const field of TEXT_FIELDS) {
     const cell = values[field];
     if (cell !== undefined && (cell !== '' || typed[field] === undefined)) typed[field] = textIn(field, cell, remarks);

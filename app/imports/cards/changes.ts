@@ -24,15 +24,21 @@ const NEW_VALUES: [column: string, value: string][] = [
   ...VALUES.map((column): [string, string] => [column, merged(column)]),
 ];
 const COLUMNS = NEW_VALUES.map(([column]) => column);
-const of = (table: string, columns: readonly string[]): string => columns.map((column) => `${table}.${column}`).join(', ');
+const of = (table: string, columns: readonly string[]): string =>
+  columns.map((column) => `${table}.${column}`).join(', ');
 
 const FIND_CHANGES = `
   create temp table import_changes on commit drop as
   select c.guid, r.given, r.closed, c.closed_by as was_closed_by, ${closedBy('r.closed')} as closed_by,
     ${NEW_VALUES.map(([column, value]) => `${value} as ${column}`).join(', ')}
   from ${KNOWN}
-  where (${of('c', COLUMNS.filter((column) => !column.endsWith('_key')))}, c.closed_by) is distinct from
-    (${NEW_VALUES.filter(([column]) => !column.endsWith('_key')).map(([, value]) => value).join(', ')}, ${closedBy('r.closed')})`;
+  where (${of(
+    'c',
+    COLUMNS.filter((column) => !column.endsWith('_key')),
+  )}, c.closed_by) is distinct from
+    (${NEW_VALUES.filter(([column]) => !column.endsWith('_key'))
+      .map(([, value]) => value)
+      .join(', ')}, ${closedBy('r.closed')})`;
 
 const COUNT = `
   select
@@ -55,7 +61,9 @@ const CHANGE = `
 
 /** A row may give a number without its series, or the reverse. The key then needs the stored half as well. */
 async function rejoinHalves(trx: Knex.Transaction): Promise<void> {
-  const halves = [GIVEN.s_pol | GIVEN.n_pol, GIVEN.s_doc | GIVEN.n_doc].map((both) => `given & ${both} not in (0, ${both})`);
+  const halves = [GIVEN.s_pol | GIVEN.n_pol, GIVEN.s_doc | GIVEN.n_doc].map(
+    (both) => `given & ${both} not in (0, ${both})`,
+  );
   const sql = `select guid, ${TEXT_FIELDS.join(', ')} from import_changes where ${halves.join(' or ')}`;
   await trx.raw('create temp table import_keys (guid uuid, policy_key text, document_key text) on commit drop');
   for await (const cards of inChunks<CardTexts & { guid: string }>(trx, sql)) {
@@ -77,7 +85,9 @@ function eventsOf(before: Card, after: Card): StaffEvent[] {
 }
 
 /** Compares the placed rows with the registry, and changes nothing in it. */
-export async function findChanges(trx: Knex.Transaction): Promise<Pick<Summary, 'added' | 'changed' | 'closed' | 'reopened' | 'keptClosed'>> {
+export async function findChanges(
+  trx: Knex.Transaction,
+): Promise<Pick<Summary, 'added' | 'changed' | 'closed' | 'reopened' | 'keptClosed'>> {
   await trx.raw(`${FIND_CHANGES}; analyze import_changes (guid)`);
   return selectOne(trx, COUNT);
 }

@@ -18,7 +18,12 @@ const SETTINGS = `
   set local work_mem = '96MB'; set local temp_buffers = '256MB';
   ${process.platform === 'win32' ? '' : `set local client_connection_check_interval = '1s'`}`;
 
-async function* checkedRows(records: () => Records<CardField>, context: RowContext, run: ImportRun, summary: Summary): AsyncGenerator<CardRow[]> {
+async function* checkedRows(
+  records: () => Records<CardField>,
+  context: RowContext,
+  run: ImportRun,
+  summary: Summary,
+): AsyncGenerator<CardRow[]> {
   let orderSought = context.chosenOrder !== undefined;
   for await (const chunk of records()) {
     // Only a file that has slashed dates pays for a second pass over its column.
@@ -39,7 +44,11 @@ async function* checkedRows(records: () => Records<CardField>, context: RowConte
 }
 
 /** Loads cards within the caller's transaction. `records` may be called twice. */
-export async function importCards(trx: Knex.Transaction, records: () => Records<CardField>, run: ImportRun): Promise<Summary> {
+export async function importCards(
+  trx: Knex.Transaction,
+  records: () => Records<CardField>,
+  run: ImportRun,
+): Promise<Summary> {
   const { options, listener } = run;
   const summary = { ...EMPTY_SUMMARY };
   const lpus = await loadLpus(trx);

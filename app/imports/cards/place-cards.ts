@@ -69,7 +69,9 @@ export async function placeCards(trx: Knex.Transaction): Promise<void> {
   await trx.raw('analyze import_places');
   if (await trx('import_places').whereNull('card').first<unknown>('line')) {
     await trx.raw(FIND_OWN, { severalCards: JSON.stringify([SEVERAL_CARDS]) });
-    await trx.raw(`analyze import_rejected; delete from import_places where line in (select line from import_rejected); ${FIND_IN_FILE}`);
+    await trx.raw(
+      `analyze import_rejected; delete from import_places where line in (select line from import_rejected); ${FIND_IN_FILE}`,
+    );
     await trx.raw(NAME_NEW, { salt: randomUUID() });
     await trx.raw('analyze import_places');
   }
@@ -79,6 +81,9 @@ export async function placeCards(trx: Knex.Transaction): Promise<void> {
 export async function* rejectedRows(trx: Knex.Transaction): AsyncGenerator<RowRemarks[]> {
   type Rejected = { line: number; problems: Remark[] | null; other_line: number; field: string };
   for await (const rows of inChunks<Rejected>(trx, 'select * from import_rejected order by line', 1000)) {
-    yield rows.map(({ line, problems, other_line, field }) => ({ line, remarks: problems ?? [{ field, text: disagreesWith(other_line) }] }));
+    yield rows.map(({ line, problems, other_line, field }) => ({
+      line,
+      remarks: problems ?? [{ field, text: disagreesWith(other_line) }],
+    }));
   }
 }

@@ -81,7 +81,9 @@ const KEY_BITS = KEY_FIELDS.map((key) => [key, givenBits(key)] as const);
 
 /** Recognises a row from an earlier import, which may since have come to match several people. */
 function isSameCard(row: Member, known: Member): boolean {
-  return known.lpu_id === row.lpu_id && KEY_BITS.every(([key, bits]) => (row.given & bits) === 0 || known[key] === row[key]);
+  return (
+    known.lpu_id === row.lpu_id && KEY_BITS.every(([key, bits]) => (row.given & bits) === 0 || known[key] === row[key])
+  );
 }
 
 function place(row: Member, namesakes: Namesakes<Member>): void {

@@ -34,8 +34,15 @@ const asJson = (remarks: Remark[]): string | null => (remarks.length > 0 ? JSON.
 
 function valuesOf(row: CardRow): CopyValue[] {
   const values: CopyValue[] = [
-    row.line, row.given, row.mkab ?? null, row.person ?? null, row.lpuId ?? null, row.birthday ?? null, row.closed ?? null,
-    asJson(row.problems), asJson(row.problemsIfNew),
+    row.line,
+    row.given,
+    row.mkab ?? null,
+    row.person ?? null,
+    row.lpuId ?? null,
+    row.birthday ?? null,
+    row.closed ?? null,
+    asJson(row.problems),
+    asJson(row.problemsIfNew),
   ];
   for (const field of KEY_FIELDS) values.push(row.keys[field]);
   for (const field of TEXT_FIELDS) values.push(row.texts[field]);

@@ -16,9 +16,21 @@ import type { WorkOrder } from './worker';
 
 export interface Imports {
   /** Imports a file of this machine, here and now. A dry run leaves no record. */
-  fromFile(actor: Actor, kind: ImportKind, path: string, options: ImportOptions, listen: (file: OpenFile) => Listener): Promise<Summary>;
+  fromFile(
+    actor: Actor,
+    kind: ImportKind,
+    path: string,
+    options: ImportOptions,
+    listen: (file: OpenFile) => Listener,
+  ): Promise<Summary>;
   /** Stores a file, starts checking it in the background, and returns the job's id. */
-  upload(actor: Actor, kind: ImportKind, fileName: string, file: AsyncIterable<Buffer>, options: ImportOptions): Promise<number>;
+  upload(
+    actor: Actor,
+    kind: ImportKind,
+    fileName: string,
+    file: AsyncIterable<Buffer>,
+    options: ImportOptions,
+  ): Promise<number>;
   /** Checks a stored file again with other options, or applies it, in the background. */
   resume(actor: Actor, id: number, options: ImportOptions): Promise<void>;
   cancel(id: number): Promise<void>;
@@ -39,7 +51,10 @@ interface Dependencies {
 
 const MAX_WORKERS = 3;
 const NOT_WAITING = { ru: 'Эта загрузка уже выполняется или завершена', en: 'This import is already running or over' };
-const TOO_MANY = { ru: 'Уже обрабатываются три файла; повторите позже', en: 'Three files are being worked on; try again later' };
+const TOO_MANY = {
+  ru: 'Уже обрабатываются три файла; повторите позже',
+  en: 'Three files are being worked on; try again later',
+};
 
 export function createImports({ db, staffLog, logger, appSecret }: Dependencies): Imports {
   const workers = new Set<ChildProcess>();
@@ -66,7 +81,8 @@ export function createImports({ db, staffLog, logger, appSecret }: Dependencies)
 
   async function start(actor: Actor, id: number, options: ImportOptions, from: Job['status']): Promise<void> {
     const status = options.dryRun ? 'checking' : 'applying';
-    if (!(await updateJob(db.console, id, { status, options, progress: null, error: null }, [from]))) throw new InputError(NOT_WAITING);
+    if (!(await updateJob(db.console, id, { status, options, progress: null, error: null }, [from])))
+      throw new InputError(NOT_WAITING);
     const done: Promise<void> = supervise(actor, id)
       .catch((err: unknown) => logger.error({ err, importId: id }, 'could not run an import'))
       .finally(() => running.delete(done));

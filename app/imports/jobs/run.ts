@@ -50,12 +50,12 @@ export function runJob(db: Connections, staffLog: StaffLog, { job, actor, fetch,
     });
   }
 
-  return withHeartbeat(db.service, id, async (report) => withFile(kind, await fetch(), options, (file) => load(file, report))).catch(
-    async (error: unknown) => {
-      const status = options.dryRun ? 'checked' : 'failed';
-      // If the database is what failed, the sweep marks the job later; the caller needs the first error.
-      await updateJob(db.service, id, { status, summary: null, error: textOfError(error) }, BUSY).catch(() => undefined);
-      throw error;
-    },
-  );
+  return withHeartbeat(db.service, id, async (report) =>
+    withFile(kind, await fetch(), options, (file) => load(file, report)),
+  ).catch(async (error: unknown) => {
+    const status = options.dryRun ? 'checked' : 'failed';
+    // If the database is what failed, the sweep marks the job later; the caller needs the first error.
+    await updateJob(db.service, id, { status, summary: null, error: textOfError(error) }, BUSY).catch(() => undefined);
+    throw error;
+  });
 }

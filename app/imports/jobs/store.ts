@@ -36,20 +36,35 @@ const INTERRUPTED: Text = {
   en: 'The import was interrupted; the registry is as it was',
 };
 
-export async function createJob(db: Knex, actor: Actor, kind: ImportKind, fileName: string, status: JobStatus): Promise<number> {
+export async function createJob(
+  db: Knex,
+  actor: Actor,
+  kind: ImportKind,
+  fileName: string,
+  status: JobStatus,
+): Promise<number> {
   const row = { kind, file_name: printable(fileName), source: actor.source, actor: actor.name, status };
   return theOnly(await db('imports').insert(row).returning<{ id: number }[]>('id')).id;
 }
 
 /** With `from`, it acts only on a job in one of those states, and tells whether it did. */
-export async function updateJob(db: Knex, id: number, fields: Partial<Job>, from?: readonly JobStatus[]): Promise<boolean> {
+export async function updateJob(
+  db: Knex,
+  id: number,
+  fields: Partial<Job>,
+  from?: readonly JobStatus[],
+): Promise<boolean> {
   const query = db('imports').where({ id });
   if (from) query.whereIn('status', from);
   return (await query.update({ ...fields, touched_at: db.raw('clock_timestamp()') })) > 0;
 }
 
 /** Runs `work` while showing other nodes that the job is alive, and how far it has got. */
-export async function withHeartbeat<Result>(db: Knex, id: number, work: (report: (progress: Progress) => void) => Promise<Result>): Promise<Result> {
+export async function withHeartbeat<Result>(
+  db: Knex,
+  id: number,
+  work: (report: (progress: Progress) => void) => Promise<Result>,
+): Promise<Result> {
   let progress: Progress | null = null;
   const timer = setInterval(() => {
     // A missed beat does no harm, and an outage will show itself in the work.
@@ -68,7 +83,10 @@ export async function markInterrupted(db: Knex, id: number): Promise<void> {
 
 /** Ends abandoned jobs, and removes every trace of a file's contents that is no longer needed. */
 export async function sweepJobs(db: Knex): Promise<void> {
-  await db('imports').whereIn('status', BUSY).whereRaw(`touched_at < now() - interval '1 minute'`).update({ status: 'failed', error: INTERRUPTED });
+  await db('imports')
+    .whereIn('status', BUSY)
+    .whereRaw(`touched_at < now() - interval '1 minute'`)
+    .update({ status: 'failed', error: INTERRUPTED });
   await db.raw(`
     update imports set status = 'cancelled' where status = 'checked' and touched_at < now() - interval '${UPLOAD_HOURS} hours';
     delete from import_uploads where import_id in (select id from imports where status in ('done', 'failed', 'cancelled'));

@@ -30,7 +30,11 @@ async function work({ job, actor, folder, database, appSecret }: WorkOrder): Pro
     job,
     actor,
     fetch: () => fetchUpload(db.service, job.id, path).then(() => path),
-    listen: (file) => ({ progress: () => undefined, warned: () => undefined, rejected: rejectionSaver(db.service, job.id, file) }),
+    listen: (file) => ({
+      progress: () => undefined,
+      warned: () => undefined,
+      rejected: rejectionSaver(db.service, job.id, file),
+    }),
   });
 }
 

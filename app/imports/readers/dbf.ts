@@ -40,7 +40,7 @@ async function* recordsOf(path: string, encoding: string): AsyncGenerator<Row[]>
     type: ['N', 'F', 'D'].includes(field.type) ? 'C' : field.type,
   }));
 
-  for (let line = 0; line < dbf.recordCount; ) {
+  for (let line = 0; line < dbf.recordCount;) {
     yield (await dbf.readRecords(RECORDS_PER_CHUNK)).flatMap((record) => {
       line++;
       return record[DELETED] ? [] : [{ line, cells: types.map((type, index) => cellOf(type, record[index])) }];
@@ -65,9 +65,15 @@ async function detectEncoding(path: string, declared: string | undefined): Promi
   }
 }
 
-export async function openDbf(path: string, head: Buffer, size: number, chosenEncoding: string | undefined): Promise<Source> {
+export async function openDbf(
+  path: string,
+  head: Buffer,
+  size: number,
+  chosenEncoding: string | undefined,
+): Promise<Source> {
   const [records, headerBytes, recordBytes] = [head.readUInt32LE(4), head.readUInt16LE(8), head.readUInt16LE(10)];
-  if (headerBytes + records * recordBytes > size) throw fileError.damaged('DBF', `its header promises ${records} records`);
+  if (headerBytes + records * recordBytes > size)
+    throw fileError.damaged('DBF', `its header promises ${records} records`);
 
   const encoding = chosenEncoding ?? (await detectEncoding(path, CODE_PAGES[head.readUInt8(CODE_PAGE_AT)]));
   const { fields } = await open(path, encoding);
@@ -75,5 +81,9 @@ export async function openDbf(path: string, head: Buffer, size: number, chosenEn
     throw fileError.damaged('DBF', 'its fields do not add up to its record length');
   }
   const headings = fields.map((field) => field.name);
-  return { format: 'dbf', encoding, tables: [{ headings, missingCell: 'damage', rows: () => recordsOf(path, encoding) }] };
+  return {
+    format: 'dbf',
+    encoding,
+    tables: [{ headings, missingCell: 'damage', rows: () => recordsOf(path, encoding) }],
+  };
 }

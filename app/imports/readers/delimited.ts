@@ -73,5 +73,9 @@ async function* rowsOf(path: string, encoding: string, delimiter: string, fromLi
 
 export function openDelimited(path: string, encoding: string, head: string): Source {
   const delimiter = detectDelimiter(head);
-  return { format: 'text', encoding, tables: [{ missingCell: 'damage', rows: (fromLine = 1) => rowsOf(path, encoding, delimiter, fromLine) }] };
+  return {
+    format: 'text',
+    encoding,
+    tables: [{ missingCell: 'damage', rows: (fromLine = 1) => rowsOf(path, encoding, delimiter, fromLine) }],
+  };
 }

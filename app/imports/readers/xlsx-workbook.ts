@@ -77,13 +77,17 @@ export async function readWorkbook(zip: Zip): Promise<Workbook> {
     open(name, { numFmtId, formatCode }) {
       if (name === 'numFmt') customFormats.set(numFmtId, formatCode);
       else if (name === 'cellXfs') inCellStyles = true;
-      else if (name === 'xf' && inCellStyles) workbook.formats.push(customFormats.get(numFmtId) ?? builtInFormat(Number(numFmtId)));
+      else if (name === 'xf' && inCellStyles)
+        workbook.formats.push(customFormats.get(numFmtId) ?? builtInFormat(Number(numFmtId)));
     },
     close(name) {
       if (name === 'cellXfs') inCellStyles = false;
     },
   });
 
-  await read(parts.get('sharedStrings') ?? 'xl/sharedStrings.xml', richText('si', (text) => workbook.sharedTexts.push(text)));
+  await read(
+    parts.get('sharedStrings') ?? 'xl/sharedStrings.xml',
+    richText('si', (text) => workbook.sharedTexts.push(text)),
+  );
   return workbook;
 }

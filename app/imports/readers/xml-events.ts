@@ -15,7 +15,11 @@ const MAX_DEPTH = 100;
 const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 /** Parses XML as it arrives, yielding after each piece so that the caller can pass on what the handler gathered. */
-export async function* parseXml(pieces: AsyncIterable<string>, format: string, handler: XmlHandler): AsyncGenerator<void> {
+export async function* parseXml(
+  pieces: AsyncIterable<string>,
+  format: string,
+  handler: XmlHandler,
+): AsyncGenerator<void> {
   const parser = sax.parser(true);
   let text = '';
   let depth = 0;

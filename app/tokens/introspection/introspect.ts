@@ -17,7 +17,11 @@ function isAsIssued(claims: Claims, { issued }: Standing): boolean {
   );
 }
 
-export async function introspect(token: string, keys: readonly SigningKey[], standings: Standings): Promise<Introspection> {
+export async function introspect(
+  token: string,
+  keys: readonly SigningKey[],
+  standings: Standings,
+): Promise<Introspection> {
   const claims = verifiedClaims(token, keys);
   const jti = typeof claims?.jti === 'string' ? valid(parseGuid(claims.jti)) : undefined;
   const standing = jti && (await standings.of(jti));

@@ -62,7 +62,9 @@ export async function loadKeys(db: Knex, keyring: Keyring): Promise<SigningKey[]
 
 function generateKey(algorithm: Algorithm): string {
   if (algorithm === 'HS256') return generateSecret();
-  return generateKeyPairSync('ec', { namedCurve: 'P-256' }).privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
+  return generateKeyPairSync('ec', { namedCurve: 'P-256' })
+    .privateKey.export({ type: 'pkcs8', format: 'pem' })
+    .toString();
 }
 
 export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys {
@@ -73,7 +75,12 @@ export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys
     });
   }
 
-  async function add(trx: Knex, actor: Actor, algorithm: Algorithm, { delaySeconds = 0, jwtSecret = '' } = {}): Promise<string> {
+  async function add(
+    trx: Knex,
+    actor: Actor,
+    algorithm: Algorithm,
+    { delaySeconds = 0, jwtSecret = '' } = {},
+  ): Promise<string> {
     const kid = generateSecret(8);
     const signsFrom = new Date(Date.now() + delaySeconds * 1000);
     await trx<KeyRow>('signing_keys').insert({
@@ -115,7 +122,12 @@ export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys
         if (!key) throw new InputError(NO_SUCH_KEY);
         // A `JWT_SECRET` that was set, replaced and set again is stored twice.
         const copies = keys.filter((one) => !one.withdrawn && one.signWith.equals(key.signWith));
-        await trx('signing_keys').whereIn('kid', copies.map((copy) => copy.kid)).update({ withdrawn_at: new Date() });
+        await trx('signing_keys')
+          .whereIn(
+            'kid',
+            copies.map((copy) => copy.kid),
+          )
+          .update({ withdrawn_at: new Date() });
         await staffLog.record(trx, actor, { action: 'key.withdraw', subject: kid });
         const signing = signingKey(keys, Date.now());
         if (signing && copies.includes(signing)) await add(trx, actor, key.algorithm);

@@ -47,7 +47,8 @@ export function countersOf(
   const perIdentifier = caller.identifierLimit ?? defaults.perIdentifier;
   for (const kind of IDENTIFIER_KINDS) {
     const identifier = question.evidence[kind] && identifiers[kind];
-    if (identifier && perIdentifier > 0) counters.push(counter(kind, identifier.hash, identifier.masked, caller.id, perIdentifier));
+    if (identifier && perIdentifier > 0)
+      counters.push(counter(kind, identifier.hash, identifier.masked, caller.id, perIdentifier));
   }
   const perAddress = caller.addressLimit ?? defaults.perAddress;
   if (perAddress > 0) {

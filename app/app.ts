@@ -1,0 +1,35 @@
+import express, { type Express } from 'express';
+import { consoleRoutes } from './console';
+import { liveUpdateRoutes } from './imports/live-updates';
+import { OPENAPI } from './openapi';
+import { jsonErrors, unknownRoute } from './platform/answers';
+import { apiHeaders } from './platform/headers';
+import { healthRoutes } from './platform/health';
+import { metricsRoutes } from './platform/metrics';
+import { VIEWS_FOLDER } from './platform/package-files';
+import { requestLog } from './platform/request-log';
+import type { Services } from './services';
+import { verifierRoutes } from './tokens/introspection/routes';
+import { TOKEN_PATH, tokenRoute } from './tokens/routes';
+
+export function createApp(services: Services): Express {
+  const { config, db, logger, metrics, staffLog, tokens } = services;
+  const app = express();
+  app.set('trust proxy', config.trustProxy).disable('x-powered-by').disable('etag');
+  app.set('views', VIEWS_FOLDER).set('view engine', 'ejs').enable('view cache');
+
+  app.use(requestLog(logger), apiHeaders);
+  app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics));
+  app.use(verifierRoutes(tokens.directory, tokens.standings, logger));
+  app.use(liveUpdateRoutes({ db: db.updates, staffLog, directory: tokens.directory }));
+
+  app.use(healthRoutes(() => Promise.all([db.checkWritable(), tokens.directory.refresh()])));
+  app.use(metricsRoutes(metrics, config.metricsToken));
+  app.get('/openapi.json', (_request, response) => response.json(OPENAPI));
+
+  app.get('/', (_request, response) => response.redirect('/admin'));
+  app.use('/admin', consoleRoutes(services));
+
+  app.use(unknownRoute, jsonErrors(logger));
+  return app;
+}

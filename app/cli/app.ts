@@ -1,0 +1,135 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import {
+  DOCTOR_SETTINGS,
+  MAX_FAILURE_LIMIT,
+  MAX_LIFETIME_SECONDS,
+  METHODS,
+  parseApplicationName,
+  parseNetworks,
+} from '../applications/application';
+import type { Application, ApplicationSettings, Method } from '../applications/application';
+import type { Applications } from '../applications/store';
+import type { Actor } from '../history/staff-actions';
+import { parseFlag } from '../identifiers/flag';
+import { parseGuid } from '../identifiers/guid';
+import { withServices } from './context';
+import { argument, numberArgument, print, printTable, tell } from './terminal';
+
+type Limit = number | 'default';
+interface Flags extends Partial<Omit<ApplicationSettings, 'lifetimeSeconds' | 'identifierLimit' | 'addressLimit'>> {
+  lifetime?: Limit;
+  identifierLimit?: Limit;
+  addressLimit?: Limit;
+}
+
+function methodList(text: string): Method[] {
+  const names = text.split(',').map((name) => name.trim());
+  if (!names.every((name) => METHODS.includes(name as Method)))
+    throw new InvalidArgumentError(`choose among ${METHODS.join(', ')}`);
+  return METHODS.filter((method) => names.includes(method));
+}
+
+function orDefault(min: number, max: number): (text: string) => Limit {
+  return (text) => (text === 'default' ? text : numberArgument(min, max)(text));
+}
+
+function withSettings(command: Command): Command {
+  const flag = argument(parseFlag);
+  return command
+    .option('--guid <guid>', 'the GUID; a new application gets a random one', argument(parseGuid))
+    .addOption(new Option('--doctor <setting>', "whether it gets doctors' tokens").choices(DOCTOR_SETTINGS))
+    .option('--lifetime <seconds>', 'the lifetime of its tokens, or "default"', orDefault(1, MAX_LIFETIME_SECONDS))
+    .option('--methods <list>', `the ways it may identify a patient: ${METHODS.join(',')}`, methodList)
+    .option('--networks <list>', 'the addresses and networks it may call from; empty for any', argument(parseNetworks))
+    .option('--privilege [flag]', 'the privilege claim', flag)
+    .option('--requires-secret [flag]', 'the token routes need its ClientSecret', flag)
+    .option('--updates-registry [flag]', 'it may push cards', flag)
+    .option(
+      '--identifier-limit <failures>',
+      'its own THROTTLE_PER_IDENTIFIER, or "default"',
+      orDefault(0, MAX_FAILURE_LIMIT),
+    )
+    .option(
+      '--address-limit <failures>',
+      'its own THROTTLE_PER_ADDRESS, or "default"',
+      orDefault(0, MAX_FAILURE_LIMIT),
+    );
+}
+
+function settingsOf({ lifetime, identifierLimit, addressLimit, ...settings }: Flags): Partial<ApplicationSettings> {
+  const stored = (limit: Limit | undefined): number | null | undefined => (limit === 'default' ? null : limit);
+  return {
+    ...settings,
+    lifetimeSeconds: stored(lifetime),
+    identifierLimit: stored(identifierLimit),
+    addressLimit: stored(addressLimit),
+  };
+}
+
+export function addAppCommands(program: Command): void {
+  const group = program.command('app').description('manage client applications');
+
+  function about(
+    name: string,
+    description: string,
+    act: (store: Applications, actor: Actor, found: Application, flags: Flags) => Promise<void>,
+  ): Command {
+    return group
+      .command(name)
+      .description(description)
+      .argument('<application>', 'its GUID or name')
+      .action((guidOrName: string, flags: Flags) =>
+        withServices(async ({ applications }, actor) => {
+          const found = await applications.find(guidOrName);
+          if (!found) throw new Error(`there is no application "${guidOrName}"; see "lpu-auth app list"`);
+          await act(applications, actor, found, flags);
+          tell(`Done: ${found.name}.`);
+        }),
+      );
+  }
+
+  withSettings(group.command('add').description('register an application and print its GUID'))
+    .argument('<name>', 'the authSource of its tokens', argument(parseApplicationName))
+    .action((name: string, flags: Flags) =>
+      withServices(async ({ applications }, actor) =>
+        print((await applications.add(actor, { ...settingsOf(flags), name })).guid),
+      ),
+    );
+
+  group
+    .command('list')
+    .description('list the applications')
+    .action(() =>
+      withServices(async ({ applications }) => {
+        const rows = (await applications.list()).map((one) => [
+          one.guid,
+          one.name,
+          one.enabled ? 'enabled' : 'disabled',
+          one.doctor,
+          one.methods.join(','),
+        ]);
+        printTable(['GUID', 'NAME', 'STATE', 'DOCTOR', 'METHODS'], rows);
+      }),
+    );
+
+  withSettings(
+    about('set', 'change its settings', (store, actor, { id }, flags) => store.change(actor, id, settingsOf(flags))),
+  ).option('--name <name>', 'a new name', argument(parseApplicationName));
+  about('enable', 'let it get tokens', (store, actor, { id }) => store.change(actor, id, { enabled: true }));
+  about('disable', 'refuse it, and make its tokens inactive', (store, actor, { id }) =>
+    store.change(actor, id, { enabled: false }),
+  );
+  about('remove', 'remove it; its history stays', (store, actor, { id }) => store.remove(actor, id));
+  about('revoke', 'revoke all its tokens so far', (store, actor, { id }) => store.revokeTokens(actor, id));
+  about('secret', 'make a secret and print it; the one before it goes on working', async (store, actor, { id }) =>
+    print(await store.addSecret(actor, id)),
+  );
+  about(
+    'retire-secret',
+    'remove the older of its two secrets',
+    async (store, actor, { id, secrets: [older, newer] }) => {
+      if (!older || !newer) throw new Error('the application does not have two secrets');
+      await store.removeSecret(actor, id, older.id);
+    },
+  );
+}

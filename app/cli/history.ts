@@ -1,0 +1,84 @@
+import { readFile } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { Option, type Command } from 'commander';
+import { parseCheckpoint } from '../history/chain/checkpoint';
+import { describeFinding } from '../history/chain/findings';
+import { OUTCOMES, type Outcome } from '../history/entry';
+import { asCsv, asJsonLines, EXPORT_FIELDS, exportRecord } from '../history/export';
+import { parseDay } from '../identifiers/date';
+import { withServices } from './context';
+import { argument, print, tell } from './terminal';
+
+interface ExportFlags {
+  format: 'csv' | 'jsonl';
+  login?: string;
+  loginPrefix?: string;
+  from?: string;
+  to?: string;
+  outcome?: Outcome;
+}
+
+function exportHistory({ format, from, to, ...filter }: ExportFlags): Promise<void> {
+  return withServices(async ({ clock, history, staffLog }, actor) => {
+    await staffLog.note(actor, { action: 'history.export', facts: { ...filter, from, to } });
+    const rows = history.all({
+      ...filter,
+      from: from ? clock.startOf(from) : undefined,
+      until: to ? clock.startOf(to, 1) : undefined,
+    });
+    const lines =
+      format === 'jsonl' ? asJsonLines(rows, clock) : asCsv(rows, EXPORT_FIELDS, (row) => exportRecord(row, clock));
+    await pipeline(lines, process.stdout, { end: false });
+  });
+}
+
+async function verify(flags: { checkpoint?: string }): Promise<void> {
+  const checkpoint =
+    flags.checkpoint === undefined ? undefined : parseCheckpoint(await readFile(flags.checkpoint, 'utf8'));
+  await withServices(async ({ history }) => {
+    const { rows, unsealed, findings, findingCount } = await history.verify(checkpoint);
+    for (const finding of findings) print(`${finding.log}: ${describeFinding(finding).en}`);
+    if (findingCount > 0) throw new Error(`the history is not intact; findings: ${findingCount}`);
+    print(
+      `The history is intact: ${rows.issuance_history} rows, and ${rows.staff_log} in the staff log; ${unsealed} wait for their seal.`,
+    );
+  });
+}
+
+export function addHistoryCommands(program: Command): void {
+  const group = program.command('history').description('export and verify the issuance history');
+
+  group
+    .command('export')
+    .description('stream the history to standard output, oldest first')
+    .addOption(new Option('--format <format>').choices(['csv', 'jsonl']).default('csv'))
+    .option('--login <login>', 'only this login, in any case')
+    .option('--login-prefix <text>', 'only logins that start so, in any case')
+    .option('--from <day>', 'the first day, in TIME_ZONE', argument(parseDay))
+    .option('--to <day>', 'the last day', argument(parseDay))
+    .addOption(new Option('--outcome <outcome>').choices(OUTCOMES))
+    .action(exportHistory);
+
+  group
+    .command('verify')
+    .description('exit 0 if the history and the staff log are intact')
+    .option('--checkpoint <file>', 'also check against a saved checkpoint, which shows a cut-off tail')
+    .action(verify);
+
+  group
+    .command('checkpoint')
+    .description('print a checkpoint, to keep outside the database')
+    .action(() => withServices(async ({ history }) => print(await history.checkpoint())));
+
+  group
+    .command('prune')
+    .description('remove rows older than HISTORY_RETENTION_DAYS now; the server does so every hour')
+    .action(() =>
+      withServices(async ({ history }) => {
+        if (history.retention.days === 0)
+          throw new Error('HISTORY_RETENTION_DAYS is not set, so the history is kept for ever');
+        await history.sealer.seal();
+        tell(`Removed ${await history.retention.run()} rows.`);
+      }),
+    );
+}

@@ -1,0 +1,37 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { errorCode, errorMessage } from '../platform/errors';
+import { VERSION } from '../platform/package-files';
+import { addAppCommands } from './app';
+import { addBackupCommands } from './backup';
+import { addHistoryCommands } from './history';
+import { addImportCommands } from './import';
+import { addKeyCommands } from './key';
+import { addMigrateCommand } from './migrate';
+import { addServeCommand } from './serve';
+import { tell } from './terminal';
+import { addUserCommands } from './user';
+
+const program = new Command('lpu-auth')
+  .description('Issues short-lived patient tokens. Settings come from the environment; see docs/operations.md.')
+  .version(VERSION)
+  .showHelpAfterError('(add --help for usage)');
+
+addServeCommand(program);
+addMigrateCommand(program);
+addImportCommands(program);
+addAppCommands(program);
+addUserCommands(program);
+addKeyCommands(program);
+addHistoryCommands(program);
+addBackupCommands(program);
+
+function fail(error: unknown): never {
+  // A reader such as `head` has simply had enough.
+  if (errorCode(error) === 'EPIPE') process.exit(0);
+  tell(`lpu-auth: ${errorMessage(error)}`);
+  process.exit(1);
+}
+
+process.stdout.on('error', fail);
+program.parseAsync().catch(fail);

@@ -1,0 +1,61 @@
+import type { Command } from 'commander';
+import { isDemo } from '../../db/demo/claim';
+import { serve, type Opened } from '../lifecycle';
+import { signingKey } from '../tokens/keys/key';
+import { openFromEnvironment, STOP_SIGNALS } from './context';
+import { demoGreeting, loadDemo } from './demo';
+import { print, tell } from './terminal';
+
+/** In-flight requests get ten seconds. Past this, a database that hangs is not waited for. */
+const STOP_WITHIN_MS = 20_000;
+const SHORTEST_SAFE_SECRET_BYTES = 32;
+
+function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    // A terminal and npm both pass on one Ctrl-C, so a repeated signal must not cut the shutdown short.
+    for (const signal of STOP_SIGNALS) process.removeAllListeners(signal).on(signal, () => resolve());
+  });
+}
+
+async function warnAboutSettings({ services: { config, db, logger, tokens } }: Opened, demo: boolean): Promise<void> {
+  if (!demo && (await isDemo(db.service))) {
+    logger.warn('this database holds demo data, whose GUIDs are public; for real use choose another DATA_DIR');
+  }
+  if (config.jwtSecret === undefined) return;
+  if (Buffer.byteLength(config.jwtSecret) < SHORTEST_SAFE_SECRET_BYTES)
+    logger.warn('JWT_SECRET is shorter than 32 bytes');
+  if (!signingKey(await tokens.keys.list(), Date.now())?.fingerprint) {
+    logger.warn('JWT_SECRET no longer signs, because its key was rotated or withdrawn');
+  }
+}
+
+async function run({ demo = false }: { demo?: boolean }): Promise<void> {
+  const opened = await openFromEnvironment();
+  const { services, database } = opened;
+  if (database.notice) tell(database.notice);
+  const logins = demo ? await loadDemo(services) : undefined;
+  const setupSecret = await services.users.openSetup();
+  const { url, stop } = await serve(opened);
+  const stopped = stopSignal();
+
+  print(`lpu-auth is listening on ${url}`);
+  if (logins) print(demoGreeting(url, logins));
+  if (setupSecret)
+    print(`There is no user yet. Create the first administrator at ${url}/admin/setup?token=${setupSecret}`);
+  await warnAboutSettings(opened, demo);
+
+  await stopped;
+  services.logger.info('stopping');
+  setTimeout(() => process.exit(1), STOP_WITHIN_MS).unref();
+  await stop();
+  await opened.close();
+  process.exit(0);
+}
+
+export function addServeCommand(program: Command): void {
+  program
+    .command('serve')
+    .description('migrate, then serve tokens and the console')
+    .option('--demo', 'first load invented data; refuses a database that holds other data')
+    .action(run);
+}

@@ -1,0 +1,4 @@
+import { Router } from 'express';
+export function consoleRoutes(_s: unknown): Router {
+  return Router();
+}

@@ -1,0 +1,70 @@
+import { checkAppSecret } from '../db/installation';
+import { locateDatabase, type Database } from '../db/locate';
+import { migrate } from '../db/migrate';
+import { createApp } from './app';
+import type { Config } from './config';
+import { listen } from './platform/http-server';
+import type { Logger } from './platform/logger';
+import { schedule, type Task } from './platform/schedule';
+import { createServices, type Services } from './services';
+import { DIRECTORY_POLL_MS } from './tokens/directory';
+
+export interface Opened {
+  services: Services;
+  database: Database;
+  /** The migrations that opening had to run. */
+  migrated: string[];
+  close(): Promise<void>;
+}
+
+export interface Serving {
+  url: string;
+  stop: () => Promise<void>;
+}
+
+/** Reaches the database, brings it up to date and checks `APP_SECRET` against it. Every command starts here. */
+export async function open(config: Config, logger: Logger): Promise<Opened> {
+  const database = await locateDatabase(config);
+  const services = createServices(config, database.address, database.appSecret, logger);
+  const close = (): Promise<void> => services.db.close().finally(database.release);
+  try {
+    const migrated = await migrate(services.db.bulk);
+    await checkAppSecret(services.db.bulk, services.keyring);
+    return { services, database, migrated, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function backgroundTasks({ services, database }: Opened): Task[] {
+  const { history, imports, sessions, signIn, tokens } = services;
+  const housekeeping = [tokens.locks.forgetExpired, sessions.forgetExpired, signIn.forgetExpired, imports.sweep];
+  return [
+    { name: 'directory', everyMs: DIRECTORY_POLL_MS, run: tokens.directory.refresh },
+    { name: 'sealing', everyMs: 2000, run: history.sealer.seal },
+    { name: 'embedded database', everyMs: 1000, run: database.keepRunning },
+    { name: 'housekeeping', everyMs: 60_000, run: () => Promise.all(housekeeping.map((chore) => chore())) },
+    { name: 'retention', everyMs: 3_600_000, run: history.retention.run },
+  ];
+}
+
+/** Starts answering requests. `stop` finishes those in flight and seals their rows. */
+export async function serve(opened: Opened): Promise<Serving> {
+  const { services } = opened;
+  const { config, history, imports, logger, tokens } = services;
+  await tokens.keys.prepare(config.jwtSecret);
+  await tokens.directory.refresh();
+  const server = await listen(createApp(services), config.host, config.port);
+  const stopTasks = schedule(backgroundTasks(opened), logger);
+  return {
+    url: server.url,
+    async stop() {
+      await server.close();
+      await Promise.all([stopTasks(), imports.stop()]);
+      await history.sealer
+        .seal()
+        .catch((err: unknown) => logger.warn({ err }, 'the last rows are left for the next start to seal'));
+    },
+  };
+}

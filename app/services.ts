@@ -1,0 +1,47 @@
+import type { DatabaseAddress } from '../db/address';
+import { createConnections } from '../db/connections';
+import { createApplications } from './applications/store';
+import type { Config } from './config';
+import { createHistory } from './history';
+import { createStaffLog } from './history/staff-log';
+import { createImports } from './imports/jobs';
+import { createClock } from './platform/clock';
+import { createKeyring } from './platform/keyring';
+import type { Logger } from './platform/logger';
+import { createMetrics } from './platform/metrics';
+import { createCards } from './registry/cards';
+import { createLpus } from './registry/lpus';
+import { createPeople } from './registry/people';
+import { createSessions } from './staff/session-store';
+import { createSignIn } from './staff/sign-in';
+import { createUsers } from './staff/users';
+import { createTokens } from './tokens';
+
+export type Services = ReturnType<typeof createServices>;
+
+/** Wires the features together. It opens no connection and starts no timer. */
+// eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the value is its own best description.
+export function createServices(config: Config, address: DatabaseAddress, appSecret: string, logger: Logger) {
+  const db = createConnections(address);
+  const keyring = createKeyring(appSecret);
+  const clock = createClock(config.timeZone);
+  const staffLog = createStaffLog(db.console, keyring);
+  const history = createHistory(db, keyring, staffLog, config.retentionDays);
+  const tokens = createTokens({ db, keyring, clock, logger, staffLog, recorder: history.recorder, config });
+  const users = createUsers(db.console, staffLog);
+  return {
+    ...{ config, db, keyring, clock, logger, staffLog, history, tokens, users },
+    applications: createApplications(db.console, staffLog),
+    lpus: createLpus(db.console, staffLog),
+    cards: createCards(db.console, staffLog),
+    people: createPeople(db.console, staffLog),
+    imports: createImports({ db, staffLog, logger, appSecret }),
+    signIn: createSignIn(db.console, users, keyring, staffLog),
+    sessions: createSessions(db.console),
+    metrics: createMetrics({
+      pools: db.usage,
+      queues: () => ({ lookup: tokens.waiting(), history: history.recorder.waiting() }),
+      sealingLagSeconds: history.sealer.lagSeconds,
+    }),
+  };
+}

@@ -1,0 +1,138 @@
+import type { Knex } from 'knex';
+import { duplicateIn, lock, theOnly } from '../../db/sql';
+import { loginKey } from '../history/entry';
+import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
+import type { StaffLog } from '../history/staff-log';
+import { InputError } from '../platform/errors';
+import { generateSecret, hashSecret } from '../platform/secrets';
+import { hashPassword } from './passwords';
+import type { Role, User, UserSettings } from './user';
+
+export interface NewUser {
+  login: string;
+  password: string;
+  role: Role;
+  totp_required?: boolean;
+}
+
+export interface Users {
+  list(): Promise<User[]>;
+  get(id: number): Promise<User | undefined>;
+  find(login: string): Promise<User | undefined>;
+  add(actor: Actor, user: NewUser): Promise<User>;
+  change(actor: Actor, id: number, settings: Partial<UserSettings>): Promise<void>;
+  remove(actor: Actor, id: number): Promise<void>;
+  /** Ends all the user's sessions. */
+  setPassword(actor: Actor, id: number, password: string): Promise<void>;
+  /** Stores an encrypted secret for one-time codes, or with `null` forgets it. Ends all the user's sessions. */
+  setTotp(actor: Actor, id: number, totp: { secret: string; step: number } | null): Promise<void>;
+  /** The secret of a link that creates the first administrator, or `undefined` once there is any user. */
+  openSetup(): Promise<string | undefined>;
+  isSetupOpen(secret: string): Promise<boolean>;
+  completeSetup(actor: Actor, secret: string, user: Omit<NewUser, 'role'>): Promise<User>;
+}
+
+const SETTINGS = ['role', 'enabled', 'totp_required'] as const;
+
+const BAD_LOGIN = {
+  ru: 'В логине может быть от 1 до 64 букв, цифр и знаков . _ - @',
+  en: 'A login has 1 to 64 letters, digits and the signs . _ - @',
+};
+const LOGIN_TAKEN = { ru: 'Пользователь с таким логином уже есть', en: 'A user with this login already exists' };
+const LAST_ADMIN = {
+  ru: 'Это последний администратор: сначала назначьте другого',
+  en: 'This is the last administrator: appoint another first',
+};
+const SETUP_CLOSED = { ru: 'Эта ссылка уже использована', en: 'This link has already been used' };
+
+export function userEvent(action: StaffAction, { id, login }: User, details: Partial<StaffEvent> = {}): StaffEvent {
+  return { action, subject: `user:${id}`, subjectName: login, ...details };
+}
+
+export function createUsers(db: Knex, staffLog: StaffLog): Users {
+  const isSetupOpen = async (on: Knex, secret: string): Promise<boolean> =>
+    (await on('setup_links')
+      .where({ hash: hashSecret(secret) })
+      .first<unknown>()) !== undefined;
+
+  /** One change at a time, so that two administrators cannot remove each other. */
+  function exclusively<Result>(work: (trx: Knex.Transaction) => Promise<Result>): Promise<Result> {
+    return db.transaction(async (trx) => {
+      await lock(trx, 'users');
+      return work(trx);
+    });
+  }
+
+  async function add(
+    actor: Actor,
+    { login, password, role, totp_required = false }: NewUser,
+    setupSecret?: string,
+  ): Promise<User> {
+    if (!/^[\p{L}\p{N}._@-]{1,64}$/u.test(login)) throw new InputError(BAD_LOGIN, 'login');
+    const row = { login, login_key: loginKey(login), role, totp_required, password_hash: await hashPassword(password) };
+    return exclusively(async (trx) => {
+      if (setupSecret !== undefined && !(await isSetupOpen(trx, setupSecret))) throw new InputError(SETUP_CLOSED);
+      await trx('setup_links').delete();
+      const user = theOnly(await trx('staff_users').insert(row).returning<User[]>('*'));
+      await staffLog.record(
+        trx,
+        actor,
+        userEvent('user.add', user, { changes: changesBetween(SETTINGS, undefined, user) }),
+      );
+      return user;
+    }).catch((error: unknown) => {
+      throw duplicateIn(error) === 'staff_users_login' ? new InputError(LOGIN_TAKEN, 'login') : error;
+    });
+  }
+
+  /** Applies `update` to the user, or removes them if it is `null`. */
+  function alter(
+    actor: Actor,
+    id: number,
+    action: StaffAction,
+    update: Partial<User> | null,
+    endSessions: boolean,
+  ): Promise<void> {
+    return exclusively(async (trx) => {
+      const before = theOnly(await trx<User>('staff_users').where({ id }));
+      const user = trx<User>('staff_users').where({ id });
+      const [after] = await (update
+        ? user.update({ ...update, session_epoch: before.session_epoch + Number(endSessions) }, '*')
+        : user.delete().then(() => []));
+      const admin = await trx<User>('staff_users').where({ role: 'admin', enabled: true }).first();
+      if (!admin && before.role === 'admin' && before.enabled) throw new InputError(LAST_ADMIN);
+      const changes = changesBetween(SETTINGS, before, after);
+      if (action !== 'user.change' || Object.keys(changes).length > 0)
+        await staffLog.record(trx, actor, userEvent(action, before, { changes }));
+    });
+  }
+
+  return {
+    list: async () => db<User>('staff_users').orderBy('login_key'),
+    get: (id) => db<User>('staff_users').where({ id }).first(),
+    find: (login) => db<User>('staff_users').where('login_key', loginKey(login)).first(),
+    add: (actor, user) => add(actor, user),
+    change: (actor, id, settings) => alter(actor, id, 'user.change', settings, settings.enabled === false),
+    remove: (actor, id) => alter(actor, id, 'user.remove', null, true),
+    setPassword: async (actor, id, password) =>
+      alter(actor, id, 'user.password', { password_hash: await hashPassword(password) }, true),
+    setTotp: (actor, id, totp) =>
+      alter(
+        actor,
+        id,
+        totp ? 'user.totp_on' : 'user.totp_off',
+        { totp_secret: totp?.secret ?? null, totp_last_step: totp?.step ?? 0 },
+        true,
+      ),
+
+    openSetup: () =>
+      exclusively(async (trx) => {
+        if (await trx<User>('staff_users').first()) return undefined;
+        const secret = generateSecret();
+        await trx('setup_links').insert({ hash: hashSecret(secret) });
+        return secret;
+      }),
+    isSetupOpen: (secret) => isSetupOpen(db, secret),
+    completeSetup: (actor, secret, user) => add(actor, { ...user, role: 'admin' }, secret),
+  };
+}
