@@ -1,5 +1,6 @@
 import type { DatabaseAddress } from '../db/address';
 import { createConnections } from '../db/connections';
+import { isDemo } from '../db/demo/claim';
 import { createApplications } from './applications/store';
 import type { Config } from './config';
 import { createHistory } from './history';
@@ -37,6 +38,7 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
     people: createPeople(db.console, staffLog),
     imports: createImports({ db, staffLog, logger, appSecret }),
     signIn: createSignIn(db.console, users, keyring, staffLog),
+    isDemo: () => isDemo(db.console),
     sessions: createSessions(db.console),
     metrics: createMetrics({
       pools: db.usage,

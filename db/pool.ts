@@ -36,7 +36,7 @@ export function createPool(address: DatabaseAddress, { name, size, statementTime
 
   // knex's own way to renew settings discards every open connection. We need only to ask before each new one.
   const client = db.client as Knex.Client;
-  const connect = client.acquireRawConnection.bind(client);
+  const connect = client.acquireRawConnection.bind(client) as () => Promise<Client>;
   client.acquireRawConnection = async () => {
     client.connectionSettings = await clientConfig(address, name, silenceMs);
     return connect();

@@ -71,3 +71,11 @@ export function duplicateIn(error: unknown): string | undefined {
 export function startingWith(prefix: string): string {
   return `${prefix.replace(/[\\%_]/g, '\\$&')}%`;
 }
+
+const QUERY_CANCELED = '57014';
+
+/** True if a statement ran past its pool's time limit, or the pool had no connection to spare. */
+export function isTimeout(error: unknown): boolean {
+  if (error instanceof DatabaseError) return error.code === QUERY_CANCELED;
+  return error instanceof Error && error.name === 'KnexTimeoutError';
+}

@@ -26,7 +26,7 @@ export function selectApplications(db: Knex): Knex.QueryBuilder<Application, App
   const secrets = db.raw(`(
     select coalesce(json_agg(json_build_object('id', s.id, 'hash', hash, 'createdAt', created_at) order by s.id), '[]')
     from application_secrets s where s.application_id = applications.id) as secrets`);
-  return db('applications')
+  return db<Application>('applications')
     .select({ ...COLUMNS, id: 'id', isDefault: 'is_default' })
     .select<Application[]>(secrets)
     .orderByRaw('is_default desc, name_key');

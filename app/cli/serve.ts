@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { isDemo } from '../../db/demo/claim';
 import { serve, type Opened } from '../lifecycle';
 import { signingKey } from '../tokens/keys/key';
 import { openFromEnvironment, STOP_SIGNALS } from './context';
@@ -17,8 +16,11 @@ function stopSignal(): Promise<void> {
   });
 }
 
-async function warnAboutSettings({ services: { config, db, logger, tokens } }: Opened, demo: boolean): Promise<void> {
-  if (!demo && (await isDemo(db.service))) {
+async function warnAboutSettings(
+  { services: { config, isDemo, logger, tokens } }: Opened,
+  demo: boolean,
+): Promise<void> {
+  if (!demo && (await isDemo())) {
     logger.warn('this database holds demo data, whose GUIDs are public; for real use choose another DATA_DIR');
   }
   if (config.jwtSecret === undefined) return;

@@ -1,4 +1,29 @@
-import { Router } from 'express';
-export function consoleRoutes(_s: unknown): Router {
-  return Router();
+import { csrfSync } from 'csrf-sync';
+import { Router, static as staticFiles, urlencoded } from 'express';
+import { LIMITS } from '../imports/limits';
+import { pageHeaders } from '../platform/headers';
+import { PUBLIC_FOLDER } from '../platform/package-files';
+import type { Services } from '../services';
+import { errorPages, PageError } from './errors';
+import { pageLocals } from './locals';
+import { signInRoutes } from './pages/sign-in';
+import { sectionRoutes } from './sections';
+import { requireUser, sessions } from './session';
+import { readUpToFile } from './upload';
+
+export function consoleRoutes(services: Services): Router {
+  const { csrfSynchronisedProtection: requireCsrfToken } = csrfSync({
+    getTokenFromRequest: (request) => (request.body as { _csrf?: string } | undefined)?._csrf,
+    errorConfig: { code: 'EBADCSRFTOKEN' },
+  });
+  return Router()
+    .use(pageHeaders)
+    .use('/assets', staticFiles(PUBLIC_FOLDER, { index: false, maxAge: '1h' }))
+    .use(pageLocals(services), sessions(services))
+    .use(urlencoded({ extended: false, limit: '64kb', parameterLimit: LIMITS.columns + 20 }), readUpToFile)
+    .use(requireCsrfToken)
+    .use(signInRoutes(services))
+    .use(requireUser(services), sectionRoutes(services))
+    .use((_request, _response, next) => next(new PageError('notFound')))
+    .use(errorPages(services.logger));
 }

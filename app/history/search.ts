@@ -27,8 +27,8 @@ export interface HistorySearch {
 const EXPORT_CHUNK = 500;
 
 export function createHistorySearch(db: Knex, keyring: Keyring): HistorySearch {
-  function withNames(): Knex.QueryBuilder<HistoryRow, HistoryRow[]> {
-    return db('issuance_history as h')
+  async function withNames(rows: Knex.QueryBuilder): Promise<HistoryRow[]> {
+    return rows
       .leftJoin('lpus as l', 'l.id', 'h.lpu_id')
       .leftJoin('lpus as d', 'd.guid', 'h.doctor_lpu_guid')
       .select<HistoryRow[]>('h.*', 'l.name as lpu_name', 'l.mcod as lpu_mcod', 'd.name as doctor_lpu_name');
@@ -51,7 +51,9 @@ export function createHistorySearch(db: Knex, keyring: Keyring): HistorySearch {
 
     const merged = db.union(first?.map(positions) ?? [positions()], true).as('merged');
     const ids = db.from(merged).select('id').orderByRaw(inOrder).limit(limit);
-    return withNames().whereRaw('h.id = any(array(?))', [ids]).orderByRaw(`h.at ${order}, h.id ${order}`);
+    return withNames(
+      db('issuance_history as h').whereRaw('h.id = any(array(?))', [ids]).orderByRaw(`h.at ${order}, h.id ${order}`),
+    );
   }
 
   return {
@@ -68,6 +70,6 @@ export function createHistorySearch(db: Knex, keyring: Keyring): HistorySearch {
       } while (rows.length === EXPORT_CHUNK);
     },
 
-    get: async (id) => (await withNames().where('h.id', id))[0],
+    get: async (id) => (await withNames(db('issuance_history as h').where('h.id', id)))[0],
   };
 }

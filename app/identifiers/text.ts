@@ -44,3 +44,8 @@ export function mask(number: string): string {
   const shown = Math.min(4, Math.floor(number.length / 3));
   return '*'.repeat(number.length - shown) + number.slice(number.length - shown);
 }
+
+/** For free text, such as a search, that may be a name or a number. */
+export function maskIfNumber(text: string): string {
+  return /\d/.test(text) ? mask(text) : text;
+}

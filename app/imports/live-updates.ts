@@ -1,13 +1,13 @@
 import { json, Router, type Request, type RequestHandler, type Response } from 'express';
 import { body, validationResult } from 'express-validator';
 import type { Knex } from 'knex';
+import { isTimeout } from '../../db/sql';
 import { authenticate, basicCredentials, type Callers } from '../applications/callers';
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { printable } from '../identifiers/text';
 import { callerAddress } from '../platform/address';
 import { errorBody, sendError, sendJson } from '../platform/answers';
-import { errorCode } from '../platform/errors';
 import { importCards } from './cards';
 import { recognise, type CardField } from './columns';
 import { inTransaction } from './import-file';
@@ -21,7 +21,6 @@ interface Dependencies {
   directory: { refresh: () => Promise<{ callers: Callers }> };
 }
 
-const QUERY_CANCELED = '57014';
 const NOT_A_VALUE = {
   ru: 'значением поля может быть строка, число, true, false или null',
   en: 'a field holds a string, number, boolean or null',
@@ -84,15 +83,20 @@ export function liveUpdateRoutes({ db, staffLog, directory }: Dependencies): Rou
 
   async function update(request: Request, response: Response): Promise<void> {
     const [fault] = validationResult(request).array();
-    if (fault) return sendError(response, 400, String(fault.msg));
+    if (fault) {
+      sendError(response, 400, String(fault.msg));
+      return;
+    }
     const { cards, skipInvalid } = request.body as { cards: object[]; skipInvalid?: boolean };
-    if (cards.length > LIMITS.batchCards)
-      return sendError(response, 413, `В пакете больше ${LIMITS.batchCards} карт; разделите его.`);
+    if (cards.length > LIMITS.batchCards) {
+      sendError(response, 413, `В пакете больше ${LIMITS.batchCards} карт; разделите его.`);
+      return;
+    }
 
     const [rejected, warned, ignored] = [[] as RowRemarks[], [] as RowRemarks[], new Set<string>()];
     const records = recordsOf(cards, ignored);
     const run: ImportRun = {
-      actor: response.locals.actor as Actor,
+      actor: response.locals.actor,
       staffLog,
       options: { skipInvalid },
       listener: {
@@ -107,8 +111,7 @@ export function liveUpdateRoutes({ db, staffLog, directory }: Dependencies): Rou
       if (summary.applied) sendJson(response, 200, result);
       else sendJson(response, 400, { ...errorBody(400, 'В пакете есть ошибки; реестр не изменён.'), ...result });
     } catch (error) {
-      if (errorCode(error) !== QUERY_CANCELED && !(error instanceof Error && error.name === 'KnexTimeoutError'))
-        throw error;
+      if (!isTimeout(error)) throw error;
       sendError(
         response.setHeader('Retry-After', 30),
         503,

@@ -5,8 +5,8 @@ import { parseGuid, type Guid } from '../identifiers/guid';
 import { parseMcod } from '../identifiers/mcod';
 import { valid } from '../identifiers/parsed';
 import { checkText } from '../identifiers/text';
-import { GARBLED, looksGarbled, type Remarks } from '../registry/card-checks';
-import type { Lpu, LpuFields, LpuIndex } from '../registry/lpu';
+import type { Remarks } from '../registry/card-checks';
+import { parseLpuName, type Lpu, type LpuFields, type LpuIndex } from '../registry/lpu';
 import { loadLpus, LPU_FIELDS, writeLpu } from '../registry/lpus';
 import { accept, AMBIGUOUS_MCOD, lpuFinder, ZEROS_RESTORED, type LpuFinder } from './cell-values';
 import type { LpuField } from './columns';
@@ -14,7 +14,7 @@ import { fileError } from './file-errors';
 import { LIMITS } from './limits';
 import { textOf } from './readers/table';
 import type { FileRecord, Records } from './records';
-import { disagreesWith, EMPTY_SUMMARY, REQUIRED, shouldApply, type ImportRun, type Summary } from './report';
+import { disagreesWith, EMPTY_SUMMARY, shouldApply, type ImportRun, type Summary } from './report';
 
 interface LpuRow extends Remarks {
   line: number;
@@ -27,11 +27,6 @@ const NO_CODE = { ru: 'нужен GUID или МКОД', en: 'a GUID or a МКО
 const MCOD_OF_ANOTHER = {
   ru: 'этот МКОД принадлежит ЛПУ с другим GUID; если GUID изменился, исправьте его в консоли',
   en: 'this МКОД belongs to an ЛПУ with another GUID; if the GUID has changed, correct it in the console',
-};
-const MAX_NAME_LENGTH = 1000;
-const NAME_TOO_LONG = {
-  ru: `название длиннее ${MAX_NAME_LENGTH} символов`,
-  en: `the name is longer than ${MAX_NAME_LENGTH} characters`,
 };
 
 function readRow({ line, values, damage }: FileRecord<LpuField>, lpus: LpuIndex, find: LpuFinder): LpuRow {
@@ -56,9 +51,7 @@ function readRow({ line, values, damage }: FileRecord<LpuField>, lpus: LpuIndex,
 
   const name = values.name === undefined ? (known?.name ?? '') : textOf(values.name);
   const host = values.host === undefined ? (known?.host ?? '') : textOf(values.host);
-  if (name === '') complain('name', REQUIRED);
-  if (name.length > MAX_NAME_LENGTH) complain('name', NAME_TOO_LONG);
-  if (looksGarbled(name) || /\p{Cc}/u.test(name)) complain('name', GARBLED);
+  accept(parseLpuName(name), 'name', remarks);
   accept(checkText(host), 'host', remarks);
 
   const keptMcod = values.mcod === undefined ? known?.mcod : mcod;

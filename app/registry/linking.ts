@@ -1,4 +1,4 @@
-import type { CardKeys } from './card';
+import type { Card, CardKeys } from './card';
 
 export type Identifiers = Pick<CardKeys, 'policy_key' | 'enp_key' | 'snils_key' | 'document_key'>;
 
@@ -50,4 +50,15 @@ export function createNamesakes<Known extends Identifiers & { person: string }>(
       return another === undefined ? only : undefined;
     },
   };
+}
+
+/** The fields that do not change in a lifetime and in which two people's cards have no value in common. */
+export function disagreements(one: Card[], other: Card[]): ('birthday' | 'name' | 'snils')[] {
+  const differ = (column: 'birthday' | 'name_key' | 'snils_key'): boolean => {
+    const valuesOf = (cards: Card[]): string[] => cards.flatMap((card) => card[column] ?? []);
+    const [ours, theirs] = [valuesOf(one), valuesOf(other)];
+    return ours.length > 0 && theirs.length > 0 && !ours.some((value) => theirs.includes(value));
+  };
+  const columns = { birthday: 'birthday', name: 'name_key', snils: 'snils_key' } as const;
+  return (['birthday', 'name', 'snils'] as const).filter((field) => differ(columns[field]));
 }

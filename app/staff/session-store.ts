@@ -14,6 +14,7 @@ export function createSessions(db: Knex): Sessions {
   const pool = { query: (sql: string, values: unknown[]) => withClient(db, (client) => client.query(sql, values)) };
   const Store = connectPgSimple(session);
   return {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- see above.
     store: new Store({ pool: pool as Pool, tableName: 'staff_sessions', pruneSessionInterval: false }),
     forgetExpired: async () => db('staff_sessions').where('expire', '<', db.fn.now()).delete(),
   };

@@ -1,6 +1,8 @@
 import type { Keyring } from '../platform/keyring';
-import type { Admitted, TurnedAway } from './admit';
+import type { Snapshot } from '../platform/snapshot';
+import { admit, type Admitted, type TurnedAway } from './admit';
 import { isKnownBy, peopleOf, serves, type Decision } from './decide';
+import type { Directory } from './directory';
 import type { Examiner } from './examine';
 import { concealAll } from './identifiers';
 import type { Field } from './methods';
@@ -16,11 +18,25 @@ export interface Explanation {
 /** Takes a request through the real steps, but signs nothing, records nothing and counts no failure. */
 export type Explainer = (request: TokenRequest) => Promise<Explanation>;
 
+/** Stands for the address of a request whose address the clerk does not know. */
+export const UNKNOWN_ADDRESS = '0.0.0.0';
 const MAX_PEOPLE = 20;
 
-export function createExplainer(examiner: Examiner, keyring: Keyring): Explainer {
+/** A clerk has no application's secret and seldom knows its address, so those are taken to be right. */
+function assumingCredentials(directory: Directory): Directory {
+  const named: Directory['callers']['named'] = (header) => {
+    const caller = directory.callers.named(header);
+    const allowsAddress = (address: string): boolean =>
+      address === UNKNOWN_ADDRESS || caller?.allowsAddress(address) === true;
+    return caller && { ...caller, requiresSecret: false, allowsAddress };
+  };
+  return { ...directory, callers: { named } };
+}
+
+export function createExplainer(examiner: Examiner, snapshot: Snapshot<Directory>, keyring: Keyring): Explainer {
   return async (request) => {
-    const { admission, directory } = await examiner.admit(request);
+    const directory = assumingCredentials(await snapshot.refresh());
+    const admission = admit(request, directory);
     if (admission.refusal) return { admission, people: [], decision: { refusal: admission.refusal } };
 
     const found = await examiner.lookUp(

@@ -45,7 +45,7 @@ export function createTokens({ db, keyring, clock, logger, staffLog, recorder, c
   const sign = createSigner(clock, config.jwtIssuer);
   return {
     issue: createIssuer({ examiner, throttle, sign, recorder, keyring, logger }),
-    explain: createExplainer(examiner, keyring),
+    explain: createExplainer(examiner, directory, keyring),
     directory,
     keys: createKeys(db.console, keyring, staffLog),
     locks: createLocks(db.console, keyring, staffLog),

@@ -74,7 +74,7 @@ export function knownEncoding(name: string): string {
 
 /** The file as text, without its byte-order mark. */
 export async function* decoded(path: string, encoding: string): AsyncGenerator<string> {
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+  const decoder = iconv.getDecoder(encoding);
   for await (const chunk of createReadStream(path)) yield decoder.write(chunk as Buffer);
   yield decoder.end() ?? '';
 }

@@ -31,8 +31,9 @@ const IDENTIFIERS_OF_PERSON = `
   union select 'person', guid::text from merged_people where person_guid = :person`;
 
 export function createLocks(db: Knex, keyring: Keyring, staffLog: StaffLog): Locks {
-  function locks(): Knex.QueryBuilder<Lock, Lock[]> {
+  async function locks(narrow: (query: Knex.QueryBuilder) => unknown): Promise<Lock[]> {
     return db('throttle_counters as t')
+      .modify(narrow)
       .leftJoin('applications as a', 'a.id', 't.application_id')
       .whereRaw('failures >= failure_limit and expires_at > now()')
       .select<Lock[]>('key', 'kind', 'label', 'a.name as application', 'failures', 'expires_at as until')
@@ -45,9 +46,12 @@ export function createLocks(db: Knex, keyring: Keyring, staffLog: StaffLog): Loc
   }
 
   return {
-    list: async (limit) => locks().limit(limit),
-    ofPerson: async (person) => locks().whereIn('subject', await subjectsOf(person)),
-    get: async (key) => (await locks().where({ key }))[0],
+    list: (limit) => locks((query) => query.limit(limit)),
+    async ofPerson(person) {
+      const subjects = await subjectsOf(person);
+      return locks((query) => query.whereIn('subject', subjects));
+    },
+    get: async (key) => (await locks((query) => query.where({ key })))[0],
 
     unlock: (actor, { key, label, application }) =>
       db.transaction(async (trx) => {
@@ -63,8 +67,11 @@ export function createLocks(db: Knex, keyring: Keyring, staffLog: StaffLog): Loc
       });
     },
 
-    forgetExpired: async () =>
-      db.raw(`delete from throttle_counters where key in (
-        select key from throttle_counters where expires_at <= now() for update skip locked)`),
+    forgetExpired: () =>
+      select(
+        db,
+        `delete from throttle_counters where key in (
+        select key from throttle_counters where expires_at <= now() for update skip locked)`,
+      ),
   };
 }

@@ -1,0 +1,114 @@
+import { Router, type Request, type RequestHandler, type Response } from 'express';
+import { DEFAULT_SETTINGS, type Application } from '../../applications/application';
+import { risksOf } from '../../applications/risks';
+import type { Counts } from '../../history/statistics';
+import type { Services } from '../../services';
+import { found } from '../errors';
+import { submission, type Done } from '../form';
+import type { Key } from '../locales';
+import { render, type Page } from '../page';
+import { idIn } from '../urls';
+import { APPLICATION_CHOICES, readApplication } from './application-form';
+import { sampleRequest } from './sample-request';
+
+const WEEK_MS = 7 * 86_400_000;
+const RECENT_REQUESTS = 10;
+
+export function applicationRoutes({ applications, config, history, keyring, lpus, tokens }: Services): Router {
+  const load = async (request: Request): Promise<Application> => found(await applications.get(idIn(request)));
+
+  async function weeklyUse(): Promise<(id: number) => Counts> {
+    const counts = await history.statistics.byApplication(new Date(Date.now() - WEEK_MS));
+    return (id) => counts.find((one) => one.id === id) ?? { issued: 0, refused: 0 };
+  }
+
+  const listPage: Page = async (_request, response) =>
+    render(response, 'applications/list', 'menu.applications', {
+      applications: await applications.list(),
+      useOf: await weeklyUse(),
+    });
+
+  const formData = { ...APPLICATION_CHOICES, limits: config.throttle };
+
+  const newPage: Page = (_request, response) =>
+    render(response, 'applications/form', 'application.new', { ...formData, application: DEFAULT_SETTINGS });
+
+  const editPage: Page = async (request, response) =>
+    render(response, 'applications/form', 'application.edit', { ...formData, application: await load(request) });
+
+  const applicationPage: Page = async (request, response) => {
+    const application = await load(request);
+    render(response, 'applications/show', application, {
+      ...formData,
+      application,
+      risks: risksOf(application, config.throttle.perIdentifier),
+      use: (await weeklyUse())(application.id),
+      recent: await history.find({ applicationId: application.id }, { order: 'desc', limit: RECENT_REQUESTS }),
+      sample: sampleRequest(`${request.protocol}://${request.host}`, application, (await lpus.load()).all[0]),
+    });
+  };
+
+  /** Reloads this node's copy before it answers, so that the change holds here at once. */
+  function change(page: Page, act: (request: Request, response: Response) => Promise<Done>): RequestHandler {
+    return submission(page, async (request, response) => {
+      const done = await act(request, response);
+      await tokens.directory.refresh();
+      return done;
+    });
+  }
+
+  function button(notice: Key, act: (response: Response, id: number) => Promise<void>): RequestHandler {
+    return change(applicationPage, async (request, response) => {
+      const { id } = await load(request);
+      await act(response, id);
+      return [`/admin/applications/${id}`, notice];
+    });
+  }
+
+  const add = change(newPage, async (_request, response) => {
+    const { id } = await applications.add(response.locals.actor, await readApplication(response));
+    return [`/admin/applications/${id}`, 'application.added'];
+  });
+
+  const edit = change(editPage, async (request, response) => {
+    const { id } = await load(request);
+    await applications.change(response.locals.actor, id, await readApplication(response));
+    return [`/admin/applications/${id}`, 'saved'];
+  });
+
+  const addSecret = change(applicationPage, async (request, response) => {
+    const { id } = await load(request);
+    const secret = keyring.encrypt(await applications.addSecret(response.locals.actor, id));
+    return [`/admin/applications/${id}`, { key: 'application.secretMade', secret }];
+  });
+
+  const remove = change(applicationPage, async (request, response) => {
+    await applications.remove(response.locals.actor, (await load(request)).id);
+    return ['/admin/applications', 'application.removed'];
+  });
+
+  const enable = button('application.turnedOn', ({ locals }, id) =>
+    applications.change(locals.actor, id, { enabled: true }),
+  );
+  const disable = button('application.turnedOff', ({ locals }, id) =>
+    applications.change(locals.actor, id, { enabled: false }),
+  );
+  const revoke = button('application.revoked', ({ locals }, id) => applications.revokeTokens(locals.actor, id));
+  const removeSecret = button('application.secretRemoved', ({ locals, req }, id) =>
+    applications.removeSecret(locals.actor, id, idIn(req, 'secret')),
+  );
+
+  return Router()
+    .get('/', listPage)
+    .get('/new', newPage)
+    .post('/new', add)
+    .get('/:id', applicationPage)
+    .get('/:id/edit', editPage)
+    .post('/:id/edit', edit)
+    .post('/:id/enable', enable)
+    .post('/:id/disable', disable)
+    .post('/:id/revoke', revoke)
+    .post('/:id/secrets', addSecret)
+    .post('/:id/secrets/:secret/remove', removeSecret)
+    .post('/:id/remove', remove);
+}

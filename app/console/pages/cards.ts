@@ -1,0 +1,105 @@
+import { Router, type Request, type RequestHandler, type Response } from 'express';
+import { parseGuid } from '../../identifiers/guid';
+import { maskIfNumber } from '../../identifiers/text';
+import { fullName, type Card } from '../../registry/card';
+import { cardEvent } from '../../registry/cards';
+import type { Services } from '../../services';
+import { found } from '../errors';
+import { knownLpu, oneOf, optional, required, text } from '../fields';
+import { readFilters, readForm, submission } from '../form';
+import type { Key } from '../locales';
+import { render, type Page } from '../page';
+import { NO_ROWS, numberedPage, PAGE_NUMBER } from '../paging';
+import { guidIn } from '../urls';
+import { readCard } from './card-form';
+
+const STATUSES = ['open', 'closed'] as const;
+const RECENT = { order: 'desc', limit: 10 } as const;
+
+export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: Services): Router {
+  const load = async (request: Request): Promise<Card> => found(await cards.get(guidIn(request)));
+
+  const searchPage: Page = async (request, response) => {
+    const index = await lpus.load();
+    const form = { q: optional(text), lpu: optional(knownLpu(index)), status: optional(oneOf(STATUSES)) };
+    const filters = await readFilters(response, { ...form, ...PAGE_NUMBER });
+    const { q, lpu, status, page: number } = filters ?? {};
+    const page = filters
+      ? await numberedPage(request, number, (...slice) => cards.search({ text: q, lpuId: lpu?.id, status }, ...slice))
+      : NO_ROWS;
+    const facts = { text: q && maskIfNumber(q), lpu: lpu?.name, status, found: page.rows.length };
+    if (filters) await staffLog.note(response.locals.actor, { action: 'card.search', facts });
+    render(response, 'cards/search', 'menu.cards', { page, lpus: index, statuses: STATUSES });
+  };
+
+  const cardPage: Page = async (request, response) => {
+    const card = await load(request);
+    await staffLog.note(response.locals.actor, cardEvent('card.view', card));
+    const data = {
+      card,
+      lpus: await lpus.load(),
+      others: (await people.cardsOf(card.person_guid)).filter((other) => other.guid !== card.guid),
+      statusChanges: await staffLog.find({ subject: card.guid, actions: ['card.close', 'card.reopen'] }, RECENT),
+      recent: await history.find({ patient: card.person_guid }, RECENT),
+      locks: await tokens.locks.ofPerson(card.person_guid),
+    };
+    render(response, 'cards/show', { name: fullName(card) }, data);
+  };
+
+  /** A further card of a known person starts as a copy of one of theirs. */
+  const newPage: Page = async (request, response) => {
+    const { like } = (request.method === 'GET' && (await readFilters(response, { like: optional(parseGuid) }))) || {};
+    const model = like && (await cards.get(like));
+    if (model) await staffLog.note(response.locals.actor, cardEvent('card.view', model));
+    const card = { ...model, guid: undefined, lpu_id: undefined };
+    render(response, 'cards/form', 'card.new', { card, lpus: await lpus.load() });
+  };
+
+  const editPage: Page = async (request, response) => {
+    const card = await load(request);
+    await staffLog.note(response.locals.actor, cardEvent('card.view', card));
+    render(response, 'cards/form', 'card.edit', { card, lpus: await lpus.load() });
+  };
+
+  const add = submission(newPage, async (_request, response) => {
+    const { input, ids, warnings } = await readCard(response, await lpus.load());
+    const { guid } = await cards.add(response.locals.actor, input, ids);
+    return [`/admin/cards/${guid}`, { key: 'card.added', warnings }];
+  });
+
+  const correct = submission(editPage, async (request, response) => {
+    const { guid } = await load(request);
+    const { input, warnings } = await readCard(response, await lpus.load());
+    await cards.correct(response.locals.actor, guid, input);
+    return [`/admin/cards/${guid}`, { key: 'saved', warnings }];
+  });
+
+  function button(notice: Key, act: (response: Response, card: Card) => Promise<void>): RequestHandler {
+    return submission(cardPage, async (request, response) => {
+      const card = await load(request);
+      await act(response, card);
+      return [`/admin/cards/${card.guid}`, notice];
+    });
+  }
+
+  const close = button('card.wasClosed', async (response, { guid }) =>
+    cards.close(response.locals.actor, guid, (await readForm(response, { reason: required(text) })).reason),
+  );
+  const reopen = button('card.wasReopened', async (response, { guid }) =>
+    cards.reopen(response.locals.actor, guid, (await readForm(response, { note: optional(text) })).note),
+  );
+  const moveOut = button('card.wasMoved', ({ locals }, { guid }) => people.moveOut(locals.actor, guid));
+  const unlock = button('lock.lifted', ({ locals }, card) => tokens.locks.unlockPerson(locals.actor, card.person_guid));
+
+  return Router()
+    .get('/', searchPage)
+    .get('/new', newPage)
+    .post('/new', add)
+    .get('/:guid', cardPage)
+    .get('/:guid/edit', editPage)
+    .post('/:guid/edit', correct)
+    .post('/:guid/close', close)
+    .post('/:guid/reopen', reopen)
+    .post('/:guid/move-out', moveOut)
+    .post('/:guid/unlock', unlock);
+}

@@ -1,0 +1,114 @@
+import { Router, type Request, type Response } from 'express';
+import { fileError } from '../../imports/file-errors';
+import { headingOf } from '../../imports/import-file';
+import { BUSY, REJECTION_DAYS, UPLOAD_HOURS, type Job } from '../../imports/jobs/store';
+import { LIMITS, megabytes } from '../../imports/limits';
+import { InputError } from '../../platform/errors';
+import { BYTE_ORDER_MARK, spreadsheetLines } from '../../platform/spreadsheet';
+import type { Services } from '../../services';
+import { found } from '../errors';
+import { checkbox, oneOf, optional, required, text } from '../fields';
+import { readFilters, readForm, submission } from '../form';
+import { render, sendCsv, type Page } from '../page';
+import { numberedPage, PAGE_NUMBER } from '../paging';
+import { idIn } from '../urls';
+import { optionChoices, readOptions } from './import-options';
+
+const KINDS = ['cards', 'lpus'] as const;
+const REJECTIONS_SHOWN = 20;
+const REJECTIONS_PER_READ = 500;
+
+const NO_FILE = { ru: 'Выберите файл', en: 'Choose a file' };
+const HAS_BAD_ROWS = {
+  ru: 'В файле есть ошибки: исправьте его или согласитесь пропустить эти строки',
+  en: 'The file has bad rows: correct it, or agree to skip them',
+};
+
+export function importRoutes({ imports, lpus, staffLog }: Services): Router {
+  const load = async (request: Request): Promise<Job> => found(await imports.get(idIn(request)));
+  const about = (job: Job): object => ({ subject: `import:${job.id}`, subjectName: job.file_name });
+
+  /** The file's own columns come first, so that the corrected rows can be uploaded as they are. */
+  async function* rejectedLines({ locals: { t, say } }: Response, { id, layout }: Job): AsyncGenerator<string> {
+    if (!layout) return;
+    const headings = layout.columns.map((column) => column.heading);
+    yield BYTE_ORDER_MARK + spreadsheetLines([[...headings, t('import.line'), t('import.cause')]]);
+    for (let line = 0; ;) {
+      const rows = await imports.rejections(id, line, REJECTIONS_PER_READ);
+      if (rows.length === 0) return;
+      line = rows.at(-1)?.line ?? line;
+      yield spreadsheetLines(
+        rows.map((row) => [
+          ...headings.map((_heading, index) => row.cells[index]),
+          row.line,
+          row.remarks.map((one) => [headingOf(layout, one.field), say(one.text)].filter(Boolean).join(': ')).join('; '),
+          ...row.cells.slice(headings.length),
+        ]),
+      );
+    }
+  }
+
+  const listPage: Page = async (request, response) => {
+    const filters = request.method === 'GET' ? await readFilters(response, PAGE_NUMBER) : undefined;
+    render(response, 'imports/list', 'menu.imports', {
+      page: await numberedPage(request, filters?.page, (offset, limit) => imports.list(offset, limit)),
+      kinds: KINDS,
+      lpus: await lpus.load(),
+      megabytes: megabytes(LIMITS.fileBytes),
+    });
+  };
+
+  const jobPage: Page = async (request, response) => {
+    const job = await load(request);
+    const busy = BUSY.includes(job.status);
+    const rejections = busy ? [] : await imports.rejections(job.id, 0, REJECTIONS_SHOWN);
+    if (busy) response.set('Refresh', `1; url=/admin/imports/${job.id}`);
+    if (job.status === 'checked') await staffLog.note(response.locals.actor, { action: 'import.view', ...about(job) });
+    const kept = { hours: UPLOAD_HOURS, days: REJECTION_DAYS };
+    const data = { ...optionChoices(job), job, busy, rejections, kept, headingOf, lpus: await lpus.load() };
+    render(response, 'imports/show', { name: job.file_name }, data);
+  };
+
+  const upload = submission(listPage, async (request, response) => {
+    const { actor, upload: file } = response.locals;
+    const { kind, lpu } = await readForm(response, { kind: required(oneOf(KINDS)), lpu: optional(text) });
+    if (!file) throw new InputError(NO_FILE, 'file');
+    if (Number(request.get('Content-Length')) > LIMITS.fileBytes) throw fileError.tooLarge();
+    return [`/admin/imports/${await imports.upload(actor, kind, file.name, file.content, { lpu })}`];
+  });
+
+  const checkAgain = submission(jobPage, async (request, response) => {
+    const job = await load(request);
+    await imports.resume(response.locals.actor, job.id, { ...(await readOptions(response, job)), dryRun: true });
+    return [`/admin/imports/${job.id}`];
+  });
+
+  /** Applies the options that the preview was made with, and no others. */
+  const apply = submission(jobPage, async (request, response) => {
+    const { id, options, summary } = await load(request);
+    const { skipInvalid } = await readForm(response, { skipInvalid: checkbox });
+    if (summary?.rejected && !skipInvalid) throw new InputError(HAS_BAD_ROWS, 'skipInvalid');
+    await imports.resume(response.locals.actor, id, { ...options, skipInvalid, dryRun: false });
+    return [`/admin/imports/${id}`];
+  });
+
+  const cancel = submission(jobPage, async (request) => {
+    await imports.cancel((await load(request)).id);
+    return ['/admin/imports', 'import.wasCancelled'];
+  });
+
+  const download: Page = async (request, response) => {
+    const job = await load(request);
+    await staffLog.note(response.locals.actor, { action: 'import.rejections', ...about(job) });
+    await sendCsv(response, `rejected-${job.id}.csv`, rejectedLines(response, job));
+  };
+
+  return Router()
+    .get('/', listPage)
+    .post('/', upload)
+    .get('/:id', jobPage)
+    .get('/:id/rejected.csv', download)
+    .post('/:id/check', checkAgain)
+    .post('/:id/apply', apply)
+    .post('/:id/cancel', cancel);
+}

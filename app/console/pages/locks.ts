@@ -1,0 +1,27 @@
+import { Router } from 'express';
+import type { Services } from '../../services';
+import { PageError } from '../errors';
+import { required, text } from '../fields';
+import { readForm, submission } from '../form';
+import { render, type Page } from '../page';
+
+const LOCKS_SHOWN = 200;
+
+export function lockRoutes({ config, tokens: { locks } }: Services): Router {
+  const listPage: Page = async (_request, response) => {
+    const listed = await locks.list(LOCKS_SHOWN + 1);
+    const data = { locks: listed.slice(0, LOCKS_SHOWN), more: listed.length > LOCKS_SHOWN, limits: config.throttle };
+    render(response, 'locks/list', 'menu.locks', data);
+  };
+
+  const unlock = submission(listPage, async (_request, response) => {
+    const { actor, user } = response.locals;
+    const lock = await locks.get((await readForm(response, { key: required(text) })).key);
+    // A locked address may be an attack in progress, which is not for a registry desk to judge.
+    if (lock?.kind === 'address' && user.role !== 'admin') throw new PageError('forbidden');
+    if (lock) await locks.unlock(actor, lock);
+    return ['/admin/locks', 'lock.lifted'];
+  });
+
+  return Router().get('/', listPage).post('/unlock', unlock);
+}

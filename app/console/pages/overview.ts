@@ -1,0 +1,60 @@
+import { Router } from 'express';
+import { risksOf } from '../../applications/risks';
+import type { Counts } from '../../history/statistics';
+import type { Clock } from '../../platform/clock';
+import type { Services } from '../../services';
+import { chartOf, type Bucket } from '../chart';
+import { oneOf, optional } from '../fields';
+import { readFilters } from '../form';
+import { render } from '../page';
+
+const PERIODS = ['1', '7', '30', '90'] as const;
+const HOUR_MS = 3_600_000;
+const LISTED = 8;
+
+/** Today by the hour, or else by the day, with the empty ones too. */
+function bucketsOf(clock: Clock, since: Date, days: number, hours: (Counts & { hour: Date })[]): Bucket[] {
+  const counts = new Map(hours.map((one) => [one.hour.getTime(), one]));
+  const buckets: Bucket[] = [];
+  const firstDay = clock.dayOf(since);
+  for (let index = 0; index < (days === 1 ? 24 : days); index++) {
+    const edge = (place: number): number =>
+      days === 1 ? since.getTime() + place * HOUR_MS : clock.startOf(firstDay, place).getTime();
+    const [start, end] = [edge(index), edge(index + 1)];
+    const shown = clock.local(new Date(start));
+    const label = days === 1 ? shown.slice(11, 16) : shown.slice(0, 5);
+    const bucket = { label, day: clock.dayOf(new Date(start)), issued: 0, refused: 0 };
+    for (let hour = start - (start % HOUR_MS); hour + HOUR_MS <= end; hour += HOUR_MS) {
+      bucket.issued += counts.get(hour)?.issued ?? 0;
+      bucket.refused += counts.get(hour)?.refused ?? 0;
+    }
+    buckets.push(bucket);
+  }
+  return buckets;
+}
+
+export function overviewRoutes({ applications, clock, config, history, isDemo }: Services): Router {
+  return Router().get('/', async (_request, response) => {
+    const { days = '30' } = (await readFilters(response, { days: optional(oneOf(PERIODS)) })) ?? {};
+    const since = clock.startOf(clock.dayOf(new Date()), 1 - Number(days));
+    const { statistics } = history;
+    const hours = await statistics.byHour(since);
+    const reasons = await statistics.byReason(since);
+    const all = await applications.list();
+    const sum = (key: keyof Counts): number => hours.reduce((total, hour) => total + hour[key], 0);
+    const failed = reasons.find(({ reason }) => reason === 'unavailable')?.count ?? 0;
+    render(response, 'overview/index', 'menu.overview', {
+      days,
+      periods: PERIODS,
+      from: clock.dayOf(since),
+      totals: { issued: sum('issued'), refused: sum('refused') - failed, failed },
+      chart: chartOf(bucketsOf(clock, since, Number(days), hours)),
+      reasons: reasons.slice(0, LISTED),
+      busiest: (await statistics.byApplication(since))
+        .slice(0, LISTED)
+        .map((counts) => ({ ...counts, name: all.find(({ id }) => id === counts.id)?.name })),
+      risks: all.flatMap((one) => risksOf(one, config.throttle.perIdentifier).map((risk) => ({ ...one, risk }))),
+      demo: await isDemo(),
+    });
+  });
+}

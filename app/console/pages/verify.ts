@@ -1,0 +1,51 @@
+import { Router, type Response } from 'express';
+import { parseCheckpoint } from '../../history/chain/checkpoint';
+import { describeFinding } from '../../history/chain/findings';
+import type { Verification } from '../../history/chain/verify';
+import { InputError } from '../../platform/errors';
+import type { Services } from '../../services';
+import { verbatim } from '../fields';
+import { orShowErrors, readForm } from '../form';
+import { render, type Page } from '../page';
+
+const BUSY = { ru: 'Проверка уже идёт; повторите позже', en: 'A verification is already running; try again later' };
+
+export function verifyRoutes({ clock, history, staffLog }: Services): Router {
+  let running = false;
+
+  /** It reads every row, so a node runs one at a time, for as long as its reader waits. */
+  async function verify(response: Response): Promise<Verification | undefined> {
+    const form = await readForm(response, { checkpoint: verbatim((text) => text.trim()) });
+    const checkpoint = form.checkpoint ? parseCheckpoint(form.checkpoint) : undefined;
+    if (running) throw new InputError(BUSY);
+    const left = new AbortController();
+    response.setTimeout(0).once('close', () => left.abort());
+    running = true;
+    try {
+      const result = await history.verify(checkpoint, left.signal);
+      await staffLog.note(response.locals.actor, {
+        action: 'history.verify',
+        facts: { findings: result.findingCount },
+      });
+      return result;
+    } catch (error) {
+      if (left.signal.aborted) return undefined;
+      throw error;
+    } finally {
+      running = false;
+    }
+  }
+
+  const verifyPage: Page = async (request, response) => {
+    const result = request.method === 'POST' ? await orShowErrors(response, verify(response)) : undefined;
+    const retention = { days: history.retention.days, last: await history.retention.lastRun() };
+    render(response, 'history/verify', 'menu.verify', { result, retention, describeFinding });
+  };
+
+  const saveCheckpoint: Page = async (_request, response) => {
+    const checkpoint = await history.checkpoint();
+    response.attachment(`checkpoint-${clock.dayOf(new Date())}.txt`).send(`${checkpoint}\n`);
+  };
+
+  return Router().get('/', verifyPage).post('/', verifyPage).get('/checkpoint', saveCheckpoint);
+}

@@ -1,0 +1,49 @@
+import type { Request } from 'express';
+import { optional, wholeNumber } from './fields';
+import { linkHere } from './urls';
+
+export const PAGE_SIZE = 50;
+const LAST_NUMBERED_PAGE = 200;
+
+export interface Paged<Row> {
+  rows: Row[];
+  previous?: string;
+  next?: string;
+}
+
+export const NO_ROWS: Paged<never> = { rows: [] };
+export const PAGE_NUMBER = { page: optional(wholeNumber(1, LAST_NUMBERED_PAGE)) };
+
+/** For lists that people narrow down and do not walk through. */
+export async function numberedPage<Row>(
+  request: Request,
+  page = 1,
+  read: (offset: number, limit: number) => Promise<Row[]> | Row[],
+): Promise<Paged<Row>> {
+  const rows = await read((page - 1) * PAGE_SIZE, PAGE_SIZE + 1);
+  return {
+    rows: rows.slice(0, PAGE_SIZE),
+    previous: page > 1 ? linkHere(request, { page: page - 1 }) : undefined,
+    next: rows.length > PAGE_SIZE && page < LAST_NUMBERED_PAGE ? linkHere(request, { page: page + 1 }) : undefined,
+  };
+}
+
+/** For logs, newest first. A page is named by its neighbour's row, so it costs the same at any depth and never shifts. */
+export async function keysetPage<Row, Position>(
+  request: Request,
+  { before, after }: { before?: Position; after?: Position },
+  read: (slice: { order: 'asc' | 'desc'; past?: Position; limit: number }) => Promise<Row[]>,
+  nameOf: (row: Row) => string | number,
+): Promise<Paged<Row>> {
+  const back = after !== undefined;
+  const found = await read({ order: back ? 'asc' : 'desc', past: after ?? before, limit: PAGE_SIZE + 1 });
+  const more = found.length > PAGE_SIZE;
+  const rows = back ? found.slice(0, PAGE_SIZE).reverse() : found.slice(0, PAGE_SIZE);
+  const [first, last] = [rows[0], rows.at(-1)];
+  const [hasNewer, hasOlder] = back ? [more, true] : [before !== undefined, more];
+  return {
+    rows,
+    previous: hasNewer && first ? linkHere(request, { before: undefined, after: nameOf(first) }) : undefined,
+    next: hasOlder && last ? linkHere(request, { after: undefined, before: nameOf(last) }) : undefined,
+  };
+}

@@ -1,0 +1,85 @@
+import { Router, type RequestHandler } from 'express';
+import type { Services } from '../services';
+import { ROLES, type Role } from '../staff/user';
+import { PageError } from './errors';
+import { accountRoutes } from './pages/account';
+import { applicationRoutes } from './pages/applications';
+import { cardRoutes } from './pages/cards';
+import { duplicateRoutes } from './pages/duplicates';
+import { explainRoutes } from './pages/explain';
+import { historyRoutes } from './pages/history';
+import { historyCsvRoutes } from './pages/history-csv';
+import { importRoutes } from './pages/imports';
+import { keyRoutes } from './pages/keys';
+import { lockRoutes } from './pages/locks';
+import { lpuRoutes } from './pages/lpus';
+import { overviewRoutes } from './pages/overview';
+import { staffLogRoutes } from './pages/staff-log';
+import { userRoutes } from './pages/users';
+import { verifyRoutes } from './pages/verify';
+
+interface Section {
+  path: string;
+  roles: readonly Role[];
+  routes: (services: Services) => Router;
+  /** The heading under which the menu lists it. */
+  group?: 'registry' | 'audit' | 'settings';
+}
+
+const ADMINS = ['admin'] as const;
+const CLERKS = ['admin', 'registrar'] as const;
+const AUDITORS = ['admin', 'auditor'] as const;
+
+/** Who may go where. Every route for a signed-in user is mounted from here, and a role's first section is its home. */
+export const SECTIONS: readonly Section[] = [
+  { path: '/', roles: AUDITORS, routes: overviewRoutes, group: 'audit' },
+  { path: '/history', roles: AUDITORS, routes: historyRoutes, group: 'audit' },
+  { path: '/history.csv', roles: AUDITORS, routes: historyCsvRoutes },
+  { path: '/staff-log', roles: AUDITORS, routes: staffLogRoutes, group: 'audit' },
+  { path: '/verify', roles: AUDITORS, routes: verifyRoutes, group: 'audit' },
+  { path: '/cards', roles: CLERKS, routes: cardRoutes, group: 'registry' },
+  { path: '/explain', roles: CLERKS, routes: explainRoutes, group: 'registry' },
+  { path: '/duplicates', roles: CLERKS, routes: duplicateRoutes, group: 'registry' },
+  { path: '/locks', roles: CLERKS, routes: lockRoutes, group: 'registry' },
+  { path: '/imports', roles: ADMINS, routes: importRoutes, group: 'registry' },
+  { path: '/applications', roles: ADMINS, routes: applicationRoutes, group: 'settings' },
+  { path: '/lpus', roles: ADMINS, routes: lpuRoutes, group: 'settings' },
+  { path: '/keys', roles: ADMINS, routes: keyRoutes, group: 'settings' },
+  { path: '/users', roles: ADMINS, routes: userRoutes, group: 'settings' },
+  { path: '/account', roles: ROLES, routes: accountRoutes },
+];
+
+const urlOf = ({ path }: Section): string => (path === '/' ? '/admin' : `/admin${path}`);
+const sectionsOf = (role: Role): Section[] => SECTIONS.filter(({ roles }) => roles.includes(role));
+
+const menu: RequestHandler = (_request, response, next) => {
+  const open = sectionsOf(response.locals.user.role);
+  response.locals.may = (path: string) => open.some((section) => section.path === path);
+  response.locals.menu = open
+    .filter((section) => section.group)
+    .map((section) => ({ url: urlOf(section), group: section.group, name: section.path.slice(1) || 'overview' }));
+  next();
+};
+
+function guard(section: Section): RequestHandler {
+  return (request, response, next) => {
+    const { role } = response.locals.user;
+    const [home] = sectionsOf(role);
+    if (section.path === '/' && request.path !== '/') {
+      next();
+    } else if (section.roles.includes(role)) {
+      response.locals.sectionUrl = urlOf(section);
+      next();
+    } else if (section.path === '/' && home) {
+      response.redirect(urlOf(home));
+    } else {
+      next(new PageError('forbidden'));
+    }
+  };
+}
+
+export function sectionRoutes(services: Services): Router {
+  const router = Router().use(menu);
+  for (const section of SECTIONS) router.use(section.path, guard(section), section.routes(services));
+  return router;
+}

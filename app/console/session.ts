@@ -1,0 +1,70 @@
+import { promisify } from 'node:util';
+import type { Request, RequestHandler } from 'express';
+import expressSession from 'express-session';
+import { callerAddress } from '../platform/address';
+import type { Services } from '../services';
+import type { User } from '../staff/user';
+import type { Users } from '../staff/users';
+import { redirect, type Notice } from './page';
+
+/** `password` is the stage of a user who still owes a one-time code. */
+type Stage = 'password' | 'complete';
+
+declare module 'express-session' {
+  interface SessionData {
+    proof: { stage: Stage; userId: number; epoch: number; at: number };
+    returnTo: string;
+    notice: Notice;
+    /** An encrypted secret for one-time codes, until a first code confirms it. */
+    offeredSecret: string;
+  }
+}
+
+/** However busy its user is. */
+const LONGEST_MS: Record<Stage, number> = { password: 5 * 60_000, complete: 12 * 3_600_000 };
+export const SESSION_COOKIE = 'lpu-auth.sid';
+
+export function sessions({ config, keyring, sessions: { store } }: Services): RequestHandler {
+  return expressSession({
+    store,
+    name: SESSION_COOKIE,
+    secret: keyring.mac('session', 'cookie'),
+    resave: false,
+    saveUninitialized: false,
+    rolling: true,
+    cookie: { path: '/admin', sameSite: 'lax', secure: 'auto', maxAge: config.sessionIdleMinutes * 60_000 },
+  });
+}
+
+/** Gives the session a new id, so that one planted or seen before gains nothing. */
+export async function beginSession(request: Request, user: User, stage: Stage): Promise<void> {
+  const { session } = request;
+  await promisify(session.regenerate.bind(session))();
+  request.session.returnTo = session.returnTo;
+  request.session.proof = { stage, userId: user.id, epoch: user.session_epoch, at: Date.now() };
+}
+
+/** The user is read afresh each time, so a new role, password or state holds at once on every node. */
+export async function sessionUser(request: Request, users: Users, stage: Stage): Promise<User | undefined> {
+  const { proof } = request.session;
+  if (proof?.stage !== stage || Date.now() - proof.at > LONGEST_MS[stage]) return undefined;
+  const user = await users.get(proof.userId);
+  return user?.enabled && user.session_epoch === proof.epoch ? user : undefined;
+}
+
+export function requireUser({ users }: Services): RequestHandler {
+  return async (request, response, next) => {
+    const user = await sessionUser(request, users, 'complete');
+    if (!user) {
+      if (request.method === 'GET' && request.originalUrl.startsWith('/admin/')) {
+        request.session.returnTo = request.originalUrl;
+      }
+      return redirect(response, '/admin/login');
+    }
+    response.locals.user = user;
+    response.locals.actor = { source: 'console', name: user.login, address: callerAddress(request) };
+    const mustEnrol = user.totp_required && user.totp_secret === null;
+    if (mustEnrol && request.path !== '/account/codes') response.redirect('/admin/account/codes');
+    else next();
+  };
+}
