@@ -15,7 +15,6 @@ export const HISTORY = {
   'history.patient': ['GUID карты или пациента', 'Card or person GUID'],
   'history.doctor': ['GUID врача', "Doctor's GUID"],
   'history.ofPatient': ['Все запросы пациента', "All the patient's requests"],
-  'history.ofDoctor': ['Все запросы врача', "All the doctor's requests"],
   'history.id': ['Номер записи', 'Row'],
   'history.time': ['Время', 'Time'],
   'history.outcome': ['Исход', 'Outcome'],

@@ -1,0 +1,73 @@
+import { expect } from 'chai';
+import { LIMITS } from '../../app/imports/limits';
+import { ANYONE } from '../support/imports';
+import { expectAsDocumented } from '../support/openapi';
+import { card, SEMYONOV } from '../support/sample';
+import { startService } from '../support/service';
+
+const PATH = '/api/v2/registry/cards';
+const NEW = { ...ANYONE, snils: '11223344595' };
+
+describe('live updates', () => {
+  let service, clinic;
+  beforeEach(async () => {
+    service = await startService();
+    clinic = await service.application({ name: 'ClinicSystem', updatesRegistry: true });
+  });
+
+  async function push(body, status, { guid, secret } = clinic) {
+    const response = await service.http.put(PATH).auth(guid, secret).type('json').send(body);
+    expect(response.status, response.text).to.equal(status);
+    expectAsDocumented(response, PATH);
+    return response.body;
+  }
+  const newcomer = async () => (await service.token({ snils: NEW.snils, birthday: NEW.birthday })).status;
+
+  it('a pushed card gets a token at once, and a closed one is refused at once', async () => {
+    const result = await push(
+      {
+        cards: [
+          { ...NEW, ward: 4 },
+          { mkab: card(1), closed: true },
+        ],
+      },
+      200,
+    );
+    expect(result).to.deep.include({ added: 1, closed: 1, ignoredFields: ['ward'] });
+    expect([await newcomer(), (await service.token(SEMYONOV)).status]).to.eql([200, 403]);
+    const [event] = await service.staffLog.find({ subject: card(1) }, { order: 'desc', limit: 1 });
+    expect(event).to.include({ action: 'card.close', source: 'api', actor: 'ClinicSystem' });
+  });
+
+  it('a bare list works, null clears a field, and an empty batch changes nothing', async () => {
+    await push([{ mkab: card(1), enp: null }], 200);
+    expect(await service.cards.get(card(1))).to.include({ enp: null, snils: '90010020194' });
+    expect(await push([], 200)).to.include({ rows: 0 });
+  });
+
+  it('a batch with a bad card changes nothing and names it, unless it says to skip', async () => {
+    const cards = [NEW, { ...NEW, birthday: '01.02.70' }, { ...NEW, name: ['Вера'] }];
+    const { errors } = await push({ cards }, 400);
+    expect(errors.map(({ line, field }) => [line, field])).to.eql([
+      [2, 'birthday'],
+      [3, undefined],
+    ]);
+    expect(await newcomer()).to.equal(404);
+    await push({ cards, skipInvalid: true }, 200);
+    expect(await newcomer()).to.equal(200);
+  });
+
+  it('needs the secret and the permission', async () => {
+    await push([NEW], 401, { ...clinic, secret: 'wrong' });
+    await push([NEW], 403, await service.application());
+    await service.http.put(PATH).send([NEW]).expect(401);
+    expect(await newcomer()).to.equal(404);
+  });
+
+  it('refuses what is not a batch, and a batch past the limits', async () => {
+    for (const body of ['{"cards":', '{}', '{"cards":[1]}', '{"cards":[],"skipInvalid":"maybe"}'])
+      await push(body, 400);
+    await push(Array(LIMITS.batchCards + 1).fill({}), 413);
+    await push([{ family: 'x'.repeat(LIMITS.batchBytes) }], 413);
+  });
+});
