@@ -28,7 +28,8 @@ export function createApp(services: Services): Express {
   app.get('/openapi.json', (_request, response) => response.json(OPENAPI));
 
   app.get('/', (_request, response) => response.redirect('/admin'));
-  app.use('/admin', consoleRoutes(services));
+  // A pattern, because the session's cookie path is case-sensitive.
+  app.use(/^\/admin(?=\/|$)/, consoleRoutes(services));
 
   app.use(unknownRoute, jsonErrors(logger));
   return app;

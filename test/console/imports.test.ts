@@ -1,0 +1,99 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { expect } from 'chai';
+import { LIMITS } from '../../app/imports/limits';
+import { csrfIn, signedIn, textOf } from '../support/console';
+import { startService } from '../support/service';
+import { eventually } from '../support/wait';
+
+const HEADER = 'Фамилия;Имя;Дата рождения;СНИЛС';
+const GOOD = 'Новикова;Вера;01.02.1970;11223344595';
+
+describe('imports in the console', () => {
+  let service, admin;
+  beforeEach(async () => {
+    service = await startService();
+    admin = await signedIn(service);
+  });
+
+  async function upload(content) {
+    const fields = { _csrf: await admin.csrf(), kind: 'cards', lpu: '500101' };
+    return (
+      await admin.agent.post('/admin/imports').field(fields).attach('file', Buffer.from(content), 'список.csv')
+    ).get('Location');
+  }
+  const settled = (url) =>
+    eventually(async () => {
+      const response = await admin.get(url);
+      expect(response.get('Refresh')).to.equal(undefined);
+      return textOf(response);
+    });
+  const newcomer = async () => (await service.token({ snils: '11223344595', birthday: '1970-02-01' })).status;
+  const expectNothingKept = () =>
+    eventually(async () => {
+      expect(await service.sql('select from import_uploads')).to.eql([]);
+      expect(JSON.stringify(await service.sql('select * from imports'))).not.to.contain('11223344595');
+    });
+
+  it('a file with no header is mapped by hand, and is not kept afterwards', async () => {
+    const url = await upload(GOOD.replace('01.02.1970', '02/01/1970'));
+    expect(await settled(url))
+      .to.contain('No header row')
+      .and.contain('Новикова');
+    const columns = { column1: 'family', column2: 'name', column3: 'birthday', column4: 'snils' };
+    await admin.post(`${url}/check`, { ...columns, noHeader: 'true', dateOrder: 'mdy', lpu: '500101' });
+    expect(await settled(url)).to.contain('What would change 1 Rows 1 Added');
+    expect(await newcomer()).to.equal(404);
+    await admin.post(`${url}/apply`);
+    expect(await settled(url)).to.match(/список.csv done .* 1 Added/);
+    expect(await newcomer()).to.equal(200);
+    expect(textOf(await admin.post(`${url}/apply`))).to.contain('already running or over');
+    await expectNothingKept();
+  });
+
+  it('rejected rows download with their causes, and can be corrected and uploaded again', async () => {
+    const url = await upload([HEADER, '=Зуева;Ева;01.02.1971;2,1E+10', GOOD.replace('1970', '70')].join('\n'));
+    await settled(url);
+    expect(textOf(await admin.post(`${url}/apply`))).to.contain('agree to skip');
+    const [header, first, second] = (await admin.get(`${url}/rejected.csv`)).text.split('\r\n');
+    expect(header).to.equal(`\uFEFF${HEADER};Line;Cause`);
+    expect(first).to.match(/^'=Зуева;Ева;01.02.1971;"2,1E\+10";2;"СНИЛС: Excel/);
+    expect(await settled(await upload(`${header}\r\n${second.replace('.70', '.1970')}`))).to.contain('1 Added');
+  });
+
+  it('a cancelled import leaves neither cards nor its file', async () => {
+    const url = await upload(`${HEADER}\n${GOOD}`);
+    await settled(url);
+    expect(textOf(await admin.submit(`${url}/cancel`))).to.match(/список.csv Cards .* cancelled/);
+    expect(await newcomer()).to.equal(404);
+    await expectNothingKept();
+  });
+
+  /** Sends the start of an upload that claims to be of that length. */
+  async function beginUpload(length) {
+    const page = await admin.get('/admin/imports');
+    const cookie = `${page.get('Set-Cookie')[0].split(';')[0]}; lang=en`;
+    const headers = { cookie, 'Content-Type': 'multipart/form-data; boundary=b', 'Content-Length': length };
+    const part = (name, value) => `--b\r\nContent-Disposition: form-data; name=${name}\r\n\r\n${value}\r\n`;
+    const sending = request(`${service.url}/admin/imports`, { method: 'POST', headers }).on('error', () => undefined);
+    sending.write(
+      part('_csrf', csrfIn(page)) + part('kind', 'cards') + part('file; filename=a.csv', GOOD.repeat(20_000)),
+    );
+    return sending;
+  }
+
+  it('an upload past the limit is refused before it has arrived', async () => {
+    const sending = await beginUpload(LIMITS.fileBytes + 1);
+    const [response] = await once(sending, 'response');
+    expect(textOf({ text: Buffer.concat(await response.toArray()).toString() })).to.contain('limit of 2048 MB');
+    sending.destroy();
+  });
+
+  it('an upload that is cut short leaves nothing', async () => {
+    const sending = await beginUpload(10_000_000);
+    await eventually(async () => expect(await service.sql('select from import_uploads')).not.to.eql([]));
+    sending.destroy();
+    await eventually(async () => expect(await service.sql(`select from imports where source = 'console'`)).to.eql([]));
+    await expectNothingKept();
+  });
+});
