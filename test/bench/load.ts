@@ -1,0 +1,63 @@
+import autocannon from 'autocannon';
+import { inventCard } from './registry';
+import { median, quantile } from './report';
+
+export const CONNECTIONS = 64;
+const WARM_UP_SECONDS = 5;
+
+export const QUERIES = {
+  policy: ({ enp, birthday }) => `n_pol=${enp}&birthday=${birthday}`,
+  snils: ({ snils, birthday }) => `snils=${snils}&birthday=${birthday}`,
+  passport: ({ s_doc, n_doc }) => new URLSearchParams({ s_doc, n_doc }),
+  mkab: ({ mkab }) => `mkab=${mkab}`,
+  person: ({ personguid }) => `personguid=${personguid}`,
+  epgu: ({ family: f, name: n, patronymic: p, birthday, enp: n_pol, snils }) =>
+    new URLSearchParams({ epgu: 'true', f, n, p, birthday, n_pol, snils }),
+};
+
+/** Requests for patients drawn at random from the whole registry. */
+export function randomPatients(cards, method = 'policy') {
+  return () => {
+    const card = inventCard(Math.floor(Math.random() * cards), cards);
+    return { path: `/auth/${card.lpu}/token?${QUERIES[method](card)}` };
+  };
+}
+
+/**
+ * Loads a server on loopback, and throws on any answer but 200. Requests are drawn beforehand, and then each is built
+ * in the same way whatever the server, so the tool costs every contender the same.
+ */
+export async function measure({ url, draw }, seconds, connections = CONNECTIONS) {
+  const drawn = Array.from({ length: Math.min(seconds * 30_000, 1_000_000) }, draw);
+  let next = 0;
+  const setupRequest = (request) => Object.assign(request, drawn[next++ % drawn.length]);
+  const latencies = [];
+  const run = autocannon({ url, connections, duration: seconds, requests: [{ setupRequest }] });
+  run.on('response', (_client, _status, _bytes, ms) => latencies.push(ms));
+  const { non2xx, errors, duration } = await run;
+  if (non2xx + errors > 0) throw new Error(`${url} refused ${non2xx} requests and failed ${errors}`);
+  return { rate: latencies.length / duration, p50: median(latencies), p99: quantile(latencies, 0.99) };
+}
+
+/** The contenders take turns, each round in another order. Returns each one's medians, with its rounds. */
+export async function interleave(contenders, { rounds, seconds }, connections?) {
+  const results = contenders.map(() => []);
+  for (const contender of contenders) await measure(contender, WARM_UP_SECONDS, connections);
+  for (let round = 0; round < rounds; round++) {
+    for (let turn = 0; turn < contenders.length; turn++) {
+      const at = (round + turn) % contenders.length;
+      results[at].push(await measure(contenders[at], seconds, connections));
+    }
+  }
+  return results.map((runs) => {
+    const [rate, p50, p99] = ['rate', 'p50', 'p99'].map((figure) => median(runs.map((run) => run[figure])));
+    return { rate, p50, p99, rates: runs.map((run) => run.rate) };
+  });
+}
+
+export const figures = ({ rate, p50, p99, rates = [rate] }) => ({
+  'requests/s': Math.round(rate),
+  rounds: `${Math.round(Math.min(...rates))}–${Math.round(Math.max(...rates))}`,
+  'median ms': p50,
+  'p99 ms': p99,
+});

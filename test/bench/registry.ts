@@ -1,0 +1,66 @@
+import { createWriteStream, existsSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { openEmbedded } from '../../db/embedded';
+import { inventGuid, inventPerson } from '../../db/demo/people';
+import { defer } from '../support/cleanup';
+import { sql, urlOf } from '../support/database';
+import { removeDataDir } from '../support/files';
+import { startServer, succeed } from '../support/processes';
+
+export const LPUS = 300;
+const LPUS_PER_HOST = 3;
+/** One person in four has a second card, in another host. */
+export const peopleAmong = (cards) => Math.round(cards * 0.8);
+export const mcodOf = (number) => String(500_001 + (number % LPUS));
+
+export function inventCard(number, cards) {
+  const who = number % peopleAmong(cards);
+  return { mkab: inventGuid(`card ${number}`), lpu: mcodOf(who === number ? who : who + LPUS_PER_HOST), ...inventPerson(who) };
+}
+
+export async function writeCards(path, cards, without = []) {
+  const columns = Object.keys(inventCard(0, cards)).filter((name) => !without.includes(name));
+  function* lines() {
+    yield `${columns.join()}\n`;
+    for (let first = 0; first < cards; first += 1000) {
+      const rows = Array.from({ length: Math.min(1000, cards - first) }, (_, at) => inventCard(first + at, cards));
+      yield rows.map((row) => `${columns.map((name) => row[name]).join()}\n`).join('');
+    }
+  }
+  await pipeline(lines, createWriteStream(path));
+}
+
+/** An embedded database with default settings and the ЛПУ, which runs until `release`. */
+export async function openDatabase(DATA_DIR) {
+  const embedded = await openEmbedded(DATA_DIR);
+  defer(embedded.release);
+  const url = urlOf(await embedded.address());
+  const lpus = Array.from({ length: LPUS }, (_, at) => `${mcodOf(at)},Поликлиника № ${at + 1},host${Math.floor(at / LPUS_PER_HOST)}`);
+  await succeed(['import', 'lpus', '-'], { DATA_DIR }, { input: ['mcod,name,host', ...lpus].join('\n') });
+  return { env: { DATA_DIR }, release: embedded.release, sql: (text, values?) => sql(url, text, values) };
+}
+
+/** A database of that many cards, loaded with the real importer. `fill` adds to a new one. */
+export async function withCards(folder, cards, name = '', fill = async () => undefined) {
+  const dataDir = join(folder, `cards-${cards}${name}`);
+  const [file, ready] = [join(dataDir, 'cards.csv'), join(dataDir, 'ready')];
+  if (!existsSync(ready)) removeDataDir(dataDir);
+  const database = await openDatabase(dataDir);
+  if (!existsSync(ready)) {
+    console.error(`Loading ${cards} cards…`);
+    await writeCards(file, cards);
+    await succeed(['import', 'cards', file], database.env);
+    rmSync(file);
+    await fill(database);
+    // What autovacuum and the checkpointer would otherwise do in the middle of a measurement.
+    for (const chore of ['vacuum analyze', 'checkpoint']) await database.sql(chore);
+    writeFileSync(ready, '');
+  }
+  return database;
+}
+
+/** The server as shipped, with its log going to a file. */
+export function serve({ env }) {
+  return startServer(env, [], { stdio: ['pipe', 'pipe', openSync(join(env.DATA_DIR, 'service.log'), 'w')] });
+}
