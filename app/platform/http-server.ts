@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { createServer, type RequestListener } from 'node:http';
+import { createServer, IncomingMessage, ServerResponse, type ServerOptions } from 'node:http';
 import { isIPv6, type AddressInfo } from 'node:net';
+import type { Express } from 'express';
 import { errorCode } from './errors';
 
 export interface Listening {
@@ -18,9 +19,22 @@ const REQUEST_WITHIN_MS = 15 * 60_000;
 const KEEP_ALIVE_MS = 65_000;
 const DRAIN_WITHIN_MS = 10_000;
 
-export async function listen(app: RequestListener, host: string, port: number): Promise<Listening> {
+/**
+ * Express gives each request and response its own prototype, and V8 then treats every one as an object of a new shape.
+ * Made with that prototype from the start, they keep one shape, and all the code that touches them stays optimised.
+ */
+function classesFor(app: Express): ServerOptions {
+  class Request extends IncomingMessage {}
+  class Response<Req extends IncomingMessage> extends ServerResponse<Req> {}
+  app.request = Object.setPrototypeOf(Request.prototype, app.request) as Express['request'];
+  app.response = Object.setPrototypeOf(Response.prototype, app.response) as Express['response'];
+  return { IncomingMessage: Request, ServerResponse: Response };
+}
+
+export async function listen(app: Express, host: string, port: number): Promise<Listening> {
   const server = createServer(
     {
+      ...classesFor(app),
       headersTimeout: HEADERS_WITHIN_MS,
       requestTimeout: REQUEST_WITHIN_MS,
       keepAliveTimeout: KEEP_ALIVE_MS,
