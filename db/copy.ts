@@ -8,21 +8,31 @@ type Chunks<Chunk> = AsyncIterable<Chunk> | Iterable<Chunk>;
 
 const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 
-function copyText(value: CopyValue): string {
-  if (typeof value !== 'string') return value === null ? '\\N' : String(value);
-  return /[\\\t\n\r]/.test(value) ? value.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character] ?? '') : value;
+const escaped = (value: CopyValue): string =>
+  String(value ?? '').replace(/[\\\t\n\r]/g, (character) => ESCAPES[character] ?? '');
+
+/** Hardly any row needs escaping, and one look at its whole line is much cheaper than one at each value. */
+function linesOf(rows: CopyValue[][]): string {
+  const plain = new RegExp(String.raw`^(?:[^\\\t\n\r]*\t){${(rows[0]?.length ?? 1) - 1}}[^\\\t\n\r]*$`);
+  let lines = '';
+  for (const row of rows) {
+    const line = row.join('\t');
+    lines += `${plain.test(line) ? line : row.map(escaped).join('\t')}\n`;
+  }
+  return lines;
 }
 
 /** Streams text in COPY's format into `target`, a table with or without a list of columns. */
-export function copyLines(db: Knex, target: string, lines: Chunks<string>): Promise<void> {
-  return withClient(db, (client) => pipeline(lines, client.query(copyFrom(`copy ${target} from stdin`))));
+export function copyLines(db: Knex, target: string, lines: Chunks<string>, options = ''): Promise<void> {
+  return withClient(db, (client) => pipeline(lines, client.query(copyFrom(`copy ${target} from stdin ${options}`))));
 }
 
+/** An empty string arrives as null. */
 export function copyRows(db: Knex, target: string, chunks: Chunks<CopyValue[][]>): Promise<void> {
   async function* lines(): AsyncGenerator<string> {
     for await (const rows of chunks) {
-      if (rows.length > 0) yield rows.map((row) => `${row.map(copyText).join('\t')}\n`).join('');
+      if (rows.length > 0) yield linesOf(rows);
     }
   }
-  return copyLines(db, target, lines());
+  return copyLines(db, target, lines(), `(null '')`);
 }

@@ -17,7 +17,8 @@ export async function up(db: Knex): Promise<void> {
     create table cards (
       guid uuid constraint cards_guid primary key,
       person_guid uuid not null,
-      lpu_id integer not null references lpus,
+      -- No foreign key: an ЛПУ is never removed, and checking each row would slow a large import by a tenth.
+      lpu_id integer not null,
       birthday date not null,
       -- The person GUID that a file last gave. It differs from person_guid after a clerk's merge or split.
       stated_person_guid uuid,

@@ -15,7 +15,7 @@ import { stage } from './staging';
 
 /** The check lets the server notice, in the middle of a long statement, that the importer has been killed. */
 const SETTINGS = `
-  set local work_mem = '96MB'; set local temp_buffers = '256MB';
+  set local work_mem = '64MB';
   ${process.platform === 'win32' ? '' : `set local client_connection_check_interval = '1s'`}`;
 
 async function* checkedRows(
