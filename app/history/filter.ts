@@ -86,6 +86,8 @@ export async function conditionsOf(db: Knex, keyring: Keyring, filter: HistoryFi
   const logins = prefix === undefined ? undefined : await loginsStartingWith(db, prefix);
   const fewLogins = logins && logins.length <= MAX_LOGINS ? logins : undefined;
   const choices = [
+    // No token has a reason, and the indexes would take long to find that out.
+    filter.outcome === 'issued' && filter.reason ? [] : undefined,
     filter.number === undefined ? undefined : numberChoice(keyring, filter.number),
     filter.patient && (await patientChoice(db, filter.patient)),
     fewLogins?.map((login): Equality => ['login_key', login]),

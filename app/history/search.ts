@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import type { Keyring } from '../platform/keyring';
+import { inTurns } from '../platform/turns';
 import type { HistoryRow } from './entry';
 import { conditionsOf, type Conditions, type Equality, type HistoryFilter } from './filter';
 
@@ -23,7 +24,6 @@ export interface HistorySearch {
   get(id: number): Promise<HistoryRow | undefined>;
 }
 
-/** Small enough that formatting one chunk holds up token requests for a few milliseconds at most. */
 const EXPORT_CHUNK = 500;
 
 export function createHistorySearch(db: Knex, keyring: Keyring): HistorySearch {
@@ -66,7 +66,7 @@ export function createHistorySearch(db: Knex, keyring: Keyring): HistorySearch {
       let rows: HistoryRow[] = [];
       do {
         rows = await read(conditions, { order: 'asc', past: rows.at(-1), limit: EXPORT_CHUNK });
-        if (rows.length > 0) yield rows;
+        yield* inTurns(rows);
       } while (rows.length === EXPORT_CHUNK);
     },
 

@@ -13,23 +13,23 @@ export interface Clock {
   dayOf(time: Date): string;
 }
 
-const REMEMBERED_SECONDS = 256;
+const REMEMBERED_MINUTES = 256;
 
 export function createClock(zone: string): Clock {
   const format = (time: Date, pattern: string): string => DateTime.fromJSDate(time, { zone }).toFormat(pattern);
 
-  // Looking up a zone's offset costs more than signing a token, and neighbouring calls ask about the same seconds.
+  // Looking up a zone's offset costs more than signing a token, and neighbouring calls ask about the same minutes.
   function remembering(pattern: string): (time: Date) => string {
     const known = new Map<number, string>();
     return (time) => {
-      const second = Math.floor(time.getTime() / 1000);
-      let text = known.get(second);
+      const minute = Math.floor(time.getTime() / 60_000);
+      let text = known.get(minute);
       if (text === undefined) {
-        if (known.size >= REMEMBERED_SECONDS) known.clear();
-        text = format(time, pattern);
-        known.set(second, text);
+        if (known.size >= REMEMBERED_MINUTES) known.clear();
+        text = format(time, pattern.replace('ss', "'ss'"));
+        known.set(minute, text);
       }
-      return text;
+      return text.replace('ss', String(time.getUTCSeconds()).padStart(2, '0'));
     };
   }
 

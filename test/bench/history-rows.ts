@@ -13,7 +13,7 @@ const rowsSql = (rows) => `
   select now() - interval '${DAYS} days' * (1 - n::float / ${rows}), id, case when reason is null then id end,
     case when reason is null then 'issued' else 'refused' end, reason, case when reason is null then 200 else 404 end,
     'LpuToken', (array['policy', 'policy', 'policy', 'snils', 'mkab', 'epgu'])[1 + dice / 7 % 6], coalesce(login, ''), login,
-    1 + dice / 3 % 4, 'Internet', 1 + who % ${LPUS}, md5('card ' || who)::uuid, md5('person ' || who)::uuid,
+    case when login is null then 1 + dice / 3 % 2 * 3 else 2 + dice / 3 % 2 end, 'Internet', 1 + who % ${LPUS}, md5('card ' || who)::uuid, md5('person ' || who)::uuid,
     md5(login)::uuid, '203.0.' || dice % 200 || '.' || dice / 200 % 250, '************1234', left(md5('policy ' || who), 22), left(md5(n::text), 22)
   from generate_series($1::int, $2::int) n,
     lateral (select gen_random_uuid() as id, hashint4(n) & 2147483647 as dice, (hashint8(-n) & 2147483647) % 800000 as who offset 0) drawn,
@@ -23,9 +23,12 @@ const rowsSql = (rows) => `
 /** The indexes are built afterwards, which takes a fraction of the time. */
 export async function fillHistory({ sql, env }, rows) {
   console.error(`Writing ${rows} history rows…`);
-  const indexes = await sql(`select indexname, indexdef from pg_indexes where indexname like 'history%' and tablename = 'issuance_history'`);
+  const indexes = await sql(
+    `select indexname, indexdef from pg_indexes where indexname like 'history%' and tablename = 'issuance_history'`,
+  );
   for (const { indexname } of indexes) await sql(`drop index ${indexname}`);
-  for (let first = 1; first <= rows; first += 500_000) await sql(rowsSql(rows), [first, Math.min(rows, first + 499_999)]);
+  for (let first = 1; first <= rows; first += 500_000)
+    await sql(rowsSql(rows), [first, Math.min(rows, first + 499_999)]);
   for (const { indexdef } of indexes) await sql(`set maintenance_work_mem = '1GB'; ${indexdef}`);
   await sql('analyze');
   await withServices(env, ({ history }) => history.sealer.seal());

@@ -26,16 +26,53 @@ function pagesOf(cards) {
     ...['', deep, `${deep}&outcome=refused`, 'login=doctor1234', 'login=doctor12', 'login=doc', 'login=nobody'],
     ...[`from=${day(200)}&to=${day(190)}`, 'to=2001-01-01', 'outcome=refused', 'outcome=failed', 'reason=ambiguous'],
     ...['reason=throttled', 'application=2', 'application=99', `lpu=${mcodOf(7)}`, 'method=snils', 'method=passport'],
-    ...[`patient=${patient.mkab}`, `patient=${patient.personguid}`, `patient=${nobody}`, `doctor=${inventGuid('doctor77')}`],
+    ...[
+      `patient=${patient.mkab}`,
+      `patient=${patient.personguid}`,
+      `patient=${nobody}`,
+      `doctor=${inventGuid('doctor77')}`,
+    ],
     ...[`doctor=${nobody}`, 'address=203.0.113.7', 'address=192.0.2.1', `number=${patient.enp}`, `jti=${nobody}`],
-    ...[`lpu=${mcodOf(7)}&reason=ambiguous`, 'application=2&method=passport', 'login=doc&outcome=failed', 'outcome=issued&reason=not_found'],
+    ...[
+      `lpu=${mcodOf(7)}&reason=ambiguous`,
+      'application=2&method=passport',
+      'login=doc&outcome=failed',
+      'outcome=issued&reason=not_found',
+    ],
   ];
   const { family, name, patronymic, birthday, enp, snils, s_doc, n_doc, mkab } = patient;
-  const searches = [family, family[0], `${family} ${name} ${patronymic}`, `${family} ${birthday}`, `${family} Я`, 'Неттаков', enp, snils, `${s_doc} ${n_doc}`, mkab];
+  const searches = [
+    family,
+    family[0],
+    `${family} ${name} ${patronymic}`,
+    `${family} ${birthday}`,
+    `${family} Я`,
+    'Неттаков',
+    enp,
+    snils,
+    `${s_doc} ${n_doc}`,
+    mkab,
+  ];
   return [
-    ...['', '?days=90', '/applications', '/applications/1', '/lpus', '/staff-log', '/duplicates', '/duplicates?kind=enp'],
+    ...[
+      '',
+      '?days=90',
+      '/applications',
+      '/applications/1',
+      '/lpus',
+      '/staff-log',
+      '/duplicates',
+      '/duplicates?kind=enp',
+    ],
     ...history.map((query) => `/history?${query}`),
-    ...[...searches.map((text) => `q=${text}`), '', 'page=200', 'status=closed', `lpu=${mcodOf(7)}`, `q=${family[0]}&lpu=${mcodOf(7)}`].map((query) => `/cards?${query}`),
+    ...[
+      ...searches.map((text) => `q=${text}`),
+      '',
+      'page=200',
+      'status=closed',
+      `lpu=${mcodOf(7)}`,
+      `q=${family[0]}&lpu=${mcodOf(7)}`,
+    ].map((query) => `/cards?${query}`),
     `/cards/${mkab}`,
   ];
 }
@@ -45,10 +82,17 @@ export async function pagesScenario(options) {
   const rows = [];
   for (const page of ['/account', ...pagesOf(options.cards)]) {
     const runs = [];
-    for (let run = 0; run < REPEATS; run++) runs.push(await timed(() => admin.get(encodeURI(`/admin${page}`)).expect(200)));
+    for (let run = 0; run < REPEATS; run++)
+      runs.push(await timed(() => admin.get(encodeURI(`/admin${page}`)).expect(200)));
     const ms = median(runs.map((run) => run.ms));
     const shown = runs[0].result.text.split(/<tr>\s+<td/).length - 1;
-    rows.push({ page: `/admin${page}`, rows: shown, 'first ms': runs[0].ms, 'median ms': ms, '× a page with no search': ms / (rows[0]?.['median ms'] ?? ms) });
+    rows.push({
+      page: `/admin${page}`,
+      rows: shown,
+      'first ms': runs[0].ms,
+      'median ms': ms,
+      '× a page with no search': ms / (rows[0]?.['median ms'] ?? ms),
+    });
   }
   report(`Console pages with ${options.rows} history rows and ${options.cards} cards`, rows);
   await server.stop();
@@ -56,7 +100,7 @@ export async function pagesScenario(options) {
 
 async function countLines(chunks) {
   let lines = 0;
-  for await (const chunk of chunks) for (let at = -1; (at = chunk.indexOf(10, at + 1)) >= 0; ) lines++;
+  for await (const chunk of chunks) for (let at = -1; (at = chunk.indexOf(10, at + 1)) >= 0;) lines++;
   return lines - 1;
 }
 
@@ -68,9 +112,15 @@ export async function exportScenario(options) {
   const alone = await tokens(5);
   const rows = [];
   for (const wanted of [100_000, 1_000_000]) {
-    const [{ to }] = await database.sql('select at::date as to from issuance_history where id <= $1 order by id desc limit 1', [wanted]);
+    const [{ to }] = await database.sql(
+      'select at::date as to from issuance_history where id <= $1 order by id desc limit 1',
+      [wanted],
+    );
     const ways = {
-      console: () => [server, fetch(`${server.url}/admin/history.csv?to=${to}`, { headers: { cookie } }).then(({ body }) => countLines(body))],
+      console: () => [
+        server,
+        fetch(`${server.url}/admin/history.csv?to=${to}`, { headers: { cookie } }).then(({ body }) => countLines(body)),
+      ],
       command() {
         const program = launchCli(['history', 'export', '--to', to], database.env);
         return [program, outputOf(program.ended).then((text) => text.split('\n').length - 1)];
@@ -85,7 +135,11 @@ export async function exportScenario(options) {
       const { ms, result } = await exporting;
       rows.push({
         ...{ way, rows: result.result, seconds: ms / 1000, 'peak MB': Math.max(...result.samples) },
-        ...{ 'tokens/s': meanwhile.rate, '× with no export': meanwhile.rate / alone.rate, 'token p99 ms': meanwhile.p99 },
+        ...{
+          'tokens/s': meanwhile.rate,
+          '× with no export': meanwhile.rate / alone.rate,
+          'token p99 ms': meanwhile.p99,
+        },
       });
     }
   }

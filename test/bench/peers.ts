@@ -11,7 +11,15 @@ const PEERS = {
     const key = createSecretKey(randomBytes(32));
     const resourceServer = { scope: 'api', accessTokenFormat: 'jwt', jwt: { sign: { alg: 'HS256', key } } };
     return new Provider('http://127.0.0.1', {
-      clients: [{ client_id: 'bench', client_secret: 'bench', grant_types: ['client_credentials'], redirect_uris: [], response_types: [] }],
+      clients: [
+        {
+          client_id: 'bench',
+          client_secret: 'bench',
+          grant_types: ['client_credentials'],
+          redirect_uris: [],
+          response_types: [],
+        },
+      ],
       jwks: { keys: [generateKeyPairSync('rsa', { modulusLength: 2048 }).privateKey.export({ format: 'jwk' })] },
       ttl: { ClientCredentials: 600 },
       features: {
@@ -32,5 +40,7 @@ const PEERS = {
 };
 
 PEERS[process.argv[2]]().then((app) => {
-  const server = createServer(app).listen(0, '127.0.0.1', () => console.log(`listening on http://127.0.0.1:${server.address().port}`));
+  const server = createServer(app).listen(0, '127.0.0.1', () =>
+    console.log(`listening on http://127.0.0.1:${server.address().port}`),
+  );
 });

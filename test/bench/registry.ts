@@ -16,7 +16,11 @@ export const mcodOf = (number) => String(500_001 + (number % LPUS));
 
 export function inventCard(number, cards) {
   const who = number % peopleAmong(cards);
-  return { mkab: inventGuid(`card ${number}`), lpu: mcodOf(who === number ? who : who + LPUS_PER_HOST), ...inventPerson(who) };
+  return {
+    mkab: inventGuid(`card ${number}`),
+    lpu: mcodOf(who === number ? who : who + LPUS_PER_HOST),
+    ...inventPerson(who),
+  };
 }
 
 export async function writeCards(path, cards, without = []) {
@@ -36,7 +40,10 @@ export async function openDatabase(DATA_DIR) {
   const embedded = await openEmbedded(DATA_DIR);
   defer(embedded.release);
   const url = urlOf(await embedded.address());
-  const lpus = Array.from({ length: LPUS }, (_, at) => `${mcodOf(at)},Поликлиника № ${at + 1},host${Math.floor(at / LPUS_PER_HOST)}`);
+  const lpus = Array.from(
+    { length: LPUS },
+    (_, at) => `${mcodOf(at)},Поликлиника № ${at + 1},host${Math.floor(at / LPUS_PER_HOST)}`,
+  );
   await succeed(['import', 'lpus', '-'], { DATA_DIR }, { input: ['mcod,name,host', ...lpus].join('\n') });
   return { env: { DATA_DIR }, release: embedded.release, sql: (text, values?) => sql(url, text, values) };
 }

@@ -27,7 +27,11 @@ export async function timed(work) {
 }
 
 export function report(title, rows) {
-  const shown = (value) => (typeof value === 'number' ? value.toFixed(value >= 100 || Number.isInteger(value) ? 0 : 2) : value);
+  const shown = (value) =>
+    typeof value === 'number' ? value.toFixed(value >= 100 || Number.isInteger(value) ? 0 : 2) : value;
   console.log(`\n${title}`);
-  printTable(Object.keys(rows[0]), rows.map((row) => Object.values(row).map(shown)));
+  printTable(
+    Object.keys(rows[0]),
+    rows.map((row) => Object.values(row).map(shown)),
+  );
 }

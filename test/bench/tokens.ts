@@ -22,7 +22,8 @@ function startPeer(name) {
 async function startOidc() {
   const peer = await startPeer('oidc');
   const { access_token } = await (await fetch(peer.url + CLIENT_CREDENTIALS.path, CLIENT_CREDENTIALS)).json();
-  if (jwt.decode(access_token, { complete: true })?.header.alg !== 'HS256') throw new Error('the peer issues no HS256 JWT');
+  if (jwt.decode(access_token, { complete: true })?.header.alg !== 'HS256')
+    throw new Error('the peer issues no HS256 JWT');
   return peer;
 }
 
@@ -33,7 +34,10 @@ export async function rateScenario(options) {
     { name: 'oidc-provider', ...(await startOidc()), draw: () => CLIENT_CREDENTIALS },
     { name: 'Express and helmet', ...(await startPeer('constant')), draw },
   ];
-  for (const [connections, plan] of [[CONNECTIONS, options], [1, { rounds: 1, seconds: 3 }]]) {
+  for (const [connections, plan] of [
+    [CONNECTIONS, options],
+    [1, { rounds: 1, seconds: 3 }],
+  ]) {
     const results = await interleave(contenders, plan, connections);
     const [, oidc, ceiling] = results;
     report(
@@ -53,7 +57,8 @@ export async function rateScenario(options) {
 
 export async function methodsScenario({ folder, cards }) {
   const database = await withCards(folder, cards);
-  const scans = async () => (await database.sql(`select seq_scan from pg_stat_user_tables where relname = 'cards'`))[0].seq_scan;
+  const scans = async () =>
+    (await database.sql(`select seq_scan from pg_stat_user_tables where relname = 'cards'`))[0].seq_scan;
   const [before, server, methods] = [await scans(), await serve(database), Object.keys(QUERIES)];
   const contenders = methods.map((method) => ({ ...server, draw: randomPatients(cards, method) }));
   const results = await interleave(contenders, { rounds: 3, seconds: 3 });
@@ -63,7 +68,11 @@ export async function methodsScenario({ folder, cards }) {
   const scanned = (await scans()) - before;
   report(
     `Each method; scans of the cards table: ${scanned}`,
-    results.map((result, at) => ({ method: methods[at], ...figures(result), '× policy': result.rate / results[0].rate })),
+    results.map((result, at) => ({
+      method: methods[at],
+      ...figures(result),
+      '× policy': result.rate / results[0].rate,
+    })),
   );
   if (scanned > 0) throw new Error('a method scans the cards table');
 }
@@ -77,7 +86,11 @@ export async function growthScenario(options) {
   const results = await interleave(contenders, options);
   report(
     'The rate as the registry grows',
-    results.map((result, at) => ({ cards: contenders[at].cards, ...figures(result), '× smallest': result.rate / results[0].rate })),
+    results.map((result, at) => ({
+      cards: contenders[at].cards,
+      ...figures(result),
+      '× smallest': result.rate / results[0].rate,
+    })),
   );
   for (const contender of contenders) await contender.stop();
 }
@@ -86,10 +99,21 @@ export async function soakScenario({ folder, cards, minutes }) {
   const server = await serve(await withCards(folder, cards));
   const rows = [];
   for (let minute = 1; minute <= minutes; minute++) {
-    const { result, samples } = await watchMemory(server, measure({ ...server, draw: randomPatients(cards) }, 60), 5000);
+    const { result, samples } = await watchMemory(
+      server,
+      measure({ ...server, draw: randomPatients(cards) }, 60),
+      5000,
+    );
     const [, lag] = /^lpu_auth_sealing_lag_seconds (.*)/m.exec((await server.http.get('/metrics')).text);
     const MB = median(samples);
-    rows.push({ minute, 'requests/s': result.rate, 'p99 ms': result.p99, 'sealing lag s': Number(lag), MB, '× first': MB / (rows[0]?.MB ?? MB) });
+    rows.push({
+      minute,
+      'requests/s': result.rate,
+      'p99 ms': result.p99,
+      'sealing lag s': Number(lag),
+      MB,
+      '× first': MB / (rows[0]?.MB ?? MB),
+    });
   }
   report('Memory under a long load', rows);
   await server.stop();

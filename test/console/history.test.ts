@@ -38,6 +38,7 @@ describe('the issuance history in the console', () => {
       [{ from: '02.03.2026', to: '2026-03-02' }, [2]],
       [{ outcome: 'refused' }, [7, 4]],
       [{ reason: 'card_closed' }, [7]],
+      [{ reason: 'card_closed', outcome: 'issued' }, []],
       [{ application: 5 }, [6]],
       [{ lpu: '0500201' }, [5]],
       [{ method: 'snils' }, [6]],

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Knex } from 'knex';
 import { inChunks, inSnapshot, select } from '../../../db/sql';
 import type { Keyring } from '../../platform/keyring';
+import { inTurns } from '../../platform/turns';
 import { LOGS, tagOf, UNIQUE_COLUMN, type Log, type TaggedRow } from '../logs';
 import type { Checkpoint } from './checkpoint';
 import type { Finding } from './findings';
@@ -41,11 +42,13 @@ async function checkSealedRows({ trx, keyring, log, result, report }: Audit, sea
   for (const seal of seals) {
     const findingsBefore = result.findingCount;
     const digest = createHash('sha256');
-    for (const id of idsIn(seal.ids)) {
-      const row = rows.get(id);
-      if (!row) report('removed', id);
-      else if (row.tag !== tagOf(keyring, log, row)) report('forged', id);
-      else digest.update(`${id}:${row.tag};`);
+    for await (const ids of inTurns(idsIn(seal.ids))) {
+      for (const id of ids) {
+        const row = rows.get(id);
+        if (!row) report('removed', id);
+        else if (row.tag !== tagOf(keyring, log, row)) report('forged', id);
+        else digest.update(`${id}:${row.tag};`);
+      }
     }
     if (result.findingCount === findingsBefore && digest.digest('hex') !== seal.digest)
       report('reordered', seal.number);
