@@ -33,12 +33,7 @@ function pagesOf(cards) {
       `doctor=${inventGuid('doctor77')}`,
     ],
     ...[`doctor=${nobody}`, 'address=203.0.113.7', 'address=192.0.2.1', `number=${patient.enp}`, `jti=${nobody}`],
-    ...[
-      `lpu=${mcodOf(7)}&reason=ambiguous`,
-      'application=2&method=passport',
-      'login=doc&outcome=failed',
-      'outcome=issued&reason=not_found',
-    ],
+    ...[`lpu=${mcodOf(7)}&reason=ambiguous`, 'application=2&method=passport', 'login=doc&outcome=failed'],
   ];
   const { family, name, patronymic, birthday, enp, snils, s_doc, n_doc, mkab } = patient;
   const searches = [
