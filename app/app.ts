@@ -8,6 +8,7 @@ import { healthRoutes } from './platform/health';
 import { metricsRoutes } from './platform/metrics';
 import { VIEWS_FOLDER } from './platform/package-files';
 import { requestLog } from './platform/request-log';
+import { cutOffSlowBodies } from './platform/slow-bodies';
 import type { Services } from './services';
 import { verifierRoutes } from './tokens/introspection/routes';
 import { TOKEN_PATH, tokenRoute } from './tokens/routes';
@@ -18,7 +19,7 @@ export function createApp(services: Services): Express {
   app.set('trust proxy', config.trustProxy).disable('x-powered-by').disable('etag');
   app.set('views', VIEWS_FOLDER).set('view engine', 'ejs').enable('view cache');
 
-  app.use(requestLog(logger), apiHeaders);
+  app.use(requestLog(logger), cutOffSlowBodies, apiHeaders);
   app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics));
   app.use(verifierRoutes(tokens.directory, tokens.standings, logger));
   app.use(liveUpdateRoutes({ db: db.updates, staffLog, directory: tokens.directory }));

@@ -23,6 +23,7 @@ describe('every page of the console', () => {
   const openPage = useBrowser();
   let service;
   let setupUrl;
+  let storageState;
 
   perSuite(async () => {
     const fresh = await startService({}, 'migrated');
@@ -33,6 +34,9 @@ describe('every page of the console', () => {
     await service.tokens.keys.rotate(TESTER, 'ES256', 3600);
     await times(10, () => service.token({ n_pol: SHOWCASE.closed.enp, birthday: '2000-01-01' }));
     await service.token({ n_pol: SHOWCASE.ordinary.enp, birthday: SHOWCASE.ordinary.birthday, login: 'kiosk1' });
+    const screen = await admin();
+    await screen.signIn('admin');
+    storageState = await screen.page.context().storageState();
   });
 
   async function inspect(page, name) {
@@ -49,11 +53,7 @@ describe('every page of the console', () => {
     }
   }
 
-  async function admin() {
-    const screen = consolePage(await openPage(service.url));
-    await screen.signIn('admin');
-    return screen;
-  }
+  const admin = async () => consolePage(await openPage(service.url, { storageState }));
 
   const { ordinary, closed, twin, otherTwin, oldPolicy } = SHOWCASE;
   const PAGES = {
@@ -138,7 +138,7 @@ describe('every page of the console', () => {
 
   it("so are an import's preview and progress", async () => {
     const screen = await admin();
-    await screen.menu('Загрузка реестра');
+    await screen.page.goto('/admin/imports');
     await screen
       .field('Файл')
       .setInputFiles({ name: 'выгрузка.csv', mimeType: 'text/csv', buffer: Buffer.from(UPLOAD) });

@@ -66,12 +66,17 @@ describe('pressure', () => {
 
   it('a client that never finishes its request, or never starts one, is cut off', async () => {
     const server = await startServer(await newDatabase());
-    const [dripping, silent] = [socketTo(server).resume(), socketTo(server).resume()];
-    dripping.write('GET /auth/cod/token HTTP/1.1\r\nX: ');
-    const drip = setInterval(() => dripping.write('x'), 500);
+    const [head, body, silent] = await times(3, () => socketTo(server).resume());
+    head.write('GET /auth/cod/token HTTP/1.1\r\nX: ');
+    body.write('POST /admin/login HTTP/1.1\r\nHost: test\r\nContent-Type: application/x-www-form-urlencoded\r\n');
+    body.write('Content-Length: 9999\r\n\r\n');
+    const drip = setInterval(() => [head, body].forEach((socket) => socket.write('x')), 500);
     defer(() => clearInterval(drip));
     expect((await server.token(SEMYONOV)).status).to.equal(200);
-    await eventually(() => expect([dripping.destroyed, silent.destroyed]).to.eql([true, true]), 45_000);
+    await eventually(
+      () => expect([head, body, silent].map(({ destroyed }) => destroyed)).to.eql([true, true, true]),
+      45_000,
+    );
   });
 
   it('an export that nobody reads holds no database connection, and is dropped', async () => {
@@ -88,6 +93,8 @@ describe('pressure', () => {
     });
     await eventually(() => expect(service.db.usage().console).to.include({ used: 0, waiting: 0 }));
     expect((await service.token(SEMYONOV)).status).to.equal(200);
+    // Waiting for the drop takes a minute, so only CI does.
+    if (!process.env.FULL_TESTS) return;
     await eventually(
       () => expect(service.logs.filter((line) => line.includes('"abandoned"'))).to.have.length(8),
       90_000,
