@@ -1,5 +1,5 @@
 // Installs and builds whatever is out of date, so that `npm run demo`, `npm start` and `npm test` work in a fresh
-// clone. It is preloaded, not chained with `&&`, so that a signal sent to npm reaches the server and not a shell.
+// clone. The scripts preload it and use `exec`, so that a signal sent to npm reaches the server and not a shell.
 const { spawnSync } = require('node:child_process');
 const { existsSync, readdirSync, statSync } = require('node:fs');
 const { join } = require('node:path');
