@@ -1,10 +1,11 @@
-import { destination, pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
+import { pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
 import { errorCode, errorMessage } from './errors';
 
 export type { Logger };
 
 /** Lines are dropped past this, so that a stalled log reader cannot exhaust memory. */
 const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
+const FLUSH_EVERY_MS = 100;
 
 /** A database error can quote the value that it choked on, so only its code, blanked message and frames are kept. */
 function describeError(error: unknown): object {
@@ -16,8 +17,21 @@ function describeError(error: unknown): object {
   };
 }
 
+/** Writes ten times a second. pino's own buffer would hang the exit for ever once the log's reader or disk had gone. */
 function standardError(): DestinationStream {
-  return destination({ fd: 2, sync: false, minLength: 4096, periodicFlush: 100, maxLength: MAX_BUFFERED_BYTES });
+  let lines = '';
+  function flush(): void {
+    if (lines && process.stderr.writableLength < MAX_BUFFERED_BYTES) process.stderr.write(lines);
+    lines = '';
+  }
+  process.stderr.on('error', () => undefined);
+  process.once('exit', flush);
+  return {
+    write(line) {
+      if (!lines) setTimeout(flush, FLUSH_EVERY_MS).unref();
+      lines += line;
+    },
+  };
 }
 
 export function createLogger(level: string, stream: DestinationStream = standardError()): Logger {

@@ -4,6 +4,8 @@ import { median, quantile } from './report';
 
 export const CONNECTIONS = 64;
 const WARM_UP_SECONDS = 5;
+/** A longer run sends its requests more than once. */
+const MOST_REQUESTS = 200_000;
 
 export const QUERIES = {
   policy: ({ enp, birthday }) => `n_pol=${enp}&birthday=${birthday}`,
@@ -24,19 +26,24 @@ export function randomPatients(cards, method = 'policy') {
 }
 
 /**
- * Loads a server on loopback, and throws on any answer but 200. Requests are drawn beforehand, and then each is built
- * in the same way whatever the server, so the tool costs every contender the same.
+ * Loads a server on loopback, and throws on any answer but 200. Each connection's requests are built beforehand, so
+ * that the tool takes as little as it can of the processors that it shares with the server and the database.
  */
 export async function measure({ url, draw }, seconds, connections = CONNECTIONS) {
-  const drawn = Array.from({ length: Math.min(seconds * 30_000, 1_000_000) }, draw);
-  let next = 0;
-  const setupRequest = (request) => Object.assign(request, drawn[next++ % drawn.length]);
+  const length = Math.ceil(Math.min(seconds * 10_000, MOST_REQUESTS) / connections);
+  const setupClient = (client) => client.setRequests(Array.from({ length }, () => ({ ...draw() })));
+  const run = autocannon({ url, connections, duration: seconds, setupClient, timeout: 30 });
   const latencies = [];
-  const run = autocannon({ url, connections, duration: seconds, requests: [{ setupRequest }] });
-  run.on('response', (_client, _status, _bytes, ms) => latencies.push(ms));
-  const { non2xx, errors, duration } = await run;
+  let [first, last] = [0, 0];
+  run.on('response', (_client, _status, _bytes, ms) => {
+    last = performance.now();
+    first ||= last;
+    // A request that was sent before the first answer has also waited for that building.
+    if (last - ms >= first) latencies.push(ms);
+  });
+  const { non2xx, errors } = await run;
   if (non2xx + errors > 0) throw new Error(`${url} refused ${non2xx} requests and failed ${errors}`);
-  return { rate: latencies.length / duration, p50: median(latencies), p99: quantile(latencies, 0.99) };
+  return { rate: (1000 * latencies.length) / (last - first), p50: median(latencies), p99: quantile(latencies, 0.99) };
 }
 
 /** The contenders take turns, each round in another order. Returns each one's medians, with its rounds. */

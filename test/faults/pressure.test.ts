@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { expect } from 'chai';
 import { Client } from 'pg';
 import { defer } from '../support/cleanup';
-import { times } from '../support/client';
+import { statusesOf, times } from '../support/client';
 import { signedIn } from '../support/console';
 import { newDatabase, sql } from '../support/database';
 import { scratchFile } from '../support/files';
@@ -46,6 +46,18 @@ describe('pressure', () => {
     expect([(await answer).status, (await ending).code]).to.eql([200, 0]);
     expect(await succeed(['history', 'verify'], env)).to.match(/intact: 1 rows.*; 0 wait/);
   });
+
+  for (const [fate, befall] of [['gone', 'destroy'], ['stopped reading', 'pause']]) {
+    it(`the server goes on, and still stops, when the reader of its log has ${fate}`, async () => {
+      const server = await startServer(await newDatabase());
+      server.child.stderr[befall]();
+      for (let wave = 0; wave < (befall === 'pause' ? 30 : 1); wave++) {
+        expect(await statusesOf(100, () => server.token(SEMYONOV))).to.eql({ 200: 100 });
+      }
+      server.child.kill();
+      expect((await once(server.child, 'exit'))[0]).to.equal(0);
+    });
+  }
 
   it('past the bound of the queue requests are refused while the first ones still wait', async () => {
     const env = await newDatabase();
