@@ -1,7 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'csv-stringify/sync';
-import { v7 as timeOrderedUuid } from 'uuid';
 import { asDemo } from '../../db/demo/claim';
 import { DEMO_LPUS, demoCards, SHOWCASE, VENDOR_EXAMPLE } from '../../db/demo/registry';
 import { demoRequests, type DemoRequest } from '../../db/demo/requests';
@@ -9,6 +8,7 @@ import type { Actor } from '../history/staff-actions';
 import type { Guid } from '../identifiers/guid';
 import { withScratchFolder } from '../imports/jobs/uploads';
 import type { ImportKind } from '../imports/report';
+import { requestIdAt } from '../platform/request-id';
 import { generateSecret } from '../platform/secrets';
 import type { Services } from '../services';
 import { ROLES, type Role } from '../staff/user';
@@ -38,7 +38,7 @@ async function inventHistory({ applications, history, keyring, tokens }: Service
   const guids = new Map((await applications.list()).map(({ name, guid }) => [name, guid]));
   async function record({ at, application, lpuId, address, query }: DemoRequest): Promise<unknown> {
     const envelope = {
-      id: timeOrderedUuid({ msecs: at.getTime() }),
+      id: requestIdAt(at.getTime()),
       lpuId,
       address,
       application: guids.get(application),

@@ -55,8 +55,13 @@ export type TaggedRow<Name extends Log> = Record<(typeof TAGGED_COLUMNS)[Name][n
 /** The column that no two rows of a log share, so that a genuine row cannot be replayed. */
 export const UNIQUE_COLUMN: Record<Log, string> = { issuance_history: 'request_id', staff_log: 'entry_id' };
 
-/** Shows that the service wrote exactly this row. Whoever lacks `APP_SECRET` cannot make one, superuser or not. */
-export function tagOf<Name extends Log>(keyring: Keyring, log: Name, row: TaggedRow<Name>): string {
+/** A row's values as a JSON array, in the order above. */
+export function contentsOf<Name extends Log>(log: Name, row: TaggedRow<Name>): string {
   const columns: readonly (keyof TaggedRow<Name>)[] = TAGGED_COLUMNS[log];
-  return keyring.mac('row', log + JSON.stringify(columns.map((column) => row[column])));
+  return JSON.stringify(columns.map((column) => row[column]));
+}
+
+/** Shows that the service wrote exactly this row. Whoever lacks `APP_SECRET` cannot make one, superuser or not. */
+export function tagOf(keyring: Keyring, log: Log, contents: string): string {
+  return keyring.mac('row', log + contents);
 }

@@ -3,7 +3,7 @@ import { isDataError } from '../../db/sql';
 import { createBatcher } from '../platform/batcher';
 import type { Keyring } from '../platform/keyring';
 import type { HistoryEntry } from './entry';
-import { TAGGED_COLUMNS, tagOf } from './logs';
+import { contentsOf, TAGGED_COLUMNS, tagOf } from './logs';
 
 export interface Recorder {
   /** Resolves once the row is committed to disk. */
@@ -11,10 +11,21 @@ export interface Recorder {
   waiting(): number;
 }
 
-const COLUMNS = [...TAGGED_COLUMNS.issuance_history, 'tag'].join(', ');
+const LOG = 'issuance_history';
+const COLUMNS = [...TAGGED_COLUMNS[LOG], 'tag'];
+
+/** The other columns are text. */
+const TYPES: Partial<Record<string, string>> = {
+  ...{ at: 'timestamptz', status: 'integer', rule: 'integer', application_id: 'integer', lpu_id: 'integer' },
+  ...{ request_id: 'uuid', jti: 'uuid', lpu_guid: 'uuid', card_guid: 'uuid', person_guid: 'uuid' },
+  doctor_lpu_guid: 'uuid',
+};
+
+/** A row travels as the very array that its tag covers, with the tag appended, and so is serialised only once. */
 const INSERT = `
-  insert into issuance_history (${COLUMNS})
-  select ${COLUMNS} from json_populate_recordset(null::issuance_history, $1)`;
+  insert into ${LOG} (${COLUMNS.join(', ')})
+  select ${COLUMNS.map((column, place) => `(fields ->> ${place})::${TYPES[column] ?? 'text'}`).join(', ')}
+  from jsonb_array_elements($1) as fields`;
 
 export function createRecorder(lane: Lane, keyring: Keyring): Recorder {
   const batcher = createBatcher<string, unknown>({
@@ -22,7 +33,10 @@ export function createRecorder(lane: Lane, keyring: Keyring): Recorder {
     mayBeOneItem: isDataError,
   });
   return {
-    record: (entry) => batcher.add(JSON.stringify({ ...entry, tag: tagOf(keyring, 'issuance_history', entry) })),
+    record(entry) {
+      const contents = contentsOf(LOG, entry);
+      return batcher.add(`${contents.slice(0, -1)},"${tagOf(keyring, LOG, contents)}"]`);
+    },
     waiting: () => batcher.waiting(),
   };
 }

@@ -4,7 +4,7 @@ import { startingWith } from '../../db/sql';
 import { printable } from '../identifiers/text';
 import type { Keyring } from '../platform/keyring';
 import { loginKey } from './entry';
-import { TAGGED_COLUMNS, tagOf, type TaggedRow } from './logs';
+import { contentsOf, TAGGED_COLUMNS, tagOf, type TaggedRow } from './logs';
 import type { Actor, StaffAction, StaffEvent } from './staff-actions';
 
 export interface StaffLogRow extends StaffEvent {
@@ -54,7 +54,7 @@ export function createStaffLog(db: Knex, keyring: Keyring): StaffLog {
     const rows = events.map((event) => rowOf(actor, event));
     await trx.raw(
       `insert into staff_log (${COLUMNS}) select ${COLUMNS} from json_populate_recordset(null::staff_log, ?)`,
-      [JSON.stringify(rows.map((row) => ({ ...row, tag: tagOf(keyring, 'staff_log', row) })))],
+      [JSON.stringify(rows.map((row) => ({ ...row, tag: tagOf(keyring, 'staff_log', contentsOf('staff_log', row)) })))],
     );
   }
 

@@ -1,6 +1,6 @@
 import type { Request, RequestHandler, Response } from 'express';
-import { v7 as timeOrderedUuid } from 'uuid';
 import type { Logger } from './logger';
+import { requestIdAt } from './request-id';
 
 declare module 'express-serve-static-core' {
   interface Locals {
@@ -18,11 +18,11 @@ function routeOf(request: Request, response: Response): string | undefined {
   return response.locals.routeName ?? (route && request.baseUrl + String(route.path));
 }
 
-/** Gives each request an id and a log line. Ids are ordered by time, which keeps the history's index compact. */
+/** Gives each request an id and a log line. */
 export function requestLog(logger: Logger): RequestHandler {
   return (request, response, next) => {
     const started = performance.now();
-    const requestId = timeOrderedUuid();
+    const requestId = requestIdAt(Date.now());
     response.locals.requestId = requestId;
     response.setHeader('X-Request-Id', requestId);
     response.on('close', () => {

@@ -17,9 +17,15 @@ export interface Case extends Reading {
   cards: CandidateCard[];
 }
 
+interface Admission {
+  admission: Admitted | TurnedAway;
+  directory: Directory;
+}
+
 /** The steps that issuing a token and explaining a refusal share. None of them changes anything. */
 export interface Examiner {
-  admit(request: TokenRequest): Promise<{ admission: Admitted | TurnedAway; directory: Directory }>;
+  /** Answers at once if the copy in memory is enough. */
+  admit(request: TokenRequest): Admission | Promise<Admission>;
   lookUp(admission: Admitted, directory: Directory, identifiers: ConcealedIdentifiers, address: string): Promise<Case>;
   decide(found: Case): Decision;
 }
@@ -33,14 +39,13 @@ interface Dependencies {
 
 export function createExaminer({ directory: snapshot, lookups, throttle, limits }: Dependencies): Examiner {
   return {
-    async admit(request) {
+    admit(request) {
       const recent = snapshot.recent();
       const admission = recent && admit(request, recent);
       if (admission && (!admission.refusal || admission.refusal === request.question))
         return { admission, directory: recent };
       // Nobody is turned away on the word of a copy: the application or the ЛПУ may have been added a moment ago.
-      const directory = await snapshot.refresh();
-      return { admission: admit(request, directory), directory };
+      return snapshot.refresh().then((directory) => ({ admission: admit(request, directory), directory }));
     },
 
     async lookUp(admission, directory, identifiers, address) {

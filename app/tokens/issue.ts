@@ -45,7 +45,8 @@ export function createIssuer({ examiner, throttle, sign, recorder, keyring, logg
   async function judge(request: TokenRequest, identifiers: ConcealedIdentifiers, deadline: number): Promise<Verdict> {
     let admission: Verdict['admission'];
     try {
-      const admitted = await by(deadline, examiner.admit(request));
+      const admitting = examiner.admit(request);
+      const admitted = admitting instanceof Promise ? await by(deadline, admitting) : admitting;
       admission = admitted.admission;
       if (admission.refusal) return refused(admission, { refusal: admission.refusal });
 

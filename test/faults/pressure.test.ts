@@ -47,7 +47,10 @@ describe('pressure', () => {
     expect(await succeed(['history', 'verify'], env)).to.match(/intact: 1 rows.*; 0 wait/);
   });
 
-  for (const [fate, befall] of [['gone', 'destroy'], ['stopped reading', 'pause']]) {
+  for (const [fate, befall] of [
+    ['gone', 'destroy'],
+    ['stopped reading', 'pause'],
+  ]) {
     it(`the server goes on, and still stops, when the reader of its log has ${fate}`, async () => {
       const server = await startServer(await newDatabase());
       server.child.stderr[befall]();

@@ -1,0 +1,10 @@
+import { randomUUID } from 'node:crypto';
+
+/**
+ * A version 7 UUID. Ids that follow the time keep the history's index compact. The random part comes from
+ * `randomUUID`, which unlike the libraries draws its entropy in bulk.
+ */
+export function requestIdAt(milliseconds: number): string {
+  const time = milliseconds.toString(16).padStart(12, '0');
+  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
+}
