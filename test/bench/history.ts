@@ -34,6 +34,8 @@ function pagesOf(cards) {
     ],
     ...[`doctor=${nobody}`, 'address=203.0.113.7', 'address=192.0.2.1', `number=${patient.enp}`, `jti=${nobody}`],
     ...[`lpu=${mcodOf(7)}&reason=ambiguous`, 'application=2&method=passport', 'login=doc&outcome=failed'],
+    // The worst cases: each of the two is common, and no row has both.
+    ...['login=doctor12&application=1', 'login=doc&application=1'],
   ];
   const { family, name, patronymic, birthday, enp, snils, s_doc, n_doc, mkab } = patient;
   const searches = [
@@ -72,15 +74,20 @@ function pagesOf(cards) {
   ];
 }
 
+function isShownOrTimedOut({ status }) {
+  if (status !== 200 && status !== 503) throw new Error(`a page answered ${status}`);
+}
+
 export async function pagesScenario(options) {
   const { server, admin } = await withHistory(options);
   const rows = [];
   for (const page of ['/account', ...pagesOf(options.cards)]) {
     const runs = [];
     for (let run = 0; run < REPEATS; run++)
-      runs.push(await timed(() => admin.get(encodeURI(`/admin${page}`)).expect(200)));
+      runs.push(await timed(() => admin.get(encodeURI(`/admin${page}`)).expect(isShownOrTimedOut)));
     const ms = median(runs.map((run) => run.ms));
-    const shown = runs[0].result.text.split(/<tr>\s+<td/).length - 1;
+    const { status, text } = runs[0].result;
+    const shown = status === 200 ? text.split(/<tr>\s+<td/).length - 1 : 'timed out';
     rows.push({
       page: `/admin${page}`,
       rows: shown,

@@ -19,8 +19,10 @@ export const QUERIES = {
 
 /** Requests for patients drawn at random from the whole registry. */
 export function randomPatients(cards, method = 'policy') {
-  return () => {
+  return function draw() {
     const card = inventCard(Math.floor(Math.random() * cards), cards);
+    // One invented passport in a million is all zeros, which an import takes for a placeholder.
+    if (card.n_doc === '000000') return draw();
     return { path: `/auth/${card.lpu}/token?${QUERIES[method](card)}` };
   };
 }

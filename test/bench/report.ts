@@ -1,13 +1,13 @@
-import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { printTable } from '../../app/cli/terminal';
 
 export const quantile = (values, share) => Float64Array.from(values).sort()[Math.floor((values.length - 1) * share)];
 export const median = (values) => quantile(values, 0.5);
 
-/** Resident memory in MB, or 0 for a process that has ended. */
+/** Resident memory in MB, or 0 for an ended process or outside Linux. Running `ps` this often would slow the work. */
 export function memoryOf({ child }) {
   try {
-    return Number(execFileSync('ps', ['-o', 'rss=', '-p', String(child.pid)])) / 1024;
+    return Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024;
   } catch {
     return 0;
   }
