@@ -12,6 +12,8 @@ const ENV = {
     Object.entries(process.env).filter(([name]) => !/^(npm_config_(local_)?prefix|DATA|APP_SECRET|HOST$)/.test(name)),
   ),
   PORT: '0',
+  // Installing the checkout has just filled npm's cache.
+  npm_config_prefer_offline: 'true',
 };
 const run = (cwd, command, ...args) => outputOf(launch(command, args, ENV, { cwd }).ended);
 
@@ -38,7 +40,7 @@ async function expectDemo(program) {
 // These take minutes and need the npm registry, so only CI runs them.
 if (process.env.FULL_TESTS) {
   describe('installing', function () {
-    this.timeout(600_000);
+    this.timeout(1_200_000);
 
     it('"npm run demo" works in a fresh clone, in a private directory', async () => {
       await expectDemo(launch('npm', ['run', 'demo'], ENV, { cwd: checkout() }));
