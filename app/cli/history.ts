@@ -21,11 +21,7 @@ interface ExportFlags {
 function exportHistory({ format, from, to, ...filter }: ExportFlags): Promise<void> {
   return withServices(async ({ clock, history, staffLog }, actor) => {
     await staffLog.note(actor, { action: 'history.export', facts: { ...filter, from, to } });
-    const rows = history.all({
-      ...filter,
-      from: from ? clock.startOf(from) : undefined,
-      until: to ? clock.startOf(to, 1) : undefined,
-    });
+    const rows = history.all({ ...filter, ...clock.span({ from, to }) });
     const lines =
       format === 'jsonl' ? asJsonLines(rows, clock) : asCsv(rows, EXPORT_FIELDS, (row) => exportRecord(row, clock));
     await pipeline(lines, process.stdout, { end: false });

@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import type { Request, RequestHandler } from 'express';
 import expressSession from 'express-session';
+import type { Actor } from '../history/staff-actions';
 import { callerAddress } from '../platform/address';
 import type { Services } from '../services';
 import type { User } from '../staff/user';
@@ -52,6 +53,10 @@ export async function sessionUser(request: Request, users: Users, stage: Stage):
   return user?.enabled && user.session_epoch === proof.epoch ? user : undefined;
 }
 
+export function actorOf(request: Request, login: string): Actor {
+  return { source: 'console', name: login, address: callerAddress(request) };
+}
+
 export function requireUser({ users }: Services): RequestHandler {
   return async (request, response, next) => {
     const user = await sessionUser(request, users, 'complete');
@@ -62,7 +67,7 @@ export function requireUser({ users }: Services): RequestHandler {
       return redirect(response, '/admin/login');
     }
     response.locals.user = user;
-    response.locals.actor = { source: 'console', name: user.login, address: callerAddress(request) };
+    response.locals.actor = actorOf(request, user.login);
     const mustEnrol = user.totp_required && user.totp_secret === null;
     if (mustEnrol && request.path !== '/account/codes') response.redirect('/admin/account/codes');
     else next();

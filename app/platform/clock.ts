@@ -9,6 +9,8 @@ export interface Clock {
   local(time: Date): string;
   /** The first moment of a calendar day, or of the one `plusDays` later. */
   startOf(day: string, plusDays?: number): Date;
+  /** From the first moment of one day to the end of another. Either may be left open. */
+  span(days: { from?: string; to?: string }): { from?: Date; until?: Date };
   /** The calendar day of a moment, as `2018-08-14`. */
   dayOf(time: Date): string;
 }
@@ -33,11 +35,15 @@ export function createClock(zone: string): Clock {
     };
   }
 
+  const startOf = (day: string, plusDays = 0): Date =>
+    DateTime.fromISO(day, { zone }).plus({ days: plusDays }).startOf('day').toJSDate();
+
   return {
     zone,
     iso: remembering("yyyy-MM-dd'T'HH:mm:ssZZ"),
     local: remembering('dd.MM.yyyy HH:mm:ss'),
-    startOf: (day, plusDays = 0) => DateTime.fromISO(day, { zone }).plus({ days: plusDays }).startOf('day').toJSDate(),
+    startOf,
+    span: ({ from, to }) => ({ from: from ? startOf(from) : undefined, until: to ? startOf(to, 1) : undefined }),
     dayOf: (time) => format(time, 'yyyy-MM-dd'),
   };
 }

@@ -15,11 +15,6 @@ import { readFilters } from '../form';
 export const HISTORY_CHOICES = { outcomes: OUTCOMES, reasons: REASONS, methods: METHODS };
 export const DAYS = { from: optional(parseDay), to: optional(parseDay) };
 
-/** From the first moment of one day to the last of another. */
-export function spanOf(clock: Clock, { from, to }: { from?: string; to?: string }): { from?: Date; until?: Date } {
-  return { from: from ? clock.startOf(from) : undefined, until: to ? clock.startOf(to, 1) : undefined };
-}
-
 /** The filter in the URL, and the same as the staff log may hold it. */
 export async function readHistoryFilter(
   response: Response,
@@ -45,7 +40,7 @@ export async function readHistoryFilter(
   return {
     filter: {
       ...rest,
-      ...spanOf(clock, { from, to }),
+      ...clock.span({ from, to }),
       loginPrefix: login,
       applicationId: application,
       lpuId: lpu?.id,

@@ -8,7 +8,7 @@ import { PageError } from '../errors';
 import { password, required, text } from '../fields';
 import { readForm, submission, type Done } from '../form';
 import { render, type Page } from '../page';
-import { beginSession, SESSION_COOKIE, sessionUser } from '../session';
+import { actorOf, beginSession, SESSION_COOKIE, sessionUser } from '../session';
 import { NEW_PASSWORD, repeatedPassword } from './new-password';
 
 /** The pages that a stranger may open. */
@@ -56,7 +56,7 @@ export function signInRoutes({ signIn, staffLog, users }: Services): Router {
   const setUp = submission(setupPage, async (request, response) => {
     const secret = await setupSecret(request);
     const form = await readForm(response, { login: required(text), ...NEW_PASSWORD });
-    const actor = { source: 'console', name: form.login, address: callerAddress(request) } as const;
+    const actor = actorOf(request, form.login);
     return enter(
       request,
       await users.completeSetup(actor, secret, { login: form.login, password: repeatedPassword(form) }),
@@ -67,7 +67,7 @@ export function signInRoutes({ signIn, staffLog, users }: Services): Router {
     const user = await sessionUser(request, users, 'complete');
     await promisify(request.session.destroy.bind(request.session))();
     if (user) {
-      const actor = { source: 'console', name: user.login, address: callerAddress(request) } as const;
+      const actor = actorOf(request, user.login);
       await staffLog.note(actor, userEvent('session.sign_out', user));
     }
     response.clearCookie(SESSION_COOKIE, { path: '/admin' }).redirect('/admin/login');

@@ -8,7 +8,7 @@ import { readFilters } from '../form';
 import type { Translate } from '../locales';
 import { render } from '../page';
 import { keysetPage, NO_ROWS } from '../paging';
-import { DAYS, spanOf } from './history-filter';
+import { DAYS } from './history-filter';
 
 const position = optional(wholeNumber(1, Number.MAX_SAFE_INTEGER));
 const FILTERS = {
@@ -60,7 +60,7 @@ export function staffLogRoutes({ clock, lpus, staffLog }: Services): Router {
   return Router().get('/', async (request, response) => {
     const form = await readFilters(response, FILTERS);
     const { actor, action, subject } = form ?? {};
-    const filter = { ...spanOf(clock, form ?? {}), actorPrefix: actor, actions: action && [action], subject };
+    const filter = { ...clock.span(form ?? {}), actorPrefix: actor, actions: action && [action], subject };
     const page = form
       ? await keysetPage(
           request,
