@@ -34,7 +34,10 @@ function standardError(): DestinationStream {
   };
 }
 
-export function createLogger(level: string, stream: DestinationStream = standardError()): Logger {
+/** A process has one standard error, however many loggers write to it. */
+let processStream: DestinationStream | undefined;
+
+export function createLogger(level: string, stream: DestinationStream = (processStream ??= standardError())): Logger {
   return pino(
     {
       level,
