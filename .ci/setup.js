@@ -8,10 +8,10 @@ const root = join(__dirname, '..');
 const modified = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const filesIn = (folder) => readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file));
 
-function npm(command) {
-  const { status } = spawnSync(`npm ${command}`, { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
+function step(name, command, args) {
+  const { status } = spawnSync(command, args, { cwd: root, stdio: ['ignore', 2, 2] });
   if (status !== 0) {
-    console.error(`lpu-auth: "npm ${command}" failed`);
+    console.error(`lpu-auth: ${name} failed`);
     process.exit(1);
   }
 }
@@ -21,8 +21,11 @@ const deployed = modified('dist/app') && modified('node_modules/express') && !mo
 
 if (!deployed && existsSync(join(root, 'tsconfig.json'))) {
   if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
-    npm('ci --include=dev --ignore-scripts --no-audit --no-fund');
+    console.error('lpu-auth: installing packages');
+    step('installing', process.execPath, ['.ci/install.js', 'ci', '--include=dev', '--ignore-scripts']);
   }
   const built = modified('dist/.tsbuildinfo');
-  if ([...filesIn('app'), ...filesIn('db')].some((file) => modified(file) > built)) npm('run --silent build');
+  if ([...filesIn('app'), ...filesIn('db')].some((file) => modified(file) > built)) {
+    step('building', 'npm', ['run', '--silent', 'build']);
+  }
 }
