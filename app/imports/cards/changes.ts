@@ -49,10 +49,12 @@ const COUNT = `
     count(*) filter (where was_closed_by is not null and closed_by is null) as reopened
   from import_changes`;
 
+/** In this order a person's cards lie together, and the index of people is filled page by page. */
 const ADD = `
   insert into cards (guid, person_guid, stated_person_guid, lpu_id, birthday, closed_by, ${VALUES.join(', ')})
   select p.card, p.person, r.stated_person, p.lpu_id, r.birthday, case when r.closed then 'import' end, ${of('r', VALUES)}
-  from import_places p join import_rows r using (line) where not exists (select from cards where guid = p.card)`;
+  from import_places p join import_rows r using (line) where not exists (select from cards where guid = p.card)
+  order by p.person`;
 
 /** The status is worked out afresh here, because a clerk may have closed the card since the changes were found. */
 const CHANGE = `

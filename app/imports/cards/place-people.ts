@@ -3,7 +3,7 @@ import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
 import { inChunks } from '../../../db/sql';
 import { KEY_FIELDS, type CardKeys } from '../../registry/card';
-import { createNamesakes, type Namesakes } from '../../registry/linking';
+import { createNamesakes, type Identifiers, type Namesakes } from '../../registry/linking';
 import { givenBits, merged } from './staging';
 
 /** A known card if `line` is null, or else a row that has yet to find its person. */
@@ -49,18 +49,33 @@ const GATHER_LOOSE = `
   where problems is null and problems_if_new is null and stated_person is null
     and not exists (select from cards where guid = r.mkab)`;
 
-const POLICIES = 'select policy_key from import_loose union all select enp_key from import_loose';
+/** The keys of a card and of a row that can hold the same number. */
+const COMPARABLE: [stored: keyof Identifiers, given: keyof Identifiers][] = [
+  ['snils_key', 'snils_key'],
+  ['document_key', 'document_key'],
+  ['policy_key', 'policy_key'],
+  ['policy_key', 'enp_key'],
+  ['enp_key', 'policy_key'],
+  ['enp_key', 'enp_key'],
+];
 
-/** All the cards of everyone whom a loose row might belong to, as they will be once the file is applied. */
+/**
+ * Everyone whom a loose row might belong to. They get a table because the planner takes any union for 200 values, and
+ * would then fetch a million people's cards one by one.
+ */
+const GATHER_PEOPLE = `
+  create temp table import_people on commit drop as
+  select person from import_places
+  ${COMPARABLE.map(
+    ([stored, given]) =>
+      `union all select person_guid from cards where ${stored} in (select ${given} from import_loose)`,
+  ).join('\n')}`;
+
+/** All the cards of those people, as they will be once the file is applied. */
 const GATHER_PEERS = `
   create temp table import_peers on commit drop as
   select guid as card, person_guid as person, lpu_id, birthday, ${KEYS} from cards c
-  where not exists (select from import_places where card = c.guid) and person_guid in (
-    select person from import_places
-    union all select person_guid from cards where snils_key in (select snils_key from import_loose)
-    union all select person_guid from cards where document_key in (select document_key from import_loose)
-    union all select person_guid from cards where policy_key in (${POLICIES})
-    union all select person_guid from cards where enp_key in (${POLICIES}))
+  where not exists (select from import_places where card = c.guid) and person_guid in (select person from import_people)
   union all
   select p.card, p.person, p.lpu_id, coalesce(r.birthday, c.birthday), ${KEY_FIELDS.map(merged).join(', ')}
   from import_places p join import_rows r using (line) left join cards c on c.guid = p.card`;
@@ -97,10 +112,11 @@ function place(row: Member, namesakes: Namesakes<Member>): void {
 export async function placePeople(trx: Knex.Transaction): Promise<void> {
   await trx.raw(`${REJECT_INCOMPLETE}; ${PLACE_NAMED}`);
   if ((await trx.raw<{ rowCount: number }>(GATHER_LOOSE)).rowCount === 0) return;
-  await trx.raw(`analyze import_places, import_loose; ${GATHER_PEERS}; analyze import_peers`);
+  await trx.raw(`analyze import_places, import_loose; ${GATHER_PEOPLE}; analyze import_people`);
+  await trx.raw(`${GATHER_PEERS}; analyze import_peers`);
 
   let group = { key: '', namesakes: createNamesakes<Member>() };
-  for await (const members of inChunks<Member>(trx, GROUPS)) {
+  for await (const members of inChunks<Member>(trx, GROUPS, 1000)) {
     const places: CopyValue[][] = [];
     for (const member of members) {
       if (member.namesakes !== group.key) group = { key: member.namesakes, namesakes: createNamesakes() };
