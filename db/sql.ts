@@ -72,6 +72,11 @@ export function startingWith(prefix: string): string {
   return `${prefix.replace(/[\\%_]/g, '\\$&')}%`;
 }
 
+/** True if a statement gave up on a lock that another transaction holds. */
+export function isLocked(error: unknown): boolean {
+  return error instanceof DatabaseError && error.code === '55P03';
+}
+
 const QUERY_CANCELED = '57014';
 
 /** True if a statement ran past its pool's time limit, or the pool had no connection to spare. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
-import { errorCode, InputError } from '../platform/errors';
-import { lock, select, theOnly } from '../../db/sql';
+import { InputError } from '../platform/errors';
+import { isLocked, lock, select, theOnly } from '../../db/sql';
 import type { Actor, StaffAction, StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import type { Guid } from '../identifiers/guid';
@@ -31,7 +31,6 @@ const BUSY = {
 };
 const NOT_TWO = { ru: 'Для объединения нужны два разных пациента', en: 'A merge needs two different people' };
 const ONLY_CARD = { ru: 'Это единственная карта пациента', en: "This is the person's only card" };
-const LOCK_NOT_AVAILABLE = '55P03';
 
 /** Runs a change to who is who. Imports hold the same lock, so no two writers can each create the same person. */
 export function changingPeople<Result>(db: Knex, work: (trx: Knex.Transaction) => Promise<Result>): Promise<Result> {
@@ -42,7 +41,7 @@ export function changingPeople<Result>(db: Knex, work: (trx: Knex.Transaction) =
       return work(trx);
     })
     .catch((error: unknown) => {
-      throw errorCode(error) === LOCK_NOT_AVAILABLE ? new InputError(BUSY) : error;
+      throw isLocked(error) ? new InputError(BUSY) : error;
     });
 }
 

@@ -2,30 +2,17 @@ import { once } from 'node:events';
 import { get } from 'node:http';
 import { connect } from 'node:net';
 import { expect } from 'chai';
-import { Client } from 'pg';
 import { defer } from '../support/cleanup';
 import { statusesOf, times } from '../support/client';
 import { signedIn } from '../support/console';
 import { newDatabase, sql } from '../support/database';
 import { scratchFile } from '../support/files';
 import { ANYONE, csvOf } from '../support/imports';
+import { holding, whenBlocked } from '../support/locks';
 import { launchCli, startServer, succeed } from '../support/processes';
 import { card, SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
 import { eventually } from '../support/wait';
-
-/** Runs a statement in a transaction that stays open, and returns the function that ends it. */
-async function holding({ DATABASE_URL }, statement) {
-  const client = new Client(DATABASE_URL);
-  await client.connect();
-  defer(() => client.end());
-  await client.query(`begin; ${statement}`);
-  return () => client.query('rollback');
-}
-
-const BLOCKED = `select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
-const whenBlocked = (env, count = 1) =>
-  eventually(async () => expect(await sql(env.DATABASE_URL, BLOCKED)).to.have.length(count));
 
 function socketTo({ url }) {
   const socket = connect(new URL(url).port, '127.0.0.1').on('error', () => undefined);

@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import { bulkLoad } from '../../../db/bulk-load';
 import { inChunks, selectOne } from '../../../db/sql';
 import type { StaffEvent } from '../../history/staff-actions';
 import { cardChanges, KEY_FIELDS, keysOf, TEXT_FIELDS, type Card, type CardTexts } from '../../registry/card';
@@ -6,6 +7,8 @@ import { cardEvent } from '../../registry/cards';
 import type { ImportRun, Summary } from '../report';
 import { GIVEN } from './card-row';
 import { merged } from './staging';
+
+const BULK_FROM_CARDS = 20_000;
 
 const VALUES = [...KEY_FIELDS, ...TEXT_FIELDS];
 const KNOWN = 'import_places p join import_rows r using (line) join cards c on c.guid = p.card';
@@ -94,9 +97,19 @@ export async function findChanges(
   return selectOne(trx, COUNT);
 }
 
+/** A bulk load keeps look-ups out for a while, so it is only for a registry in which they could find nobody. */
+async function addCards(trx: Knex.Transaction, count: number): Promise<void> {
+  if (count >= BULK_FROM_CARDS && !(await trx('cards').first<unknown>('guid'))) await bulkLoad(trx, 'cards', ADD);
+  else await trx.raw(ADD);
+}
+
 /** New cards go first, so that the known ones, which a clerk may want meanwhile, are locked for the shortest time. */
-export async function applyChanges(trx: Knex.Transaction, { staffLog, actor }: ImportRun): Promise<void> {
-  await trx.raw(ADD);
+export async function applyChanges(
+  trx: Knex.Transaction,
+  { staffLog, actor }: ImportRun,
+  { added }: Summary,
+): Promise<void> {
+  await addCards(trx, added);
   await rejoinHalves(trx);
   const pairs = 'select to_json(c) as before, to_json(n) as after from import_changes n join cards c using (guid)';
   for await (const changed of inChunks<{ before: Card; after: Card }>(trx, pairs, 1000)) {

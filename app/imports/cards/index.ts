@@ -75,6 +75,6 @@ export async function importCards(
   if (!shouldApply(summary, options)) return summary;
 
   listener.progress({ stage: 'writing', rows: summary.rows });
-  await applyChanges(trx, run);
+  await applyChanges(trx, run, summary);
   return { ...summary, applied: true };
 }
