@@ -14,6 +14,8 @@ const MARKS: [string, number[]][] = [
 const CODE_PAGES = ['windows-1251', 'cp866', 'koi8-r', 'maccyrillic'];
 const LETTERS_BY_FREQUENCY = 'аоевнирлстмкдйьгчпуябшзюхёжфцыщэъ';
 const SAMPLE_BYTES = 32_768;
+/** The rows of a small piece are done with before the garbage collector has to move them. */
+const PIECE_BYTES = 16_384;
 
 /** The encoding that the first bytes prove: a byte-order mark, or the zero and 04 halves of UTF-16. */
 export function evidentEncoding(head: Buffer): string | undefined {
@@ -75,6 +77,7 @@ export function knownEncoding(name: string): string {
 /** The file as text, without its byte-order mark. */
 export async function* decoded(path: string, encoding: string): AsyncGenerator<string> {
   const decoder = iconv.getDecoder(encoding);
-  for await (const chunk of createReadStream(path)) yield decoder.write(chunk as Buffer);
+  for await (const chunk of createReadStream(path, { highWaterMark: PIECE_BYTES }))
+    yield decoder.write(chunk as Buffer);
   yield decoder.end() ?? '';
 }
