@@ -1,9 +1,8 @@
 import { expect } from 'chai';
 import jwt from 'jsonwebtoken';
-import { Client } from 'pg';
-import { defer } from '../support/cleanup';
 import { statusesOf, times } from '../support/client';
 import { TESTER } from '../support/database';
+import { holding } from '../support/locks';
 import { expectAsDocumented } from '../support/openapi';
 import { card, CLINIC, DOCTOR, DOCTOR_DESK, person, PETROVA, SEMYONOV, WRONG_BIRTHDAY } from '../support/sample';
 import { startService } from '../support/service';
@@ -85,16 +84,13 @@ describe('a token', () => {
 
   it('waits for its history row to be committed', async () => {
     const service = await startService();
-    const blocker = new Client(service.env.DATABASE_URL);
-    await blocker.connect();
-    defer(() => blocker.end());
-    await blocker.query('begin; lock table issuance_history in share mode');
+    const release = await holding(service.env, 'lock table issuance_history in share mode');
     let answered = false;
     const answer = service.token(SEMYONOV).finally(() => (answered = true));
     const waiting = `select from pg_locks where not granted and relation = 'issuance_history'::regclass`;
     await eventually(async () => expect(await service.sql(waiting)).to.have.length(1));
     expect(answered).to.equal(false);
-    await blocker.query('commit');
+    await release();
     expect((await answer).status).to.equal(200);
   });
 
