@@ -20,8 +20,8 @@ async function takeTable(trx: Knex.Transaction, table: string): Promise<boolean>
 }
 
 /**
- * Runs a large insert and builds the table's indexes after it, which is several times faster than filling them row by
- * row. Nobody can read the table until the transaction ends. If it is in use, or not ours, the indexes stay as they are.
+ * Runs a large insert and builds the table's indexes after it, which is faster than filling them row by row. Nobody
+ * can read the table until the transaction ends. If it is in use, or not ours, the indexes stay as they are.
  */
 export async function bulkLoad(trx: Knex.Transaction, table: string, insert: string): Promise<void> {
   const found = await select<{ name: string; definition: string }>(trx, REBUILDABLE, { table });
