@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import { readConfig } from './app/config';
-import { locateDatabase } from './db/locate';
+import { locateDatabase } from './app/database';
 import { migrationSource } from './db/migrations';
 
 /** For `npx knex migrate:…`. It reads the service's own settings, and starts the embedded database if need be. */

@@ -1,13 +1,13 @@
 import { checkAppSecret } from '../db/installation';
-import { locateDatabase, type Database } from '../db/locate';
+import { locateDatabase, type Database } from './database';
 import { migrate } from '../db/migrate';
 import { createApp } from './app';
 import type { Config } from './config';
-import { listen } from './platform/http-server';
-import type { Logger } from './platform/logger';
-import { schedule, type Task } from './platform/schedule';
+import { listen } from './http/server';
+import type { Logger } from './logging/logger';
+import { schedule, type Task } from './concurrency/schedule';
 import { createServices, type Services } from './services';
-import { DIRECTORY_POLL_MS } from './tokens/directory';
+import { DIRECTORY_POLL_MS } from './tokens/reference-data';
 
 export interface Opened {
   services: Services;

@@ -1,6 +1,6 @@
 import { REGISTRY_PATHS, REGISTRY_SCHEMAS } from './imports/openapi';
-import { answer, ERROR_SCHEMA, object } from './platform/openapi';
-import { VERSION } from './platform/package-files';
+import { answer, ERROR_SCHEMA, object } from './http/openapi';
+import { VERSION } from './config/package-files';
 import { TOKEN_PATHS, TOKEN_SCHEMAS } from './tokens/openapi';
 
 const status = (value: string): object => object({ status: { const: value } });

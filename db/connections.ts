@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
-import { createBatcher } from '../app/platform/batcher';
+import { createBatcher } from '../app/concurrency/batcher';
 import type { DatabaseAddress } from './address';
-import { createLane, type Lane } from './lane';
+import { createLane, type Lane } from './dedicated-connection';
 import { createPool, poolUsage } from './pool';
 
 /** Each kind of work has connections of its own, so that none can starve another. All open on first use. */

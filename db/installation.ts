@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import type { Keyring } from '../app/platform/keyring';
+import type { Keyring } from '../app/crypto/keyring';
 import { selectOne } from './sql';
 
 /** Facts about the database as a whole. */

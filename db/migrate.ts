@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { errorMessage } from '../app/platform/errors';
+import { errorMessage } from '../app/messages/errors';
 import { MIGRATIONS } from './migrations';
 import { lock, selectOne } from './sql';
 

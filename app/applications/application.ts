@@ -1,7 +1,7 @@
 import type { Guid } from '../identifiers/guid';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { checkText } from '../identifiers/text';
-import { parseNetwork } from '../platform/address';
+import { parseNetwork } from '../http/address';
 
 /** The ways to identify a patient, in the order in which a request is tried for them. */
 export const METHODS = ['epgu', 'mkab', 'person', 'policy', 'snils', 'passport'] as const;

@@ -2,8 +2,8 @@ import basicAuth from 'basic-auth';
 import type { Request } from 'express';
 import { parseGuid } from '../identifiers/guid';
 import { Malformed } from '../identifiers/parsed';
-import { callerAddress, isInNetworks, parseNetwork } from '../platform/address';
-import { secretMatches } from '../platform/secrets';
+import { callerAddress, isInNetworks, parseNetwork } from '../http/address';
+import { secretMatches } from '../crypto/secrets';
 import type { Application } from './application';
 
 /** An application, ready to check the requests made in its name. */

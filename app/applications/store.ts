@@ -6,8 +6,8 @@ import type { StaffLog } from '../history/staff-log';
 import { parseGuid, type Guid } from '../identifiers/guid';
 import { valid } from '../identifiers/parsed';
 import { mask } from '../identifiers/text';
-import { InputError } from '../platform/errors';
-import { generateSecret, hashSecret } from '../platform/secrets';
+import { InputError } from '../messages/errors';
+import { generateSecret, hashSecret } from '../crypto/secrets';
 import { DEFAULT_SETTINGS, type Application, type ApplicationSettings } from './application';
 import { nameKey, rowOf, selectApplications, SETTING_NAMES } from './table';
 

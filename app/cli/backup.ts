@@ -1,13 +1,13 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { restoreBackup } from '../../db/backup/restore';
-import { writeBackup } from '../../db/backup/write';
-import { replaceSecret } from '../../db/embedded/data-dir';
+import { restoreBackup } from '../backup/restore';
+import { writeBackup } from '../backup/write';
+import { replaceSecret } from '../embedded-postgres/data-dir';
 import { checkAppSecret } from '../../db/installation';
-import { locateDatabase } from '../../db/locate';
+import { locateDatabase } from '../database';
 import { createPool } from '../../db/pool';
 import { readConfig } from '../config';
-import { createKeyring } from '../platform/keyring';
+import { createKeyring } from '../crypto/keyring';
 import { exitOnSignals, withServices } from './context';
 import { tell } from './terminal';
 

@@ -2,7 +2,7 @@ import { constants, userInfo } from 'node:os';
 import { readConfig } from '../config';
 import type { Actor } from '../history/staff-actions';
 import { open, type Opened } from '../lifecycle';
-import { createLogger } from '../platform/logger';
+import { createLogger } from '../logging/logger';
 import type { Services } from '../services';
 
 export const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;

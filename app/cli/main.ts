@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { errorCode, errorMessage } from '../platform/errors';
-import { VERSION } from '../platform/package-files';
+import { errorCode, errorMessage } from '../messages/errors';
+import { VERSION } from '../config/package-files';
 import { addAppCommands } from './app';
 import { addBackupCommands } from './backup';
 import { addHistoryCommands } from './history';

@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { Malformed, type Parsed } from '../identifiers/parsed';
-import { errorMessage } from '../platform/errors';
-import { wholeNumber } from '../platform/settings';
+import { errorMessage } from '../messages/errors';
+import { wholeNumber } from '../config/settings';
 
 /** A result, for programs to read. */
 export function print(line: string): void {

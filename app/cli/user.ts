@@ -2,7 +2,7 @@ import { text as readAll } from 'node:stream/consumers';
 import { Option, type Command } from 'commander';
 import type { Actor } from '../history/staff-actions';
 import { parseFlag } from '../identifiers/flag';
-import { generateSecret } from '../platform/secrets';
+import { generateSecret } from '../crypto/secrets';
 import type { Services } from '../services';
 import { ROLES, type Role, type User } from '../staff/user';
 import { withServices } from './context';

@@ -1,8 +1,8 @@
 import type { ErrorRequestHandler } from 'express';
 import { isTimeout } from '../../db/sql';
-import { clientErrorStatus } from '../platform/answers';
-import { errorCode } from '../platform/errors';
-import type { Logger } from '../platform/logger';
+import { clientErrorStatus } from '../http/responses';
+import { errorCode } from '../messages/errors';
+import type { Logger } from '../logging/logger';
 import { render } from './page';
 
 const STATUSES = { badRequest: 400, staleForm: 403, forbidden: 403, notFound: 404, failed: 500, tooSlow: 503 };

@@ -1,7 +1,7 @@
 import type { ValidationChain } from 'express-validator';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { checkText } from '../identifiers/text';
-import { parseAddress } from '../platform/address';
+import { parseAddress } from '../http/address';
 import type { Lpu, LpuIndex } from '../registry/lpu';
 
 /** How one field of a form is checked. It leaves either a `Value` or a `Malformed`. */

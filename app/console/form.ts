@@ -1,7 +1,7 @@
 import type { Request, RequestHandler, Response } from 'express';
 import { body, matchedData, query, validationResult } from 'express-validator';
 import { Malformed } from '../identifiers/parsed';
-import { InputError, type Text } from '../platform/errors';
+import { InputError, type Text } from '../messages/errors';
 import { TooManyAttempts } from '../staff/sign-in';
 import type { Field } from './fields';
 import { redirect, type Notice, type Page } from './page';

@@ -1,8 +1,8 @@
 import { csrfSync } from 'csrf-sync';
 import { Router, static as staticFiles, urlencoded } from 'express';
 import { LIMITS } from '../imports/limits';
-import { pageHeaders } from '../platform/headers';
-import { PUBLIC_FOLDER } from '../platform/package-files';
+import { pageHeaders } from '../http/headers';
+import { PUBLIC_FOLDER } from '../config/package-files';
 import type { Services } from '../services';
 import { errorPages, PageError } from './errors';
 import { pageLocals } from './locals';

@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import type { Request, Response } from 'express';
-import type { Text } from '../platform/errors';
+import type { Text } from '../messages/errors';
 import type { Key } from './locales';
 
 /** Shown once, on the page that follows a change. */

@@ -11,7 +11,7 @@ import { historyRoutes } from './pages/history';
 import { historyCsvRoutes } from './pages/history-csv';
 import { importRoutes } from './pages/imports';
 import { keyRoutes } from './pages/keys';
-import { lockRoutes } from './pages/locks';
+import { lockRoutes } from './pages/lockouts';
 import { lpuRoutes } from './pages/lpus';
 import { overviewRoutes } from './pages/overview';
 import { staffLogRoutes } from './pages/staff-log';

@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import type { Request, RequestHandler } from 'express';
 import expressSession from 'express-session';
 import type { Actor } from '../history/staff-actions';
-import { callerAddress } from '../platform/address';
+import { callerAddress } from '../http/address';
 import type { Services } from '../services';
 import type { User } from '../staff/user';
 import type { Users } from '../staff/users';

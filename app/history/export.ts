@@ -1,5 +1,5 @@
-import type { Clock } from '../platform/clock';
-import { BYTE_ORDER_MARK, spreadsheetLines } from '../platform/spreadsheet';
+import type { Clock } from '../time/clock';
+import { BYTE_ORDER_MARK, spreadsheetLines } from '../csv/spreadsheet';
 import type { HistoryRow } from './entry';
 
 /** The keys of a JSON line and the columns of the command line's CSV. Programs read them, so only add to the end. */

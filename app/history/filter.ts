@@ -5,7 +5,7 @@ import type { Guid, UserGuid } from '../identifiers/guid';
 import { valid } from '../identifiers/parsed';
 import { parsePolicy } from '../identifiers/policy';
 import { parseSnils } from '../identifiers/snils';
-import type { Keyring } from '../platform/keyring';
+import type { Keyring } from '../crypto/keyring';
 import { loginKey, type Outcome } from './entry';
 import { conceal } from './numbers';
 

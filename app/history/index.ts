@@ -1,5 +1,5 @@
 import type { Connections } from '../../db/connections';
-import type { Keyring } from '../platform/keyring';
+import type { Keyring } from '../crypto/keyring';
 import { takeCheckpoint, type Checkpoint } from './chain/checkpoint';
 import { createRetention, type Retention } from './chain/retention';
 import { createSealer, type Sealer } from './chain/sealer';

@@ -1,4 +1,4 @@
-import type { Keyring } from '../platform/keyring';
+import type { Keyring } from '../crypto/keyring';
 
 /**
  * The append-only tables, and the columns that a row's tag covers, in order. The lists are part of the stored format:

@@ -1,4 +1,4 @@
-import type { Keyring } from '../platform/keyring';
+import type { Keyring } from '../crypto/keyring';
 import { mask } from '../identifiers/text';
 
 export type IdentifierKind = 'policy' | 'snils' | 'document' | 'mkab' | 'person';

@@ -1,7 +1,7 @@
-import type { Lane } from '../../db/lane';
+import type { Lane } from '../../db/dedicated-connection';
 import { isDataError } from '../../db/sql';
-import { createBatcher } from '../platform/batcher';
-import type { Keyring } from '../platform/keyring';
+import { createBatcher } from '../concurrency/batcher';
+import type { Keyring } from '../crypto/keyring';
 import type { HistoryEntry } from './entry';
 import { contentsOf, TAGGED_COLUMNS, tagOf } from './logs';
 

@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
-import type { Keyring } from '../platform/keyring';
-import { inTurns } from '../platform/turns';
+import type { Keyring } from '../crypto/keyring';
+import { inTurns } from '../concurrency/yielding';
 import type { HistoryRow } from './entry';
 import { conditionsOf, type Conditions, type Equality, type HistoryFilter } from './filter';
 

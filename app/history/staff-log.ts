@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { startingWith } from '../../db/sql';
 import { printable } from '../identifiers/text';
-import type { Keyring } from '../platform/keyring';
+import type { Keyring } from '../crypto/keyring';
 import { loginKey } from './entry';
 import { contentsOf, TAGGED_COLUMNS, tagOf, type TaggedRow } from './logs';
 import type { Actor, StaffAction, StaffEvent } from './staff-actions';

@@ -1,4 +1,4 @@
-import { InputError } from '../platform/errors';
+import { InputError } from '../messages/errors';
 import { LIMITS, megabytes } from './limits';
 
 const error = (ru: string, en: string): InputError => new InputError({ ru, en });

@@ -6,8 +6,8 @@ import { authenticate, basicCredentials, type Callers } from '../applications/ca
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { printable } from '../identifiers/text';
-import { callerAddress } from '../platform/address';
-import { errorBody, sendError, sendJson } from '../platform/answers';
+import { callerAddress } from '../http/address';
+import { errorBody, sendError, sendJson } from '../http/responses';
 import { importCards } from './cards';
 import { recognise, type CardField } from './columns';
 import { inTransaction } from './import-file';

@@ -1,4 +1,4 @@
-import { answer, json, listOf, object, ref, refusal, STRING } from '../platform/openapi';
+import { answer, json, listOf, object, ref, refusal, STRING } from '../http/openapi';
 import { fieldsOf } from './columns';
 import { LIMITS, megabytes } from './limits';
 import { EMPTY_SUMMARY } from './report';

@@ -1,4 +1,4 @@
-import type { Text } from '../platform/errors';
+import type { Text } from '../messages/errors';
 import type { Layout } from './layout';
 import { textOf, type Cell, type Row, type Table } from './readers/table';
 

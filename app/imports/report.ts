@@ -1,6 +1,6 @@
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
-import type { Text } from '../platform/errors';
+import type { Text } from '../messages/errors';
 import type { Remark } from '../registry/card-checks';
 
 export type ImportKind = 'cards' | 'lpus';

@@ -2,7 +2,7 @@ import { Malformed, present } from '../identifiers/parsed';
 import { enpChecksumHolds, isEnp } from '../identifiers/policy';
 import { parseSnils, snilsChecksumHolds } from '../identifiers/snils';
 import { checkText } from '../identifiers/text';
-import type { Text } from '../platform/errors';
+import type { Text } from '../messages/errors';
 import { keysOf, NAME_FIELDS, TEXT_FIELDS, type CardKeys, type CardTexts, type TextField } from './card';
 
 /** Something wrong or doubtful in one field, or in a whole record if `field` is absent. */

@@ -5,7 +5,7 @@ import type { Actor, StaffAction, StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import type { Day } from '../identifiers/date';
 import type { Guid } from '../identifiers/guid';
-import { InputError } from '../platform/errors';
+import { InputError } from '../messages/errors';
 import { cardChanges, fullName, keysOf, type Card, type CardTexts } from './card';
 import { searchCards, type CardQuery } from './card-search';
 import { createNamesakes } from './linking';

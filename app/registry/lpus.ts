@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { duplicateIn, lock, select, theOnly } from '../../db/sql';
 import { changesBetween, type Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
-import { InputError } from '../platform/errors';
+import { InputError } from '../messages/errors';
 import { indexLpus, type Lpu, type LpuFields, type LpuIndex } from './lpu';
 
 export interface CardCounts {

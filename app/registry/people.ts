@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
-import { InputError } from '../platform/errors';
+import { InputError } from '../messages/errors';
 import { isLocked, lock, select, theOnly } from '../../db/sql';
 import type { Actor, StaffAction, StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';

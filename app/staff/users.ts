@@ -3,8 +3,8 @@ import { duplicateIn, lock, theOnly } from '../../db/sql';
 import { loginKey } from '../history/entry';
 import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
-import { InputError } from '../platform/errors';
-import { generateSecret, hashSecret } from '../platform/secrets';
+import { InputError } from '../messages/errors';
+import { generateSecret, hashSecret } from '../crypto/secrets';
 import { hashPassword } from './passwords';
 import type { Role, User, UserSettings } from './user';
 

@@ -2,7 +2,7 @@ import type { Caller } from '../applications/callers';
 import type { Guid, UserGuid } from '../identifiers/guid';
 import { Malformed, valid } from '../identifiers/parsed';
 import type { Lpu } from '../registry/lpu';
-import type { Directory } from './directory';
+import type { Directory } from './reference-data';
 import type { Question } from './methods';
 import { malformed } from './parameters';
 import { invalid, Refusal } from './refusals';

@@ -1,9 +1,9 @@
-import type { Batcher } from '../platform/batcher';
-import type { Snapshot } from '../platform/snapshot';
+import type { Batcher } from '../concurrency/batcher';
+import type { Snapshot } from '../concurrency/cache';
 import type { CandidateCard } from '../registry/candidates';
 import { admit, type Admitted, type TurnedAway } from './admit';
 import { decide, type Decision } from './decide';
-import type { Directory } from './directory';
+import type { Directory } from './reference-data';
 import type { ConcealedIdentifiers } from './identifiers';
 import type { Findings, Lookup } from './lookup';
 import type { TokenRequest } from './request';

@@ -1,8 +1,8 @@
-import type { Keyring } from '../platform/keyring';
-import type { Snapshot } from '../platform/snapshot';
+import type { Keyring } from '../crypto/keyring';
+import type { Snapshot } from '../concurrency/cache';
 import { admit, type Admitted, type TurnedAway } from './admit';
 import { isKnownBy, peopleOf, serves, type Decision } from './decide';
-import type { Directory } from './directory';
+import type { Directory } from './reference-data';
 import type { Examiner } from './examine';
 import { concealAll } from './identifiers';
 import type { Field } from './methods';

@@ -1,5 +1,5 @@
 import { conceal, type Concealed, type IdentifierKind } from '../history/numbers';
-import type { Keyring } from '../platform/keyring';
+import type { Keyring } from '../crypto/keyring';
 import type { Offered } from './methods';
 
 export const IDENTIFIER_KINDS: readonly IdentifierKind[] = ['policy', 'snils', 'document', 'mkab', 'person'];

@@ -1,20 +1,20 @@
 import type { Connections } from '../../db/connections';
 import type { Recorder } from '../history/recorder';
 import type { StaffLog } from '../history/staff-log';
-import type { Clock } from '../platform/clock';
-import type { Keyring } from '../platform/keyring';
-import type { Logger } from '../platform/logger';
-import type { Snapshot } from '../platform/snapshot';
-import { createDirectory, type Directory } from './directory';
+import type { Clock } from '../time/clock';
+import type { Keyring } from '../crypto/keyring';
+import type { Logger } from '../logging/logger';
+import type { Snapshot } from '../concurrency/cache';
+import { createDirectory, type Directory } from './reference-data';
 import { createExaminer } from './examine';
 import { createExplainer, type Explainer } from './explain';
-import { createStandings, type Standings } from './introspection/standing';
+import { createStandings, type Standings } from './introspection/token-status';
 import { createIssuer, type Issuer } from './issue';
 import { createKeys, type Keys } from './keys/store';
 import { createLookups } from './lookup';
 import { createSigner } from './sign';
 import type { Limits } from './throttle/counters';
-import { createLocks, type Locks } from './throttle/locks';
+import { createLocks, type Locks } from './throttle/lockouts';
 import { createThrottle } from './throttle/throttle';
 
 export interface Tokens {

@@ -1,7 +1,7 @@
 import type { Recorder } from '../history/recorder';
-import { by } from '../platform/deadline';
-import type { Keyring } from '../platform/keyring';
-import type { Logger } from '../platform/logger';
+import { by } from '../concurrency/deadline';
+import type { Keyring } from '../crypto/keyring';
+import type { Logger } from '../logging/logger';
 import type { Admitted, TurnedAway } from './admit';
 import type { Decision } from './decide';
 import type { Examiner } from './examine';

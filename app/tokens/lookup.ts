@@ -1,6 +1,6 @@
-import type { Lane } from '../../db/lane';
+import type { Lane } from '../../db/dedicated-connection';
 import { isDataError, theOnly } from '../../db/sql';
-import { createBatcher, type Batcher } from '../platform/batcher';
+import { createBatcher, type Batcher } from '../concurrency/batcher';
 import { candidatesSql, type CandidateCard, type Search } from '../registry/candidates';
 import { storedCountsSql, type Counter, type StoredCounts } from './throttle/counters';
 

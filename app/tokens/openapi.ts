@@ -1,5 +1,5 @@
 import { MAX_VALUE_LENGTH } from '../identifiers/text';
-import { answer, listOf, object, ref, refusal, STRING, UUID } from '../platform/openapi';
+import { answer, listOf, object, ref, refusal, STRING, UUID } from '../http/openapi';
 import type { Parameter } from './parameters';
 
 const DESCRIPTIONS: Record<Parameter, string> = {

@@ -1,4 +1,4 @@
-import type { ErrorBody } from '../platform/answers';
+import type { ErrorBody } from '../http/responses';
 
 const UNKNOWN_LPU = 'Некорректный идентификатор ЛПУ';
 const UNKNOWN_APPLICATION = 'Клиентское приложение с данным идентификатором не найдено';

@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
-import { callerAddress } from '../platform/address';
-import { sendError, sendJson } from '../platform/answers';
-import type { Metrics } from '../platform/metrics';
+import { callerAddress } from '../http/address';
+import { sendError, sendJson } from '../http/responses';
+import type { Metrics } from '../monitoring/metrics';
 import { outcomeOf } from './history-entry';
 import type { Issuer } from './issue';
 import { decodeComponent, queryPairs } from './query';

@@ -1,6 +1,6 @@
 import jwt from 'jsonwebtoken';
 import { DEFAULT_LIFETIME_SECONDS } from '../applications/application';
-import type { Clock } from '../platform/clock';
+import type { Clock } from '../time/clock';
 import type { Admitted, Doctor } from './admit';
 import type { Granted } from './decide';
 import { signingKey, type SigningKey } from './keys/key';

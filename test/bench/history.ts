@@ -1,4 +1,4 @@
-import { inventGuid } from '../../db/demo/people';
+import { inventGuid } from '../../app/demo/people';
 import { visitor } from '../support/console';
 import { launchCli, outputOf, succeed } from '../support/processes';
 import { DAYS, fillHistory } from './history-rows';

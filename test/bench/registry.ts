@@ -1,8 +1,8 @@
 import { createWriteStream, existsSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { openEmbedded } from '../../db/embedded';
-import { inventGuid, inventPerson } from '../../db/demo/people';
+import { openEmbedded } from '../../app/embedded-postgres';
+import { inventGuid, inventPerson } from '../../app/demo/people';
 import { defer } from '../support/cleanup';
 import { sql, urlOf } from '../support/database';
 import { removeDataDir } from '../support/files';

@@ -3,7 +3,7 @@ import { source as axe } from 'axe-core';
 import { expect } from 'chai';
 import { TOTP } from 'otpauth';
 import { loadDemo } from '../../app/cli/demo';
-import { SHOWCASE } from '../../db/demo/registry';
+import { SHOWCASE } from '../../app/demo/registry';
 import { perSuite } from '../support/cleanup';
 import { times } from '../support/client';
 import { PASSWORD } from '../support/console';

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { openEmbedded } from '../../db/embedded';
+import { openEmbedded } from '../../app/embedded-postgres';
 import { defer } from '../support/cleanup';
 import { times } from '../support/client';
 import { loadSample, sql, urlOf } from '../support/database';

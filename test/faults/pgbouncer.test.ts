@@ -2,7 +2,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { freePort } from '../../db/embedded/cluster';
+import { freePort } from '../../app/embedded-postgres/cluster';
 import { statusesOf } from '../support/client';
 import { signedIn } from '../support/console';
 import { newDatabase } from '../support/database';

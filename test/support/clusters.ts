@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openEmbedded } from '../../db/embedded';
-import { ensureRunning, runningServer, runProgram, stopServer } from '../../db/embedded/cluster';
+import { openEmbedded } from '../../app/embedded-postgres';
+import { ensureRunning, runningServer, runProgram, stopServer } from '../../app/embedded-postgres/cluster';
 import { defer } from './cleanup';
 import { APP_SECRET, loadSample, sql, urlOf } from './database';
 import { scratchFolder } from './files';

@@ -1,8 +1,8 @@
 import { Client } from 'pg';
 import { readConfig } from '../../app/config';
 import { open } from '../../app/lifecycle';
-import { createLogger } from '../../app/platform/logger';
-import { openEmbedded } from '../../db/embedded';
+import { createLogger } from '../../app/logging/logger';
+import { openEmbedded } from '../../app/embedded-postgres';
 import { defer } from './cleanup';
 import { fixture, makeFolder, removeDataDir } from './files';
 import { DOCTOR_DESK } from './sample';

@@ -1,6 +1,6 @@
 import { readConfig } from '../../app/config';
 import { open, serve } from '../../app/lifecycle';
-import { createLogger } from '../../app/platform/logger';
+import { createLogger } from '../../app/logging/logger';
 import { defer } from './cleanup';
 import { clientOf } from './client';
 import { newDatabase, sql, TESTER } from './database';

@@ -1,4 +1,4 @@
-import type { Language } from '../../platform/errors';
+import type { Language } from '../../messages/errors';
 import { APPLICATIONS } from './applications';
 import { COMMON } from './common';
 import { DECISIONS } from './decisions';

@@ -1,7 +1,7 @@
 import { Router, type Request, type Response } from 'express';
 import { toString as drawQrCode } from 'qrcode';
-import { callerAddress } from '../../platform/address';
-import { InputError } from '../../platform/errors';
+import { callerAddress } from '../../http/address';
+import { InputError } from '../../messages/errors';
 import type { Services } from '../../services';
 import { newTotpSecret, stepOf, totpUri } from '../../staff/totp';
 import { found, PageError } from '../errors';

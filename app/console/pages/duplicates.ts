@@ -1,6 +1,6 @@
 import { Router, type Response } from 'express';
 import { parseGuid, type Guid } from '../../identifiers/guid';
-import { InputError } from '../../platform/errors';
+import { InputError } from '../../messages/errors';
 import type { Card } from '../../registry/card';
 import { cardEvent } from '../../registry/cards';
 import { disagreements } from '../../registry/linking';

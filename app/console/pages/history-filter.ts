@@ -6,7 +6,7 @@ import type { StaffEvent } from '../../history/staff-actions';
 import { parseDay } from '../../identifiers/date';
 import { parseGuid, parseUserGuid } from '../../identifiers/guid';
 import { mask } from '../../identifiers/text';
-import type { Clock } from '../../platform/clock';
+import type { Clock } from '../../time/clock';
 import type { LpuIndex } from '../../registry/lpu';
 import { REASONS } from '../../tokens/refusals';
 import { ipAddress, knownLpu, oneOf, optional, rowId, text } from '../fields';

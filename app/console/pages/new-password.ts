@@ -1,4 +1,4 @@
-import { InputError } from '../../platform/errors';
+import { InputError } from '../../messages/errors';
 import { password } from '../fields';
 import type { Values } from '../form';
 

@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { risksOf } from '../../applications/risks';
 import type { Counts } from '../../history/statistics';
-import type { Clock } from '../../platform/clock';
+import type { Clock } from '../../time/clock';
 import type { Services } from '../../services';
 import { chartOf, type Bucket } from '../chart';
 import { oneOf, optional } from '../fields';

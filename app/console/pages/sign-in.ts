@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { Router, type Request } from 'express';
-import { callerAddress } from '../../platform/address';
+import { callerAddress } from '../../http/address';
 import type { Services } from '../../services';
 import type { User } from '../../staff/user';
 import { userEvent } from '../../staff/users';

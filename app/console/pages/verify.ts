@@ -2,7 +2,7 @@ import { Router, type Response } from 'express';
 import { parseCheckpoint } from '../../history/chain/checkpoint';
 import { describeFinding } from '../../history/chain/findings';
 import type { Verification } from '../../history/chain/verify';
-import { InputError } from '../../platform/errors';
+import { InputError } from '../../messages/errors';
 import type { Services } from '../../services';
 import { verbatim } from '../fields';
 import { orShowErrors, readForm } from '../form';

@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { InputError } from '../../platform/errors';
+import { InputError } from '../../messages/errors';
 import { LOGS, type Log } from '../logs';
 import { chainHead, type Link } from './seal';
 

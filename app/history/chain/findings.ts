@@ -1,4 +1,4 @@
-import type { Text } from '../../platform/errors';
+import type { Text } from '../../messages/errors';
 import type { Log } from '../logs';
 
 /** `at` is a row's id or a seal's number. */

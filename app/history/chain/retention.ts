@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Knex } from 'knex';
 import { tryLock } from '../../../db/sql';
-import type { Keyring } from '../../platform/keyring';
+import type { Keyring } from '../../crypto/keyring';
 import { THE_SERVICE } from '../staff-actions';
 import type { StaffLog } from '../staff-log';
 import { chainStart, idsIn, markMac, readMark, sealMac, type Link, type RetentionMark, type Seal } from './seal';

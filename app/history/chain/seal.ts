@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import type { Keyring } from '../../platform/keyring';
+import type { Keyring } from '../../crypto/keyring';
 import type { Log } from '../logs';
 
 /** A link of a log's chain. It fixes which rows had committed, and what they held, after which other link. */

@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import { lock, selectOne } from '../../../db/sql';
-import type { Keyring } from '../../platform/keyring';
+import type { Keyring } from '../../crypto/keyring';
 import { LOGS, type Log } from '../logs';
 import { HOURLY_COUNTS } from '../statistics';
 import { chainHead, rowsAmong, sealMac, type Seal } from './seal';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Knex } from 'knex';
 import { inChunks, inSnapshot, select } from '../../../db/sql';
-import type { Keyring } from '../../platform/keyring';
-import { inTurns } from '../../platform/turns';
+import type { Keyring } from '../../crypto/keyring';
+import { inTurns } from '../../concurrency/yielding';
 import { contentsOf, LOGS, tagOf, UNIQUE_COLUMN, type Log, type TaggedRow } from '../logs';
 import type { Checkpoint } from './checkpoint';
 import type { Finding } from './findings';

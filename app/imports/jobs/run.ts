@@ -1,7 +1,7 @@
 import type { Connections } from '../../../db/connections';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
-import { errorMessage, InputError, type Text } from '../../platform/errors';
+import { errorMessage, InputError, type Text } from '../../messages/errors';
 import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
 import type { ImportRun, Listener, Progress, RowRemarks, Summary } from '../report';
 import { BUSY, updateJob, withHeartbeat, type Job } from './store';

@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { theOnly } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import { printable } from '../../identifiers/text';
-import type { Text } from '../../platform/errors';
+import type { Text } from '../../messages/errors';
 import type { Layout } from '../layout';
 import type { ImportKind, ImportOptions, Progress, RowRemarks, Summary } from '../report';
 

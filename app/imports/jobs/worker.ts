@@ -7,7 +7,7 @@ import type { ClientConfig } from 'pg';
 import { createConnections } from '../../../db/connections';
 import type { Actor } from '../../history/staff-actions';
 import { createStaffLog } from '../../history/staff-log';
-import { createKeyring } from '../../platform/keyring';
+import { createKeyring } from '../../crypto/keyring';
 import { rejectionSaver } from './rejections';
 import { runJob } from './run';
 import type { Job } from './store';

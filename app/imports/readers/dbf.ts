@@ -1,5 +1,5 @@
 import { DBFFile, DELETED, type FieldDescriptor } from 'dbffile';
-import { errorMessage } from '../../platform/errors';
+import { errorMessage } from '../../messages/errors';
 import { fileError } from '../file-errors';
 import { guessEncoding } from './encoding';
 import type { Cell, Row, Source } from './table';

@@ -1,6 +1,6 @@
 import { parse, type Options } from 'csv-parse';
 import { parse as parseAll } from 'csv-parse/sync';
-import { errorCode, errorMessage } from '../../platform/errors';
+import { errorCode, errorMessage } from '../../messages/errors';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 import { decoded } from './encoding';

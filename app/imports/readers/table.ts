@@ -1,4 +1,4 @@
-import type { Text } from '../../platform/errors';
+import type { Text } from '../../messages/errors';
 
 /** A value that its file stored as a number, and that may therefore have lost leading zeros or last digits. */
 export interface NumberCell {

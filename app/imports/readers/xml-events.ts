@@ -1,5 +1,5 @@
 import sax from 'sax';
-import { InputError } from '../../platform/errors';
+import { InputError } from '../../messages/errors';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 

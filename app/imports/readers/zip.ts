@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { promisify } from 'node:util';
 import yauzl, { type Entry, type Options, type ZipFile } from 'yauzl';
-import { errorMessage } from '../../platform/errors';
+import { errorMessage } from '../../messages/errors';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 

@@ -2,7 +2,7 @@ import { parseGuid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
 import type { SigningKey } from '../keys/key';
 import type { Claims } from '../sign';
-import { isInForce, type Standing, type Standings } from './standing';
+import { isInForce, type Standing, type Standings } from './token-status';
 import { verifiedClaims } from './verify';
 
 export type Introspection = { active: false } | ({ active: true; cards?: Standing['openCards'] } & Claims);

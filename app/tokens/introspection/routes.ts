@@ -1,14 +1,14 @@
 import { Router, urlencoded, type Request, type Response } from 'express';
 import { body, matchedData } from 'express-validator';
 import { authenticate, basicCredentials } from '../../applications/callers';
-import { sendJson } from '../../platform/answers';
-import { within } from '../../platform/deadline';
-import type { Logger } from '../../platform/logger';
-import type { Snapshot } from '../../platform/snapshot';
-import type { Directory } from '../directory';
+import { sendJson } from '../../http/responses';
+import { within } from '../../concurrency/deadline';
+import type { Logger } from '../../logging/logger';
+import type { Snapshot } from '../../concurrency/cache';
+import type { Directory } from '../reference-data';
 import { publicKeySet } from '../keys/key';
 import { introspect } from './introspect';
-import type { Standings } from './standing';
+import type { Standings } from './token-status';
 
 const ANSWER_WITHIN_MS = 4500;
 /** Half of a rotation's default delay, so that a cache has a new key before that signs. */

@@ -3,9 +3,9 @@ import type { Knex } from 'knex';
 import { lock } from '../../../db/sql';
 import { THE_SERVICE, type Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
-import { InputError } from '../../platform/errors';
-import type { Keyring } from '../../platform/keyring';
-import { generateSecret } from '../../platform/secrets';
+import { InputError } from '../../messages/errors';
+import type { Keyring } from '../../crypto/keyring';
+import { generateSecret } from '../../crypto/secrets';
 import { keysInUse, signingKey, type Algorithm, type SigningKey } from './key';
 
 export interface Keys {

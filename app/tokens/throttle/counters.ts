@@ -1,5 +1,5 @@
 import type { IdentifierKind } from '../../history/numbers';
-import { subscriberOf } from '../../platform/address';
+import { subscriberOf } from '../../http/address';
 import type { Admitted } from '../admit';
 import { IDENTIFIER_KINDS, type ConcealedIdentifiers } from '../identifiers';
 

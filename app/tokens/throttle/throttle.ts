@@ -1,5 +1,5 @@
-import type { Lane } from '../../../db/lane';
-import { createBatcher } from '../../platform/batcher';
+import type { Lane } from '../../../db/dedicated-connection';
+import { createBatcher } from '../../concurrency/batcher';
 import { Refusal } from '../refusals';
 import { WINDOW_SECONDS, type Counter, type StoredCounts } from './counters';
 

@@ -1,0 +1,48 @@
+import { resolve } from 'node:path';
+import { databaseUrl, oneOf, secret, settingsFrom, timeZone, trustedProxies, wholeNumber } from './settings';
+
+export interface Config {
+  host: string;
+  port: number;
+  databaseUrl: string | undefined;
+  dataDir: string;
+  appSecret: string | undefined;
+  jwtSecret: string | undefined;
+  jwtIssuer: string;
+  timeZone: string;
+  trustProxy: false | number | string[];
+  throttle: { perIdentifier: number; perAddress: number };
+  retentionDays: number;
+  sessionIdleMinutes: number;
+  metricsToken: string | undefined;
+  logLevel: string;
+}
+
+/** Reads the settings, and throws one error that names every wrong one. */
+export function readConfig(env: NodeJS.ProcessEnv): Config {
+  const { read, refuse, finish } = settingsFrom(env);
+  const config: Config = {
+    host: read('HOST', String) ?? '127.0.0.1',
+    port: read('PORT', wholeNumber(0, 65_535)) ?? 3000,
+    databaseUrl: read('DATABASE_URL', databaseUrl),
+    dataDir: resolve(read('DATA_DIR', String) ?? 'data'),
+    appSecret: read('APP_SECRET', secret(32)),
+    jwtSecret: read('JWT_SECRET', String),
+    jwtIssuer: read('JWT_ISSUER', String) ?? 'lpu-auth',
+    timeZone: read('TIME_ZONE', timeZone) ?? 'Europe/Moscow',
+    trustProxy: read('TRUST_PROXY', trustedProxies) ?? false,
+    throttle: {
+      perIdentifier: read('THROTTLE_PER_IDENTIFIER', wholeNumber(0, 1e9)) ?? 10,
+      perAddress: read('THROTTLE_PER_ADDRESS', wholeNumber(0, 1e9)) ?? 1000,
+    },
+    retentionDays: read('HISTORY_RETENTION_DAYS', wholeNumber(0, 36_500)) ?? 0,
+    sessionIdleMinutes: read('SESSION_IDLE_MINUTES', wholeNumber(1, 1440)) ?? 30,
+    metricsToken: read('METRICS_TOKEN', secret(16)),
+    logLevel: read('LOG_LEVEL', oneOf('debug', 'info', 'warn', 'error', 'silent')) ?? 'info',
+  };
+  if (env.DATABASE_URL && !env.APP_SECRET) {
+    refuse('APP_SECRET', 'is required with DATABASE_URL: 32 characters or more, the same on every node');
+  }
+  finish();
+  return config;
+}

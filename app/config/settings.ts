@@ -1,0 +1,72 @@
+import { IANAZone } from 'luxon';
+import { parseNetwork } from '../http/address';
+import { errorMessage } from '../messages/errors';
+
+/** Returns a setting's value, or throws what is wrong with it. It never quotes the text, which may be a secret. */
+type Reader<Value> = (text: string) => Value;
+
+interface Settings {
+  /** `undefined` if the variable is unset, empty or wrong. */
+  read: <Value>(name: string, reader: Reader<Value>) => Value | undefined;
+  refuse: (name: string, problem: string) => void;
+  finish: () => void;
+}
+
+export function settingsFrom(env: NodeJS.ProcessEnv): Settings {
+  const problems: string[] = [];
+  const refuse = (name: string, problem: string): void => void problems.push(`${name} ${problem}`);
+  return {
+    refuse,
+    read(name, reader) {
+      const text = env[name];
+      try {
+        return text ? reader(text) : undefined;
+      } catch (error) {
+        refuse(name, errorMessage(error));
+        return undefined;
+      }
+    },
+    finish() {
+      if (problems.length > 0) throw new Error(problems.join('\n'));
+    },
+  };
+}
+
+function checked(test: (text: string) => boolean, expected: string): Reader<string> {
+  return (text) => {
+    if (!test(text)) throw new Error(`must be ${expected}`);
+    return text;
+  };
+}
+
+export function wholeNumber(min: number, max: number): Reader<number> {
+  const inRange = (text: string): boolean => /^\s*\d+\s*$/.test(text) && Number(text) >= min && Number(text) <= max;
+  return (text) => Number(checked(inRange, `a whole number from ${min} to ${max}`)(text));
+}
+
+export function secret(length: number): Reader<string> {
+  return checked((text) => text.length >= length, `${length} characters or more`);
+}
+
+export function oneOf(...choices: string[]): Reader<string> {
+  return checked((text) => choices.includes(text), `one of ${choices.join(', ')}`);
+}
+
+export const timeZone = checked((text) => IANAZone.isValidZone(text), 'an IANA time zone, such as Asia/Yekaterinburg');
+
+export const databaseUrl = checked(
+  (text) => /^postgres(?:ql)?:\/\//.test(text),
+  'a URL such as postgres://user:password@host:5432/database',
+);
+
+/** `true` means one proxy. To trust them all would be to believe whatever the caller put first in the header. */
+export function trustedProxies(text: string): false | number | string[] {
+  if (/^(?:false|0)$/i.test(text)) return false;
+  if (/^true$/i.test(text)) return 1;
+  if (/^\d+$/.test(text)) return Number(text);
+  const proxies = text.split(',').map((proxy) => proxy.trim());
+  if (proxies.every((proxy) => /^(?:loopback|linklocal|uniquelocal)$/.test(proxy) || parseNetwork(proxy)?.[1])) {
+    return proxies;
+  }
+  throw new Error('must be a number of proxies, or their addresses and networks, such as loopback,10.0.0.0/8');
+}

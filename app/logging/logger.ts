@@ -1,0 +1,50 @@
+import { pino, stdTimeFunctions, type DestinationStream, type Logger } from 'pino';
+import { errorCode, errorMessage } from '../messages/errors';
+
+export type { Logger };
+
+/** Lines are dropped past this, so that a stalled log reader cannot exhaust memory. */
+const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
+const FLUSH_EVERY_MS = 100;
+
+/** A database error can quote the value that it choked on, so only its code, blanked message and frames are kept. */
+function describeError(error: unknown): object {
+  const frames = error instanceof Error ? error.stack?.split('\n').filter((line) => line.startsWith('    at ')) : [];
+  return {
+    code: errorCode(error),
+    message: errorMessage(error).replace(/\d(?:[ -]?\d){5,}/g, '[number]'),
+    stack: frames?.join('\n'),
+  };
+}
+
+/** Writes ten times a second. pino's own buffer would hang the exit for ever once the log's reader or disk had gone. */
+function standardError(): DestinationStream {
+  let lines = '';
+  function flush(): void {
+    if (lines && process.stderr.writableLength < MAX_BUFFERED_BYTES) process.stderr.write(lines);
+    lines = '';
+  }
+  process.stderr.on('error', () => undefined);
+  process.once('exit', flush);
+  return {
+    write(line) {
+      if (!lines) setTimeout(flush, FLUSH_EVERY_MS).unref();
+      lines += line;
+    },
+  };
+}
+
+/** A process has one standard error, however many loggers write to it. */
+let processStream: DestinationStream | undefined;
+
+export function createLogger(level: string, stream: DestinationStream = (processStream ??= standardError())): Logger {
+  return pino(
+    {
+      level,
+      timestamp: stdTimeFunctions.isoTime,
+      formatters: { level: (label) => ({ level: label }) },
+      serializers: { err: describeError },
+    },
+    stream,
+  );
+}

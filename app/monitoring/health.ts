@@ -1,0 +1,17 @@
+import { Router } from 'express';
+import { sendJson } from '../http/responses';
+import { within } from '../concurrency/deadline';
+
+const READY_WITHIN_MS = 2000;
+
+/** `probe` resolves if a token could be issued now. */
+export function healthRoutes(probe: () => Promise<unknown>): Router {
+  return Router()
+    .get('/health/live', (_request, response) => sendJson(response, 200, { status: 'live' }))
+    .get('/health/ready', async (_request, response) => {
+      await within(READY_WITHIN_MS, probe()).then(
+        () => sendJson(response, 200, { status: 'ready' }),
+        () => sendJson(response, 503, { status: 'unavailable' }),
+      );
+    });
+}

@@ -1,0 +1,77 @@
+import type { Knex } from 'knex';
+import { select } from '../../../db/sql';
+import { conceal, type IdentifierKind } from '../../history/numbers';
+import type { Actor } from '../../history/staff-actions';
+import type { StaffLog } from '../../history/staff-log';
+import type { Keyring } from '../../crypto/keyring';
+import type { Counter } from './counters';
+
+/** A counter that has reached its limit. */
+export interface Lock extends Pick<Counter, 'key' | 'kind' | 'label'> {
+  application: string | null;
+  failures: number;
+  until: Date;
+}
+
+export interface Locks {
+  list(limit: number): Promise<Lock[]>;
+  ofPerson(person: string): Promise<Lock[]>;
+  get(key: string): Promise<Lock | undefined>;
+  unlock(actor: Actor, lock: Lock): Promise<void>;
+  /** Forgets the failures against every identifier of the person, in every application. */
+  unlockPerson(actor: Actor, person: string): Promise<void>;
+  forgetExpired: () => Promise<unknown>;
+}
+
+const IDENTIFIERS_OF_PERSON = `
+  select kind, value from cards, lateral (values
+    ('policy', policy_key), ('policy', enp_key), ('snils', snils_key), ('document', document_key),
+    ('mkab', guid::text), ('person', person_guid::text)
+  ) as identifiers (kind, value) where person_guid = :person and value is not null
+  union select 'person', guid::text from merged_people where person_guid = :person`;
+
+export function createLocks(db: Knex, keyring: Keyring, staffLog: StaffLog): Locks {
+  async function locks(narrow: (query: Knex.QueryBuilder) => unknown): Promise<Lock[]> {
+    return db('throttle_counters as t')
+      .modify(narrow)
+      .leftJoin('applications as a', 'a.id', 't.application_id')
+      .whereRaw('failures >= failure_limit and expires_at > now()')
+      .select<Lock[]>('key', 'kind', 'label', 'a.name as application', 'failures', 'expires_at as until')
+      .orderBy('expires_at', 'desc');
+  }
+
+  async function subjectsOf(person: string): Promise<string[]> {
+    const identifiers = await select<{ kind: IdentifierKind; value: string }>(db, IDENTIFIERS_OF_PERSON, { person });
+    return identifiers.map(({ kind, value }) => conceal(keyring, kind, value).hash);
+  }
+
+  return {
+    list: (limit) => locks((query) => query.limit(limit)),
+    async ofPerson(person) {
+      const subjects = await subjectsOf(person);
+      return locks((query) => query.whereIn('subject', subjects));
+    },
+    get: async (key) => (await locks((query) => query.where({ key })))[0],
+
+    unlock: (actor, { key, label, application }) =>
+      db.transaction(async (trx) => {
+        await trx('throttle_counters').where({ key }).delete();
+        await staffLog.record(trx, actor, { action: 'throttle.unlock', subjectName: label, facts: { application } });
+      }),
+
+    async unlockPerson(actor, person) {
+      const subjects = await subjectsOf(person);
+      await db.transaction(async (trx) => {
+        const removed = await trx('throttle_counters').whereIn('subject', subjects).delete();
+        await staffLog.record(trx, actor, { action: 'throttle.unlock', subject: person, facts: { removed } });
+      });
+    },
+
+    forgetExpired: () =>
+      select(
+        db,
+        `delete from throttle_counters where key in (
+        select key from throttle_counters where expires_at <= now() for update skip locked)`,
+      ),
+  };
+}
