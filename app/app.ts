@@ -21,10 +21,10 @@ export function createApp(services: Services): Express {
 
   app.use(requestLog(logger), cutOffSlowBodies, apiHeaders);
   app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics));
-  app.use(verifierRoutes(tokens.directory, tokens.standings, logger));
-  app.use(liveUpdateRoutes({ db: db.updates, staffLog, directory: tokens.directory }));
+  app.use(verifierRoutes(tokens.referenceData, tokens.statuses, logger));
+  app.use(liveUpdateRoutes({ db: db.updates, staffLog, referenceData: tokens.referenceData }));
 
-  app.use(healthRoutes(() => Promise.all([db.checkWritable(), tokens.directory.refresh()])));
+  app.use(healthRoutes(() => Promise.all([db.checkWritable(), tokens.referenceData.refresh()])));
   app.use(metricsRoutes(metrics, config.metricsToken));
   app.get('/openapi.json', (_request, response) => response.json(OPENAPI));
 

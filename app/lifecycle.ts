@@ -7,7 +7,7 @@ import { listen } from './http/server';
 import type { Logger } from './logging/logger';
 import { schedule, type Task } from './concurrency/schedule';
 import { createServices, type Services } from './services';
-import { DIRECTORY_POLL_MS } from './tokens/reference-data';
+import { REFERENCE_DATA_POLL_MS } from './tokens/reference-data';
 
 export interface Opened {
   services: Services;
@@ -39,9 +39,9 @@ export async function open(config: Config, logger: Logger): Promise<Opened> {
 
 function backgroundTasks({ services, database }: Opened): Task[] {
   const { history, imports, sessions, signIn, tokens } = services;
-  const housekeeping = [tokens.locks.forgetExpired, sessions.forgetExpired, signIn.forgetExpired, imports.sweep];
+  const housekeeping = [tokens.lockouts.forgetExpired, sessions.forgetExpired, signIn.forgetExpired, imports.sweep];
   return [
-    { name: 'directory', everyMs: DIRECTORY_POLL_MS, run: tokens.directory.refresh },
+    { name: 'reference data', everyMs: REFERENCE_DATA_POLL_MS, run: tokens.referenceData.refresh },
     { name: 'sealing', everyMs: 2000, run: history.sealer.seal },
     { name: 'embedded database', everyMs: 1000, run: database.keepRunning },
     { name: 'housekeeping', everyMs: 60_000, run: () => Promise.all(housekeeping.map((chore) => chore())) },
@@ -54,7 +54,7 @@ export async function serve(opened: Opened): Promise<Serving> {
   const { services } = opened;
   const { config, history, imports, logger, tokens } = services;
   await tokens.keys.prepare(config.jwtSecret);
-  await tokens.directory.refresh();
+  await tokens.referenceData.refresh();
   const server = await listen(createApp(services), config.host, config.port);
   const stopTasks = schedule(backgroundTasks(opened), logger);
   return {

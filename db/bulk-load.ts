@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { isLocked, select, withClient } from './sql';
+import { isLockTimeout, select, withClient } from './sql';
 
 /** The indexes that enforce nothing, that we may drop, and that their definition restores whole. */
 const REBUILDABLE = `
@@ -14,7 +14,7 @@ async function takeTable(trx: Knex.Transaction, table: string): Promise<boolean>
     await trx.transaction((savepoint) => savepoint.raw('lock table ?? nowait', [table]));
     return true;
   } catch (error) {
-    if (isLocked(error)) return false;
+    if (isLockTimeout(error)) return false;
     throw error;
   }
 }

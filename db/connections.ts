@@ -1,13 +1,13 @@
 import type { Knex } from 'knex';
 import { createBatcher } from '../app/concurrency/batcher';
 import type { DatabaseAddress } from './address';
-import { createLane, type Lane } from './dedicated-connection';
+import { createDedicatedConnection, type DedicatedConnection } from './dedicated-connection';
 import { createPool, poolUsage } from './pool';
 
 /** Each kind of work has connections of its own, so that none can starve another. All open on first use. */
 export interface Connections {
   readonly address: DatabaseAddress;
-  readonly lanes: Record<'lookup' | 'history' | 'throttle' | 'directory' | 'health', Lane>;
+  readonly dedicated: Record<'lookup' | 'history' | 'throttle' | 'referenceData' | 'health', DedicatedConnection>;
   /** Pages and single changes. */
   readonly console: Knex;
   /** Introspection, sealing and housekeeping. */
@@ -26,12 +26,12 @@ export interface Connections {
 const WRITE_NOTHING = 'insert into issuance_history (tag) select null from cards where false';
 
 export function createConnections(address: DatabaseAddress): Connections {
-  const lanes = {
-    lookup: createLane(address, 'lookup'),
-    history: createLane(address, 'history'),
-    throttle: createLane(address, 'throttle'),
-    directory: createLane(address, 'directory'),
-    health: createLane(address, 'health'),
+  const dedicated = {
+    lookup: createDedicatedConnection(address, 'lookup'),
+    history: createDedicatedConnection(address, 'history'),
+    throttle: createDedicatedConnection(address, 'throttle'),
+    referenceData: createDedicatedConnection(address, 'directory'),
+    health: createDedicatedConnection(address, 'health'),
   };
   const pools = {
     console: createPool(address, { name: 'console', size: 6, statementTimeoutMs: 10_000 }),
@@ -39,15 +39,15 @@ export function createConnections(address: DatabaseAddress): Connections {
     updates: createPool(address, { name: 'updates', size: 3, statementTimeoutMs: 25_000 }),
     bulk: createPool(address, { name: 'bulk', size: 3 }),
   };
-  const probes = createBatcher<undefined, unknown>({ run: () => lanes.health.query({ text: WRITE_NOTHING }) });
+  const probes = createBatcher<undefined, unknown>({ run: () => dedicated.health.query({ text: WRITE_NOTHING }) });
   return {
     address,
-    lanes,
+    dedicated,
     ...pools,
     checkWritable: () => probes.add(undefined),
     usage: () => Object.fromEntries(Object.entries(pools).map(([name, pool]) => [name, poolUsage(pool)])),
     async close() {
-      await Promise.all(Object.values(lanes).map((lane) => lane.close()));
+      await Promise.all(Object.values(dedicated).map((connection) => connection.close()));
       await Promise.all(Object.values(pools).map((pool) => pool.destroy()));
     },
   };

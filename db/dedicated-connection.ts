@@ -7,7 +7,7 @@ import { isDataError } from './sql';
  * One connection for one stream of prepared statements, on the path of a token request. Its batches run one at a
  * time, so it needs no pool, and nothing that the console does can take it away.
  */
-export interface Lane {
+export interface DedicatedConnection {
   query<Row extends QueryResultRow>(statement: QueryConfig): Promise<Row[]>;
   close(): Promise<void>;
 }
@@ -19,7 +19,7 @@ const SESSION = `
   set statement_timeout = ${STATEMENT_WITHIN_MS};
   set plan_cache_mode = force_generic_plan; set enable_seqscan = off; set enable_bitmapscan = off; set jit = off`;
 
-export function createLane(address: DatabaseAddress, name: string): Lane {
+export function createDedicatedConnection(address: DatabaseAddress, name: string): DedicatedConnection {
   let connection: Promise<Client> | undefined;
 
   async function drop(which: Promise<Client> | undefined): Promise<void> {

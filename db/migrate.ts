@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { errorMessage } from '../app/messages/errors';
 import { MIGRATIONS } from './migrations';
-import { lock, selectOne } from './sql';
+import { advisoryLock, selectOne } from './sql';
 
 const OLDEST_SERVER = 150_000;
 
@@ -31,7 +31,7 @@ export async function migrate(db: Knex): Promise<string[]> {
   await checkServer(db);
   return db.transaction(async (trx) => {
     // knex's own lock fails the second of two nodes that start together. This one makes it wait.
-    await lock(trx, 'migrations');
+    await advisoryLock(trx, 'migrations');
     const applied = await appliedMigrations(trx);
     refuseNewerSchema(applied, 'the database');
     if (applied.length === Object.keys(MIGRATIONS).length) return [];

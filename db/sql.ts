@@ -22,11 +22,11 @@ export function theOnly<Row>([row]: Row[]): Row {
 }
 
 /** Waits until no other transaction, on any node, holds the lock. */
-export async function lock(trx: Knex.Transaction, name: LockName): Promise<void> {
+export async function advisoryLock(trx: Knex.Transaction, name: LockName): Promise<void> {
   await trx.raw('select pg_advisory_xact_lock(?, ?)', [LOCK_SPACE, LOCKS[name]]);
 }
 
-export async function tryLock(trx: Knex.Transaction, name: LockName): Promise<boolean> {
+export async function tryAdvisoryLock(trx: Knex.Transaction, name: LockName): Promise<boolean> {
   const sql = 'select pg_try_advisory_xact_lock(:space, :key) as locked';
   return (await selectOne<{ locked: boolean }>(trx, sql, { space: LOCK_SPACE, key: LOCKS[name] })).locked;
 }
@@ -73,7 +73,7 @@ export function startingWith(prefix: string): string {
 }
 
 /** True if a statement gave up on a lock that another transaction holds. */
-export function isLocked(error: unknown): boolean {
+export function isLockTimeout(error: unknown): boolean {
   return error instanceof DatabaseError && error.code === '55P03';
 }
 

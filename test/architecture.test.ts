@@ -19,21 +19,39 @@ function importsOf(file, statement = /from '(\.[^']*)';/g) {
 
 /** A folder may import only itself and those before it. */
 const LAYERS = [
+  'messages',
   'identifiers',
-  'platform',
+  'time',
+  'crypto',
+  'csv',
+  'logging',
+  'concurrency',
+  'http',
+  'config',
+  'monitoring',
   'db',
+  'embedded-postgres',
+  'backup',
+  'access',
   'history',
   'applications',
   'registry',
   'staff',
   'imports',
+  'sources',
   'tokens',
+  'audit',
+  'demo',
   'console',
   'cli',
 ];
 const layerOf = (file) => LAYERS.indexOf(file.startsWith('db/') ? 'db' : file.split('/')[1]);
 
 describe('the architecture', () => {
+  it('every folder has its place among the layers', () => {
+    expect(FILES.filter((file) => layerOf(file) < 0 && dirname(file) !== 'app')).to.eql([]);
+  });
+
   it('imports point one way between folders, and only the console and commands see the wiring', () => {
     const wrong = FILES.filter((file) => layerOf(file) >= 0).flatMap((file) =>
       importsOf(file)

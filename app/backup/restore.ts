@@ -7,7 +7,7 @@ import { errorCode, errorMessage } from '../messages/errors';
 import { copyLines } from '../../db/copy';
 import { holdsData } from '../../db/installation';
 import { appliedMigrations, checkServer, refuseNewerSchema } from '../../db/migrate';
-import { lock, select } from '../../db/sql';
+import { advisoryLock, select } from '../../db/sql';
 import { FORMAT, type Entry, type Manifest } from './format';
 
 async function* entriesOf(path: string): AsyncGenerator<Entry, Entry> {
@@ -62,7 +62,7 @@ export async function restoreBackup(
   }
 
   await db.transaction(async (trx) => {
-    await lock(trx, 'migrations');
+    await advisoryLock(trx, 'migrations');
     await clearUnused(trx);
     for (const name of migrations) await trx.migrate.up({ name });
     while (entry.table !== undefined) {

@@ -13,7 +13,7 @@ import type { Actor } from '../history/staff-actions';
 import { parseFlag } from '../identifiers/flag';
 import { parseGuid } from '../identifiers/guid';
 import { withServices } from './context';
-import { argument, numberArgument, print, printTable, tell } from './terminal';
+import { argument, numberArgument, print, printTable, printMessage } from './terminal';
 
 type Limit = number | 'default';
 interface Flags extends Partial<Omit<ApplicationSettings, 'lifetimeSeconds' | 'identifierLimit' | 'addressLimit'>> {
@@ -83,7 +83,7 @@ export function addAppCommands(program: Command): void {
           const found = await applications.find(guidOrName);
           if (!found) throw new Error(`there is no application "${guidOrName}"; see "lpu-auth app list"`);
           await act(applications, actor, found, flags);
-          tell(`Done: ${found.name}.`);
+          printMessage(`Done: ${found.name}.`);
         }),
       );
   }

@@ -9,7 +9,7 @@ import { createPool } from '../../db/pool';
 import { readConfig } from '../config';
 import { createKeyring } from '../crypto/keyring';
 import { exitOnSignals, withServices } from './context';
-import { tell } from './terminal';
+import { printMessage } from './terminal';
 
 function backup(file: string, { secret }: { secret: boolean }): Promise<void> {
   return withServices(async ({ config, db, history, staffLog }, actor, { database }) => {
@@ -18,7 +18,7 @@ function backup(file: string, { secret }: { secret: boolean }): Promise<void> {
     await staffLog.note(actor, { action: 'database.backup', subjectName: basename(file) });
     await history.sealer.seal();
     await writeBackup(db.bulk, file, appSecret);
-    tell(
+    printMessage(
       `Wrote ${file}. It holds patients' data${appSecret ? ' and the generated APP_SECRET' : '; restoring it needs the same APP_SECRET'}.`,
     );
   });
@@ -38,7 +38,7 @@ async function restore(file: string): Promise<void> {
     await withServices(({ staffLog }, actor) =>
       staffLog.note(actor, { action: 'database.restore', subjectName: basename(file) }),
     );
-    tell(`Restored ${file}.`);
+    printMessage(`Restored ${file}.`);
   } finally {
     await db.destroy();
     database.release();

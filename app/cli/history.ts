@@ -7,7 +7,7 @@ import { OUTCOMES, type Outcome } from '../history/entry';
 import { asCsv, asJsonLines, EXPORT_FIELDS, exportRecord } from '../history/export';
 import { parseDay } from '../identifiers/date';
 import { withServices } from './context';
-import { argument, print, tell } from './terminal';
+import { argument, print, printMessage } from './terminal';
 
 interface ExportFlags {
   format: 'csv' | 'jsonl';
@@ -74,7 +74,7 @@ export function addHistoryCommands(program: Command): void {
         if (history.retention.days === 0)
           throw new Error('HISTORY_RETENTION_DAYS is not set, so the history is kept for ever');
         await history.sealer.seal();
-        tell(`Removed ${await history.retention.run()} rows.`);
+        printMessage(`Removed ${await history.retention.run()} rows.`);
       }),
     );
 }

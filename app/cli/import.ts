@@ -16,7 +16,7 @@ import {
   type Summary,
 } from '../imports/report';
 import { withServices } from './context';
-import { print, tell } from './terminal';
+import { print, printMessage } from './terminal';
 
 interface Flags extends Omit<ImportOptions, 'columns' | 'noHeader'> {
   header: boolean;
@@ -47,12 +47,12 @@ function optionsOf({ header, column, columns, ...options }: Flags): ImportOption
 function narrate({ layout }: OpenFile): Listener {
   const how = [layout.format, layout.encoding, layout.sheet && `sheet "${layout.sheet}"`].filter(Boolean).join(', ');
   const ignored = layout.columns.filter((column) => !column.field).map((column) => column.heading);
-  tell(`Format: ${how}.`);
-  if (ignored.length > 0) tell(`Ignored columns: ${ignored.join(', ')}.`);
+  printMessage(`Format: ${how}.`);
+  if (ignored.length > 0) printMessage(`Ignored columns: ${ignored.join(', ')}.`);
 
   function list(label: string, { line, remarks }: RowRemarks): void {
     for (const { field, text } of remarks) {
-      tell(`${label}line ${line}${field ? `, column ${headingOf(layout, field) ?? field}` : ''}: ${text.en}`);
+      printMessage(`${label}line ${line}${field ? `, column ${headingOf(layout, field) ?? field}` : ''}: ${text.en}`);
     }
   }
 
@@ -62,12 +62,12 @@ function narrate({ layout }: OpenFile): Listener {
     rejected: (rows) => rows.forEach((row) => list('', row)),
     warned(row) {
       if (++warnings <= WARNINGS_SHOWN) list('warning: ', row);
-      else if (warnings === WARNINGS_SHOWN + 1) tell('warning: further warnings are only counted');
+      else if (warnings === WARNINGS_SHOWN + 1) printMessage('warning: further warnings are only counted');
     },
     progress({ stage, rows }) {
       if (stage === shown.stage && Date.now() - shown.at < PROGRESS_EVERY_MS) return;
       shown = { stage, at: Date.now() };
-      tell(`${STAGES[stage]}: ${rows} rows`);
+      printMessage(`${STAGES[stage]}: ${rows} rows`);
     },
   };
 }

@@ -8,7 +8,7 @@ import {
   MIN_ROTATION_DELAY_SECONDS,
 } from '../tokens/keys/store';
 import { withServices } from './context';
-import { numberArgument, print, printTable, tell } from './terminal';
+import { numberArgument, print, printTable, printMessage } from './terminal';
 
 /** Only the server follows a changed JWT_SECRET, since an operator's shell may well lack the setting. */
 function withKeys(work: (services: Services, actor: Actor) => Promise<void>): Promise<void> {
@@ -52,7 +52,7 @@ export function addKeyCommands(program: Command): void {
         const chosen = algorithm ?? signingKey(await keys.list(), Date.now())?.algorithm ?? 'HS256';
         const kid = await keys.rotate(actor, chosen, delay);
         print(kid);
-        tell(
+        printMessage(
           `It signs in ${delay} s.${chosen === 'HS256' ? ` Until then, give verifying services "lpu-auth key export ${kid}".` : ''}`,
         );
       }),
@@ -65,7 +65,7 @@ export function addKeyCommands(program: Command): void {
     .action((kid: string) =>
       withKeys(async ({ tokens }, actor) => {
         await tokens.keys.withdraw(actor, kid);
-        tell(`Withdrawn. The signing key is ${signingKey(await tokens.keys.list(), Date.now())?.kid ?? ''}.`);
+        printMessage(`Withdrawn. The signing key is ${signingKey(await tokens.keys.list(), Date.now())?.kid ?? ''}.`);
       }),
     );
 

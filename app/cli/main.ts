@@ -9,7 +9,7 @@ import { addImportCommands } from './import';
 import { addKeyCommands } from './key';
 import { addMigrateCommand } from './migrate';
 import { addServeCommand } from './serve';
-import { tell } from './terminal';
+import { printMessage } from './terminal';
 import { addUserCommands } from './user';
 
 const program = new Command('lpu-auth')
@@ -29,7 +29,7 @@ addBackupCommands(program);
 function fail(error: unknown): never {
   // A reader such as `head` has simply had enough.
   if (errorCode(error) === 'EPIPE') process.exit(0);
-  tell(`lpu-auth: ${errorMessage(error)}`);
+  printMessage(`lpu-auth: ${errorMessage(error)}`);
   process.exit(1);
 }
 

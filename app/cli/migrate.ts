@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { withServices } from './context';
-import { print, tell } from './terminal';
+import { print, printMessage } from './terminal';
 
 export function addMigrateCommand(program: Command): void {
   program
@@ -8,7 +8,7 @@ export function addMigrateCommand(program: Command): void {
     .description('bring the database up to date')
     .action(() =>
       withServices((_services, _actor, { database, migrated }) => {
-        if (database.notice) tell(database.notice);
+        if (database.notice) printMessage(database.notice);
         print(migrated.length > 0 ? `Applied ${migrated.join(', ')}.` : 'The database is up to date.');
         return Promise.resolve();
       }),

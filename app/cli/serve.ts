@@ -3,7 +3,7 @@ import { serve, type Opened } from '../lifecycle';
 import { signingKey } from '../tokens/keys/key';
 import { openFromEnvironment, STOP_SIGNALS } from './context';
 import { demoGreeting, loadDemo } from './demo';
-import { print, tell } from './terminal';
+import { print, printMessage } from './terminal';
 
 /** In-flight requests get ten seconds. Past this, a database that hangs is not waited for. */
 const STOP_WITHIN_MS = 20_000;
@@ -34,7 +34,7 @@ async function warnAboutSettings(
 async function run({ demo = false }: { demo?: boolean }): Promise<void> {
   const opened = await openFromEnvironment();
   const { services, database } = opened;
-  if (database.notice) tell(database.notice);
+  if (database.notice) printMessage(database.notice);
   const logins = demo ? await loadDemo(services) : undefined;
   const setupSecret = await services.users.openSetup();
   const { url, stop } = await serve(opened);

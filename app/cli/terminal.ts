@@ -9,7 +9,7 @@ export function print(line: string): void {
 }
 
 /** Progress or a message, for a person to read. */
-export function tell(line: string): void {
+export function printMessage(line: string): void {
   process.stderr.write(`${line}\n`);
 }
 

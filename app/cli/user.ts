@@ -6,7 +6,7 @@ import { generateSecret } from '../crypto/secrets';
 import type { Services } from '../services';
 import { ROLES, type Role, type User } from '../staff/user';
 import { withServices } from './context';
-import { argument, print, printTable, tell } from './terminal';
+import { argument, print, printTable, printMessage } from './terminal';
 
 interface Flags {
   role?: Role;
@@ -42,7 +42,7 @@ export function addUserCommands(program: Command): void {
           const user = await services.users.find(login);
           if (!user) throw new Error(`there is no user "${login}"; see "lpu-auth user list"`);
           await act(services, actor, user, flags);
-          tell(`Done: ${user.login}.`);
+          printMessage(`Done: ${user.login}.`);
         }),
       );
   }
@@ -59,7 +59,7 @@ export function addUserCommands(program: Command): void {
         await withPassword(flags, (password) =>
           users.add(actor, { login, password, role: flags.role, totp_required: flags.requireTotp }),
         );
-        tell(`Added ${login} as ${flags.role}.`);
+        printMessage(`Added ${login} as ${flags.role}.`);
       }),
     );
 

@@ -1,7 +1,7 @@
 import { createBatcher } from './batcher';
 
 /** A copy in memory of small, rarely changed tables. */
-export interface Snapshot<Value> {
+export interface Cache<Value> {
   /** The copy, or `undefined` if it has not been confirmed lately and must not be trusted. */
   recent(): Value | undefined;
   /** Confirms or reloads the copy. The result reflects everything committed before the call. */
@@ -14,7 +14,7 @@ interface Source<Value> {
   maxAgeMs: number;
 }
 
-export function createSnapshot<Value>({ version, load, maxAgeMs }: Source<Value>): Snapshot<Value> {
+export function createCache<Value>({ version, load, maxAgeMs }: Source<Value>): Cache<Value> {
   let copy: { version: string; value: Value; confirmedAt: number } | undefined;
 
   const checks = createBatcher<undefined, Value>({

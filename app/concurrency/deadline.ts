@@ -1,5 +1,5 @@
 /** Stops waiting for `work` after a time. The work itself goes on, and its outcome is then ignored. */
-export function within<Result>(milliseconds: number, work: Promise<Result>): Promise<Result> {
+export function withTimeout<Result>(work: Promise<Result>, milliseconds: number): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new Error('the database did not answer in time')), milliseconds);
     work.then(
@@ -16,6 +16,6 @@ export function within<Result>(milliseconds: number, work: Promise<Result>): Pro
 }
 
 /** The same, until a moment of `performance.now()`. */
-export function by<Result>(deadline: number, work: Promise<Result>): Promise<Result> {
-  return within(Math.ceil(deadline - performance.now()), work);
+export function withDeadline<Result>(work: Promise<Result>, deadline: number): Promise<Result> {
+  return withTimeout(work, Math.ceil(deadline - performance.now()));
 }

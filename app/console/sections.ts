@@ -11,7 +11,7 @@ import { historyRoutes } from './pages/history';
 import { historyCsvRoutes } from './pages/history-csv';
 import { importRoutes } from './pages/imports';
 import { keyRoutes } from './pages/keys';
-import { lockRoutes } from './pages/lockouts';
+import { lockoutRoutes } from './pages/lockouts';
 import { lpuRoutes } from './pages/lpus';
 import { overviewRoutes } from './pages/overview';
 import { staffLogRoutes } from './pages/staff-log';
@@ -40,7 +40,7 @@ export const SECTIONS: readonly Section[] = [
   { path: '/cards', roles: CLERKS, routes: cardRoutes, group: 'registry' },
   { path: '/explain', roles: CLERKS, routes: explainRoutes, group: 'registry' },
   { path: '/duplicates', roles: CLERKS, routes: duplicateRoutes, group: 'registry' },
-  { path: '/locks', roles: CLERKS, routes: lockRoutes, group: 'registry' },
+  { path: '/locks', roles: CLERKS, routes: lockoutRoutes, group: 'registry' },
   { path: '/imports', roles: ADMINS, routes: importRoutes, group: 'registry' },
   { path: '/applications', roles: ADMINS, routes: applicationRoutes, group: 'settings' },
   { path: '/lpus', roles: ADMINS, routes: lpuRoutes, group: 'settings' },

@@ -22,7 +22,7 @@ export function createHistory(db: Connections, keyring: Keyring, staffLog: Staff
   const sealer = createSealer(db.service, keyring);
   return {
     ...createHistorySearch(db.console, keyring),
-    recorder: createRecorder(db.lanes.history, keyring),
+    recorder: createRecorder(db.dedicated.history, keyring),
     statistics: createStatistics(db.console),
     sealer,
     retention: createRetention(db.service, keyring, staffLog, retentionDays),

@@ -1,4 +1,4 @@
-import type { Lane } from '../../db/dedicated-connection';
+import type { DedicatedConnection } from '../../db/dedicated-connection';
 import { isDataError } from '../../db/sql';
 import { createBatcher } from '../concurrency/batcher';
 import type { Keyring } from '../crypto/keyring';
@@ -27,9 +27,9 @@ const INSERT = `
   select ${COLUMNS.map((column, place) => `(fields ->> ${place})::${TYPES[column] ?? 'text'}`).join(', ')}
   from jsonb_array_elements($1) as fields`;
 
-export function createRecorder(lane: Lane, keyring: Keyring): Recorder {
+export function createRecorder(connection: DedicatedConnection, keyring: Keyring): Recorder {
   const batcher = createBatcher<string, unknown>({
-    run: (rows) => lane.query({ name: 'record', text: INSERT, values: [`[${rows.join(',')}]`] }),
+    run: (rows) => connection.query({ name: 'record', text: INSERT, values: [`[${rows.join(',')}]`] }),
     mayBeOneItem: isDataError,
   });
   return {

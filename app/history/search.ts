@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import type { Keyring } from '../crypto/keyring';
-import { inTurns } from '../concurrency/yielding';
+import { inSmallBatches } from '../concurrency/yielding';
 import type { HistoryRow } from './entry';
 import { conditionsOf, type Conditions, type Equality, type HistoryFilter } from './filter';
 
@@ -66,7 +66,7 @@ export function createHistorySearch(db: Knex, keyring: Keyring): HistorySearch {
       let rows: HistoryRow[] = [];
       do {
         rows = await read(conditions, { order: 'asc', past: rows.at(-1), limit: EXPORT_CHUNK });
-        yield* inTurns(rows);
+        yield* inSmallBatches(rows);
       } while (rows.length === EXPORT_CHUNK);
     },
 

@@ -18,7 +18,7 @@ import type { ImportRun, RowRemarks } from './report';
 interface Dependencies {
   db: Knex;
   staffLog: StaffLog;
-  directory: { refresh: () => Promise<{ callers: Callers }> };
+  referenceData: { refresh: () => Promise<{ callers: Callers }> };
 }
 
 const NOT_A_VALUE = {
@@ -51,9 +51,9 @@ function listed(rows: RowRemarks[]): object[] {
 }
 
 /** `PUT /api/v2/registry/cards`: a clinic's system pushes new and changed cards, under the rules of a file. */
-export function liveUpdateRoutes({ db, staffLog, directory }: Dependencies): Router {
+export function liveUpdateRoutes({ db, staffLog, referenceData }: Dependencies): Router {
   const admit: RequestHandler = async (request, response, next) => {
-    const { callers } = await directory.refresh();
+    const { callers } = await referenceData.refresh();
     const caller = authenticate(callers, request, basicCredentials(request));
     if (!caller) {
       response.setHeader('WWW-Authenticate', 'Basic realm="lpu-auth"');

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
-import { lock } from '../../db/sql';
+import { advisoryLock } from '../../db/sql';
 import { parseGuid, type Guid } from '../identifiers/guid';
 import { parseMcod } from '../identifiers/mcod';
 import { valid } from '../identifiers/parsed';
@@ -83,7 +83,7 @@ function withoutRepeats(rows: LpuRow[]): LpuRow[] {
 /** A country has some thousands of ЛПУ, so they are simply held in memory. */
 export async function importLpus(trx: Knex.Transaction, records: Records<LpuField>, run: ImportRun): Promise<Summary> {
   const { listener, options, staffLog, actor } = run;
-  await lock(trx, 'lpus');
+  await advisoryLock(trx, 'lpus');
   const lpus = await loadLpus(trx);
   const find = lpuFinder(lpus);
   const all: LpuRow[] = [];

@@ -1,6 +1,6 @@
 import { Router } from 'express';
 import { sendJson } from '../http/responses';
-import { within } from '../concurrency/deadline';
+import { withTimeout } from '../concurrency/deadline';
 
 const READY_WITHIN_MS = 2000;
 
@@ -9,7 +9,7 @@ export function healthRoutes(probe: () => Promise<unknown>): Router {
   return Router()
     .get('/health/live', (_request, response) => sendJson(response, 200, { status: 'live' }))
     .get('/health/ready', async (_request, response) => {
-      await within(READY_WITHIN_MS, probe()).then(
+      await withTimeout(probe(), READY_WITHIN_MS).then(
         () => sendJson(response, 200, { status: 'ready' }),
         () => sendJson(response, 503, { status: 'unavailable' }),
       );

@@ -2,7 +2,7 @@ import { Router, type Request } from 'express';
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { callerAddress, isLoopback } from '../http/address';
 import { sendError } from '../http/responses';
-import { within } from '../concurrency/deadline';
+import { withTimeout } from '../concurrency/deadline';
 import { hashSecret, secretMatches } from '../crypto/secrets';
 
 export interface MetricSources {
@@ -57,7 +57,7 @@ export function createMetrics(sources: MetricSources): Metrics {
     help: 'Age of the oldest unsealed row; NaN while the database does not answer.',
     registers,
     async collect() {
-      this.set(await within(1000, sources.sealingLagSeconds()).catch(() => NaN));
+      this.set(await withTimeout(sources.sealingLagSeconds(), 1000).catch(() => NaN));
     },
   });
 

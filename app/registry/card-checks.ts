@@ -1,3 +1,4 @@
+import { GARBLED, looksGarbled } from '../identifiers/garbled';
 import { Malformed, present } from '../identifiers/parsed';
 import { enpChecksumHolds, isEnp } from '../identifiers/policy';
 import { parseSnils, snilsChecksumHolds } from '../identifiers/snils';
@@ -26,10 +27,6 @@ const FRACTION: Text = {
   ru: 'номер записан как число с дробной частью или разделителями, так делает Excel; задайте столбцу формат «Текстовый»',
   en: 'the number is written with a fraction or separators, as Excel does; format the column as Text',
 };
-export const GARBLED: Text = {
-  ru: 'текст испорчен неверной кодировкой; укажите кодировку файла или выгрузите его заново',
-  en: "the text is garbled by a wrong encoding; set the file's encoding, or export it again",
-};
 const PLACEHOLDER: Text = {
   ru: 'это заглушка, а не номер; значение считается пустым',
   en: 'this is a placeholder and not a number; it counts as empty',
@@ -42,11 +39,6 @@ const NOT_ENP: Text = {
   ru: 'в ЕНП должно быть 16 цифр; значение сохранено как есть',
   en: 'an ЕНП has 16 digits; the value is kept as typed',
 };
-
-/** Lost letters, or UTF-8 and windows-1251 bytes that were once read in some other code page. */
-export function looksGarbled(text: string): boolean {
-  return /\uFFFD|\?\?|[À-ÿ]{4}|(?:[РСÐÑ][^\sА-яЁё!-~]){2}/.test(text);
-}
 
 function problemOf(field: TextField, text: string): Text | undefined {
   const breach = checkText(text);

@@ -17,7 +17,7 @@ export interface CardQuery {
 }
 
 /** One way to read the text, which one index can answer. */
-type Reading = (query: Knex.QueryBuilder) => unknown;
+type Condition = (query: Knex.QueryBuilder) => unknown;
 
 /** The expressions of the index `cards_name`. */
 const NAME_PARTS = [
@@ -28,7 +28,7 @@ const NAME_PARTS = [
 const BY_NAME = `${NAME_PARTS.join(', ')}, guid`;
 const MAX_WORDS = 6;
 
-function guidReadings(guid: string): Reading[] {
+function guidConditions(guid: string): Condition[] {
   return [
     (query) => query.where({ guid }),
     (query) =>
@@ -38,7 +38,7 @@ function guidReadings(guid: string): Reading[] {
   ];
 }
 
-function numberReadings(text: string): Reading[] {
+function numberConditions(text: string): Condition[] {
   const policy = parsePolicy(undefined, text);
   const keys = {
     policy_key: policy,
@@ -46,11 +46,13 @@ function numberReadings(text: string): Reading[] {
     snils_key: valid(parseSnils(text)),
     document_key: parseWholeDocument(text),
   };
-  return Object.entries(keys).flatMap(([column, key]): Reading[] => (key ? [(query) => query.where(column, key)] : []));
+  return Object.entries(keys).flatMap(([column, key]): Condition[] =>
+    key ? [(query) => query.where(column, key)] : [],
+  );
 }
 
 /** A space may stand inside a name as well as between names, so every way to divide the words is tried. */
-function nameReadings(words: string[], birthday: Day | undefined): Reading[] {
+function nameConditions(words: string[], birthday: Day | undefined): Condition[] {
   const key = (from: number, to?: number): string => parseName(words.slice(from, to).join('')) ?? '';
   const divisions: [family: string, name: string, patronymic: string][] = [];
   for (let first = 1; first <= words.length; first++) {
@@ -70,16 +72,16 @@ function nameReadings(words: string[], birthday: Day | undefined): Reading[] {
     });
 }
 
-function readingsOf(text: string): Reading[] {
+function conditionsOf(text: string): Condition[] {
   const guid = valid(parseGuid(text));
-  if (guid) return guidReadings(guid);
+  if (guid) return guidConditions(guid);
   const words = text.split(/[\s,]+/);
   const birthday = words.length > 1 ? valid(parseDay(words.at(-1))) : undefined;
   // Dots end initials: «Иванов И.И.».
   const names = (birthday ? words.slice(0, -1) : words).flatMap((word) => word.split('.')).filter(Boolean);
   return [
-    ...(/\d/.test(text) ? numberReadings(text) : []),
-    ...(/\p{L}/u.test(text) ? nameReadings(names.slice(0, MAX_WORDS), birthday) : []),
+    ...(/\d/.test(text) ? numberConditions(text) : []),
+    ...(/\p{L}/u.test(text) ? nameConditions(names.slice(0, MAX_WORDS), birthday) : []),
   ];
 }
 
@@ -90,14 +92,14 @@ export async function searchCards(
   offset: number,
   limit: number,
 ): Promise<Card[]> {
-  const readings = text?.trim() ? readingsOf(text.trim()) : [() => undefined];
-  if (readings.length === 0) return [];
+  const conditions = text?.trim() ? conditionsOf(text.trim()) : [() => undefined];
+  if (conditions.length === 0) return [];
 
-  const parts = readings.map((reading) => {
+  const parts = conditions.map((condition) => {
     const query = db('cards')
       .orderByRaw(BY_NAME)
       .limit(offset + limit);
-    reading(query);
+    condition(query);
     if (lpuId !== undefined) query.where({ lpu_id: lpuId });
     if (status) query.whereRaw(status === 'open' ? 'closed_by is null' : 'closed_by is not null');
     return query;

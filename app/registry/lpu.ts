@@ -1,7 +1,7 @@
+import { GARBLED, looksGarbled } from '../identifiers/garbled';
 import { parseGuid, type Guid } from '../identifiers/guid';
 import { parseMcod, type Mcod } from '../identifiers/mcod';
 import { Malformed, valid } from '../identifiers/parsed';
-import { GARBLED, looksGarbled } from './card-checks';
 
 export interface LpuFields {
   guid: Guid;

@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { duplicateIn, lock, select, theOnly } from '../../db/sql';
+import { duplicateIn, advisoryLock, select, theOnly } from '../../db/sql';
 import { changesBetween, type Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { InputError } from '../messages/errors';
@@ -60,7 +60,7 @@ export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
     save: (actor, id, fields) =>
       db
         .transaction(async (trx) => {
-          await lock(trx, 'lpus');
+          await advisoryLock(trx, 'lpus');
           const before = id === undefined ? undefined : theOnly(await trx<Lpu>('lpus').where({ id }));
           return writeLpu(trx, staffLog, actor, before, fields);
         })

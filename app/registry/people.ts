@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { InputError } from '../messages/errors';
-import { isLocked, lock, select, theOnly } from '../../db/sql';
+import { isLockTimeout, advisoryLock, select, theOnly } from '../../db/sql';
 import type { Actor, StaffAction, StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import type { Guid } from '../identifiers/guid';
@@ -37,11 +37,11 @@ export function changingPeople<Result>(db: Knex, work: (trx: Knex.Transaction) =
   return db
     .transaction(async (trx) => {
       await trx.raw(`set local lock_timeout = '3s'`);
-      await lock(trx, 'people');
+      await advisoryLock(trx, 'people');
       return work(trx);
     })
     .catch((error: unknown) => {
-      throw isLocked(error) ? new InputError(BUSY) : error;
+      throw isLockTimeout(error) ? new InputError(BUSY) : error;
     });
 }
 

@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { duplicateIn, lock, theOnly } from '../../db/sql';
+import { duplicateIn, advisoryLock, theOnly } from '../../db/sql';
 import { loginKey } from '../history/entry';
 import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
@@ -58,7 +58,7 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
   /** One change at a time, so that two administrators cannot remove each other. */
   function exclusively<Result>(work: (trx: Knex.Transaction) => Promise<Result>): Promise<Result> {
     return db.transaction(async (trx) => {
-      await lock(trx, 'users');
+      await advisoryLock(trx, 'users');
       return work(trx);
     });
   }

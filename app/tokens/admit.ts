@@ -2,7 +2,7 @@ import type { Caller } from '../applications/callers';
 import type { Guid, UserGuid } from '../identifiers/guid';
 import { Malformed, valid } from '../identifiers/parsed';
 import type { Lpu } from '../registry/lpu';
-import type { Directory } from './reference-data';
+import type { ReferenceData } from './reference-data';
 import type { Question } from './methods';
 import { malformed } from './parameters';
 import { invalid, Refusal } from './refusals';
@@ -23,7 +23,7 @@ export interface Admitted {
 }
 
 /** It keeps whatever was recognised, for the history. */
-export interface TurnedAway {
+export interface NotAdmitted {
   refusal: Refusal;
   caller?: Caller;
   lpu?: Lpu;
@@ -44,7 +44,7 @@ function checkApplication(caller: Caller, { envelope, parameters, method }: Toke
 function checkLpus(
   { tokenType, parameters }: TokenRequest,
   lpu: Lpu | undefined,
-  { lpus }: Directory,
+  { lpus }: ReferenceData,
 ): Refusal | undefined {
   if (tokenType === 'LpuToken' && !lpu) return new Refusal('unknown_lpu');
   const { userLpu } = parameters;
@@ -66,13 +66,13 @@ function readDoctor(caller: Caller, { parameters }: TokenRequest): Doctor | Refu
 }
 
 /** The checks that need no patient, in the order that callers rely on: application, ЛПУ, parameters. */
-export function admit(request: TokenRequest, directory: Directory): Admitted | TurnedAway {
+export function admit(request: TokenRequest, referenceData: ReferenceData): Admitted | NotAdmitted {
   const { envelope, question } = request;
-  const caller = directory.callers.named(envelope.application);
-  const lpu = envelope.lpuId === undefined ? undefined : directory.lpus.find(envelope.lpuId);
+  const caller = referenceData.callers.named(envelope.application);
+  const lpu = envelope.lpuId === undefined ? undefined : referenceData.lpus.find(envelope.lpuId);
   if (!caller) return { refusal: new Refusal('unknown_application'), lpu };
 
-  const refusal = checkApplication(caller, request) ?? checkLpus(request, lpu, directory);
+  const refusal = checkApplication(caller, request) ?? checkLpus(request, lpu, referenceData);
   if (refusal) return { refusal, caller, lpu };
   if (question instanceof Refusal) return { refusal: question, caller, lpu };
   const doctor = readDoctor(caller, request);

@@ -1,64 +1,71 @@
 import type { Batcher } from '../concurrency/batcher';
-import type { Snapshot } from '../concurrency/cache';
+import type { Cache } from '../concurrency/cache';
 import type { CandidateCard } from '../registry/candidates';
-import { admit, type Admitted, type TurnedAway } from './admit';
+import { admit, type Admitted, type NotAdmitted } from './admit';
 import { decide, type Decision } from './decide';
-import type { Directory } from './reference-data';
+import type { ReferenceData } from './reference-data';
 import type { ConcealedIdentifiers } from './identifiers';
 import type { Findings, Lookup } from './lookup';
 import type { TokenRequest } from './request';
 import { countersOf, type Limits } from './throttle/counters';
-import type { Reading, Throttle } from './throttle/throttle';
+import type { ThrottleState, Throttle } from './throttle/throttle';
 
 /** An admitted request with all that the database knows about it. */
-export interface Case extends Reading {
+export interface LookupResult extends ThrottleState {
   admission: Admitted;
-  directory: Directory;
+  referenceData: ReferenceData;
   cards: CandidateCard[];
 }
 
 interface Admission {
-  admission: Admitted | TurnedAway;
-  directory: Directory;
+  admission: Admitted | NotAdmitted;
+  referenceData: ReferenceData;
 }
 
 /** The steps that issuing a token and explaining a refusal share. None of them changes anything. */
 export interface Examiner {
   /** Answers at once if the copy in memory is enough. */
   admit(request: TokenRequest): Admission | Promise<Admission>;
-  lookUp(admission: Admitted, directory: Directory, identifiers: ConcealedIdentifiers, address: string): Promise<Case>;
-  decide(found: Case): Decision;
+  lookUp(
+    admission: Admitted,
+    referenceData: ReferenceData,
+    identifiers: ConcealedIdentifiers,
+    address: string,
+  ): Promise<LookupResult>;
+  decide(found: LookupResult): Decision;
 }
 
 interface Dependencies {
-  directory: Snapshot<Directory>;
+  referenceData: Cache<ReferenceData>;
   lookups: Batcher<Lookup, Findings>;
   throttle: Pick<Throttle, 'check'>;
   limits: Limits;
 }
 
-export function createExaminer({ directory: snapshot, lookups, throttle, limits }: Dependencies): Examiner {
+export function createExaminer({ referenceData: cache, lookups, throttle, limits }: Dependencies): Examiner {
   return {
     admit(request) {
-      const recent = snapshot.recent();
+      const recent = cache.recent();
       const admission = recent && admit(request, recent);
       if (admission && (!admission.refusal || admission.refusal === request.question))
-        return { admission, directory: recent };
+        return { admission, referenceData: recent };
       // Nobody is turned away on the word of a copy: the application or the ЛПУ may have been added a moment ago.
-      return snapshot.refresh().then((directory) => ({ admission: admit(request, directory), directory }));
+      return cache.refresh().then((referenceData) => ({ admission: admit(request, referenceData), referenceData }));
     },
 
-    async lookUp(admission, directory, identifiers, address) {
+    async lookUp(admission, referenceData, identifiers, address) {
       const counters = countersOf(admission, identifiers, address, limits);
       const askedAt = performance.now();
       const { cards, counts } = await lookups.add({ search: admission.question.evidence, counters });
-      return { admission, directory, cards, counters, counts, askedAt };
+      return { admission, referenceData, cards, counters, counts, askedAt };
     },
 
     decide(found) {
-      const { admission, directory, cards } = found;
+      const { admission, referenceData, cards } = found;
       const refusal = throttle.check(found);
-      return refusal ? { refusal } : decide(admission.question, cards, { lpu: admission.lpu, lpus: directory.lpus });
+      return refusal
+        ? { refusal }
+        : decide(admission.question, cards, { lpu: admission.lpu, lpus: referenceData.lpus });
     },
   };
 }

@@ -1,15 +1,15 @@
 import type { Keyring } from '../crypto/keyring';
-import type { Snapshot } from '../concurrency/cache';
-import { admit, type Admitted, type TurnedAway } from './admit';
+import type { Cache } from '../concurrency/cache';
+import { admit, type Admitted, type NotAdmitted } from './admit';
 import { isKnownBy, peopleOf, serves, type Decision } from './decide';
-import type { Directory } from './reference-data';
+import type { ReferenceData } from './reference-data';
 import type { Examiner } from './examine';
 import { concealAll } from './identifiers';
 import type { Field } from './methods';
 import type { TokenRequest } from './request';
 
 export interface Explanation {
-  admission: Admitted | TurnedAway;
+  admission: Admitted | NotAdmitted;
   /** Everyone who holds one of the identifiers, with what does and does not fit them. */
   people: { guid: string; fits: Field[]; differs: Field[]; cards: { guid: string; serves: boolean }[] }[];
   decision: Decision;
@@ -23,25 +23,25 @@ export const UNKNOWN_ADDRESS = '0.0.0.0';
 const MAX_PEOPLE = 20;
 
 /** A clerk has no application's secret and seldom knows its address, so those are taken to be right. */
-function assumingCredentials(directory: Directory): Directory {
-  const named: Directory['callers']['named'] = (header) => {
-    const caller = directory.callers.named(header);
+function assumingCredentials(referenceData: ReferenceData): ReferenceData {
+  const named: ReferenceData['callers']['named'] = (header) => {
+    const caller = referenceData.callers.named(header);
     const allowsAddress = (address: string): boolean =>
       address === UNKNOWN_ADDRESS || caller?.allowsAddress(address) === true;
     return caller && { ...caller, requiresSecret: false, allowsAddress };
   };
-  return { ...directory, callers: { named } };
+  return { ...referenceData, callers: { named } };
 }
 
-export function createExplainer(examiner: Examiner, snapshot: Snapshot<Directory>, keyring: Keyring): Explainer {
+export function createExplainer(examiner: Examiner, cache: Cache<ReferenceData>, keyring: Keyring): Explainer {
   return async (request) => {
-    const directory = assumingCredentials(await snapshot.refresh());
-    const admission = admit(request, directory);
+    const referenceData = assumingCredentials(await cache.refresh());
+    const admission = admit(request, referenceData);
     if (admission.refusal) return { admission, people: [], decision: { refusal: admission.refusal } };
 
     const found = await examiner.lookUp(
       admission,
-      directory,
+      referenceData,
       concealAll(keyring, request.offered),
       request.envelope.address,
     );
@@ -53,7 +53,7 @@ export function createExplainer(examiner: Examiner, snapshot: Snapshot<Directory
       differs: fields.filter((field) => !isKnownBy(person, field, evidence)),
       cards: person.cards.map((card) => ({
         guid: card.guid,
-        serves: serves(card, { lpu: admission.lpu, lpus: directory.lpus }),
+        serves: serves(card, { lpu: admission.lpu, lpus: referenceData.lpus }),
       })),
     }));
     people.sort((one, other) => one.differs.length - other.differs.length);

@@ -1,6 +1,6 @@
 import { loginKey, type HistoryEntry, type Outcome } from '../history/entry';
 import { valid } from '../identifiers/parsed';
-import type { Admitted, TurnedAway } from './admit';
+import type { Admitted, NotAdmitted } from './admit';
 import type { Decision } from './decide';
 import type { ConcealedIdentifiers } from './identifiers';
 import type { Refusal } from './refusals';
@@ -14,7 +14,7 @@ export function outcomeOf(refusal: Refusal | undefined): Outcome {
 export function historyEntry(
   { envelope, tokenType, method, parameters }: TokenRequest,
   { policy, snils, document }: ConcealedIdentifiers,
-  admission: Admitted | TurnedAway | undefined,
+  admission: Admitted | NotAdmitted | undefined,
   { refusal, person, card, rule }: Decision,
   at: Date,
 ): HistoryEntry {

@@ -1,8 +1,8 @@
 import type { Recorder } from '../history/recorder';
-import { by } from '../concurrency/deadline';
+import { withDeadline } from '../concurrency/deadline';
 import type { Keyring } from '../crypto/keyring';
 import type { Logger } from '../logging/logger';
-import type { Admitted, TurnedAway } from './admit';
+import type { Admitted, NotAdmitted } from './admit';
 import type { Decision } from './decide';
 import type { Examiner } from './examine';
 import { historyEntry } from './history-entry';
@@ -25,7 +25,7 @@ interface Dependencies {
 }
 
 interface Verdict {
-  admission: Admitted | TurnedAway | undefined;
+  admission: Admitted | NotAdmitted | undefined;
   decision: Decision;
   answer: TokenAnswer | Refusal;
   at: Date;
@@ -46,21 +46,21 @@ export function createIssuer({ examiner, throttle, sign, recorder, keyring, logg
     let admission: Verdict['admission'];
     try {
       const admitting = examiner.admit(request);
-      const admitted = admitting instanceof Promise ? await by(deadline, admitting) : admitting;
+      const admitted = admitting instanceof Promise ? await withDeadline(admitting, deadline) : admitting;
       admission = admitted.admission;
       if (admission.refusal) return refused(admission, { refusal: admission.refusal });
 
-      const found = await by(
+      const found = await withDeadline(
+        examiner.lookUp(admission, admitted.referenceData, identifiers, request.envelope.address),
         deadline,
-        examiner.lookUp(admission, admitted.directory, identifiers, request.envelope.address),
       );
       const decision = examiner.decide(found);
       // Only data that fit nobody are a wrong guess. A closed card or a twin must not lock a patient out.
-      if (decision.refusal?.reason === 'not_found') await by(deadline, throttle.countFailure(found));
+      if (decision.refusal?.reason === 'not_found') await withDeadline(throttle.countFailure(found), deadline);
       if (decision.refusal) return refused(admission, decision);
 
       const at = new Date();
-      return { admission, decision, answer: sign(request, admission, decision, found.directory.keys, at), at };
+      return { admission, decision, answer: sign(request, admission, decision, found.referenceData.keys, at), at };
     } catch (err) {
       logger.error({ err, requestId: request.envelope.id }, 'could not decide a token request');
       return refused(admission, { refusal: UNAVAILABLE });
@@ -72,9 +72,9 @@ export function createIssuer({ examiner, throttle, sign, recorder, keyring, logg
     const identifiers = concealAll(keyring, request.offered);
     const { admission, decision, answer, at } = await judge(request, identifiers, started + DECIDE_WITHIN_MS);
     try {
-      await by(
-        started + ANSWER_WITHIN_MS,
+      await withDeadline(
         recorder.record(historyEntry(request, identifiers, admission, decision, at)),
+        started + ANSWER_WITHIN_MS,
       );
       return answer;
     } catch (err) {

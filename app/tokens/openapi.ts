@@ -71,7 +71,7 @@ export const TOKEN_PATHS = {
         content: { 'application/x-www-form-urlencoded': { schema: object({ token: STRING }) } },
       },
       responses: {
-        200: answer("The token's standing.", ref('Introspection')),
+        200: answer("The token's status.", ref('Introspection')),
         400: oauthError('There is no token in the form.'),
         401: oauthError('The application is unknown or disabled, or its secret is wrong.'),
         500: oauthError('The database cannot be read.'),

@@ -3,30 +3,30 @@ import { inSnapshot, theOnly } from '../../db/sql';
 import { indexCallers, type Callers } from '../applications/callers';
 import { selectApplications } from '../applications/table';
 import type { Keyring } from '../crypto/keyring';
-import { createSnapshot, type Snapshot } from '../concurrency/cache';
+import { createCache, type Cache } from '../concurrency/cache';
 import type { LpuIndex } from '../registry/lpu';
 import { loadLpus } from '../registry/lpus';
 import type { SigningKey } from './keys/key';
 import { loadKeys } from './keys/store';
 
 /** What each node keeps in memory. Cards are never among it. */
-export interface Directory {
+export interface ReferenceData {
   callers: Callers;
   lpus: LpuIndex;
   keys: SigningKey[];
 }
 
 /** Asking, unlike listening for notifications, misses nothing after a lost connection or a failover. */
-export const DIRECTORY_POLL_MS = 250;
+export const REFERENCE_DATA_POLL_MS = 250;
 /** A node that has not heard from the database for this long asks again before it answers. */
 const MAX_AGE_MS = 1500;
 
 const VERSION = { name: 'directory', text: 'select version from directory_version' };
 
-export function createDirectory(db: Connections, keyring: Keyring): Snapshot<Directory> {
-  return createSnapshot({
+export function createReferenceData(db: Connections, keyring: Keyring): Cache<ReferenceData> {
+  return createCache({
     maxAgeMs: MAX_AGE_MS,
-    version: async () => theOnly(await db.lanes.directory.query<{ version: string }>(VERSION)).version,
+    version: async () => theOnly(await db.dedicated.referenceData.query<{ version: string }>(VERSION)).version,
     load: () =>
       inSnapshot(db.service, async (trx) => ({
         callers: indexCallers(await selectApplications(trx)),

@@ -19,7 +19,7 @@ describe('applications', () => {
     const { id, guid, secret } = await service.application({ requiresSecret: true });
     const secrets = [secret, await service.applications.addSecret(TESTER, id)];
     async function statuses() {
-      await service.tokens.directory.refresh();
+      await service.tokens.referenceData.refresh();
       const ask = (ClientSecret) => service.token(SEMYONOV, { ClientApplication: guid, ClientSecret });
       return (await Promise.all(secrets.map(ask))).map((response) => response.status);
     }

@@ -34,7 +34,7 @@ export async function startService(settings = {}, template?) {
 
     async configure(name, chosen) {
       await services.applications.change(TESTER, (await services.applications.find(name)).id, chosen);
-      await services.tokens.directory.refresh();
+      await services.tokens.referenceData.refresh();
     },
   };
 }

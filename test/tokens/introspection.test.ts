@@ -56,7 +56,7 @@ describe('introspection', () => {
     'its card turns out to be someone else’s': () => service.people.moveOut(TESTER, card(2)),
     'its application is disabled': () => service.configure('Portal', { enabled: false }),
     'its application is removed': () => service.applications.remove(TESTER, portal.id),
-    'it is revoked': (token) => service.tokens.standings.revoke(TESTER, jwt.decode(token).jti),
+    'it is revoked': (token) => service.tokens.statuses.revoke(TESTER, jwt.decode(token).jti),
     "all its application's tokens are revoked": () => service.applications.revokeTokens(TESTER, portal.id),
   };
   for (const [name, end] of Object.entries(ENDINGS)) {

@@ -13,7 +13,7 @@ const verifyWith = (token, secret) => jwtVerify(token, Buffer.from(secret), { al
 
 async function useEs256(service) {
   const kid = await service.tokens.keys.rotate(TESTER, 'ES256', 0);
-  await service.tokens.directory.refresh();
+  await service.tokens.referenceData.refresh();
   return kid;
 }
 

@@ -37,7 +37,7 @@ describe('guessing', () => {
     expect((await service.token(SEMYONOV, { ClientApplication: guid })).status).to.equal(200);
     await service.sql(`update throttle_counters set expires_at = now()`);
     expect(await statusesOf(11, () => service.token(WRONG_BIRTHDAY))).to.eql({ 404: 10, 429: 1 });
-    await service.tokens.locks.unlockPerson(TESTER, person(1));
+    await service.tokens.lockouts.unlockPerson(TESTER, person(1));
     expect((await service.token(SEMYONOV)).status).to.equal(200);
   });
 

@@ -52,7 +52,7 @@ export function applicationRoutes({ applications, config, history, keyring, lpus
   function change(page: Page, act: (request: Request, response: Response) => Promise<Done>): RequestHandler {
     return submission(page, async (request, response) => {
       const done = await act(request, response);
-      await tokens.directory.refresh();
+      await tokens.referenceData.refresh();
       return done;
     });
   }

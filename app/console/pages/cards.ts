@@ -41,7 +41,7 @@ export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: S
       others: (await people.cardsOf(card.person_guid)).filter((other) => other.guid !== card.guid),
       statusChanges: await staffLog.find({ subject: card.guid, actions: ['card.close', 'card.reopen'] }, RECENT),
       recent: await history.find({ patient: card.person_guid }, RECENT),
-      locks: await tokens.locks.ofPerson(card.person_guid),
+      locks: await tokens.lockouts.ofPerson(card.person_guid),
     };
     render(response, 'cards/show', { name: fullName(card) }, data);
   };
@@ -89,7 +89,9 @@ export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: S
     cards.reopen(response.locals.actor, guid, (await readForm(response, { note: optional(text) })).note),
   );
   const moveOut = button('card.wasMoved', ({ locals }, { guid }) => people.moveOut(locals.actor, guid));
-  const unlock = button('lock.lifted', ({ locals }, card) => tokens.locks.unlockPerson(locals.actor, card.person_guid));
+  const unlock = button('lock.lifted', ({ locals }, card) =>
+    tokens.lockouts.unlockPerson(locals.actor, card.person_guid),
+  );
 
   return Router()
     .get('/', searchPage)

@@ -51,14 +51,14 @@ export function historyRoutes({ applications, clock, history, lpus, people, staf
     const subject = row.card_guid ?? row.person_guid ?? undefined;
     const facts = { row: row.id };
     await staffLog.note(response.locals.actor, { action: 'history.view', subject, subjectName: name, facts });
-    const standing = row.jti === null ? undefined : await tokens.standings.of(row.jti as Guid);
-    render(response, 'history/show', { name: response.locals.t('history.row', row) }, { row, name, standing });
+    const status = row.jti === null ? undefined : await tokens.statuses.of(row.jti as Guid);
+    render(response, 'history/show', { name: response.locals.t('history.row', row) }, { row, name, status });
   };
 
   const revoke = submission(rowPage, async (request, response) => {
     if (response.locals.user.role !== 'admin') throw new PageError('forbidden');
     const { id, jti } = await load(request);
-    await tokens.standings.revoke(response.locals.actor, found(jti ?? undefined) as Guid);
+    await tokens.statuses.revoke(response.locals.actor, found(jti ?? undefined) as Guid);
     return [`/admin/history/${id}`, 'token.wasRevoked'];
   });
 

@@ -17,7 +17,7 @@ const ROTATION = {
 
 const kidIn = (request: Request): string => String(request.params.kid);
 
-export function keyRoutes({ keyring, tokens: { keys, directory } }: Services): Router {
+export function keyRoutes({ keyring, tokens: { keys, referenceData } }: Services): Router {
   const listPage: Page = async (_request, response) => {
     const [all, now] = [await keys.list(), Date.now()];
     render(response, 'keys/list', 'menu.keys', {
@@ -31,13 +31,13 @@ export function keyRoutes({ keyring, tokens: { keys, directory } }: Services): R
   const rotate = submission(listPage, async (_request, response) => {
     const { algorithm, delay } = await readForm(response, ROTATION);
     await keys.rotate(response.locals.actor, algorithm, delay);
-    await directory.refresh();
+    await referenceData.refresh();
     return ['/admin/keys', 'key.rotated'];
   });
 
   const withdraw = submission(listPage, async (request, response) => {
     await keys.withdraw(response.locals.actor, kidIn(request));
-    await directory.refresh();
+    await referenceData.refresh();
     return ['/admin/keys', 'key.wasWithdrawn'];
   });
 

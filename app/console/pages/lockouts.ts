@@ -7,19 +7,19 @@ import { render, type Page } from '../page';
 
 const LOCKS_SHOWN = 200;
 
-export function lockRoutes({ config, tokens: { locks } }: Services): Router {
+export function lockoutRoutes({ config, tokens: { lockouts } }: Services): Router {
   const listPage: Page = async (_request, response) => {
-    const listed = await locks.list(LOCKS_SHOWN + 1);
+    const listed = await lockouts.list(LOCKS_SHOWN + 1);
     const data = { locks: listed.slice(0, LOCKS_SHOWN), more: listed.length > LOCKS_SHOWN, limits: config.throttle };
     render(response, 'locks/list', 'menu.locks', data);
   };
 
   const unlock = submission(listPage, async (_request, response) => {
     const { actor, user } = response.locals;
-    const lock = await locks.get((await readForm(response, { key: required(text) })).key);
+    const lockout = await lockouts.get((await readForm(response, { key: required(text) })).key);
     // A locked address may be an attack in progress, which is not for a registry desk to judge.
-    if (lock?.kind === 'address' && user.role !== 'admin') throw new PageError('forbidden');
-    if (lock) await locks.unlock(actor, lock);
+    if (lockout?.kind === 'address' && user.role !== 'admin') throw new PageError('forbidden');
+    if (lockout) await lockouts.unlock(actor, lockout);
     return ['/admin/locks', 'lock.lifted'];
   });
 

@@ -43,7 +43,7 @@ export function lpuRoutes({ lpus, tokens }: Services): Router {
     const { name, mcod = null, host = null, guid = before?.guid } = await readForm(response, FORM);
     const fields = { name, mcod, host, guid: guid ?? (randomUUID() as Guid) };
     await lpus.save(response.locals.actor, before?.id, fields);
-    await tokens.directory.refresh();
+    await tokens.referenceData.refresh();
     return [link('/admin/lpus', { q: host ?? fields.guid }), 'saved'];
   });
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Knex } from 'knex';
-import { tryLock } from '../../../db/sql';
+import { tryAdvisoryLock } from '../../../db/sql';
 import type { Keyring } from '../../crypto/keyring';
 import { THE_SERVICE } from '../staff-actions';
 import type { StaffLog } from '../staff-log';
@@ -37,7 +37,7 @@ export function createRetention(db: Knex, keyring: Keyring, staffLog: StaffLog, 
 
   /** Removes one small batch and moves the chain's start past it. Returns `undefined` when there is no more to do. */
   async function step(trx: Knex.Transaction, cutOff: Date): Promise<number | undefined> {
-    if (!(await tryLock(trx, 'retention'))) return undefined;
+    if (!(await tryAdvisoryLock(trx, 'retention'))) return undefined;
     const before = await readMark(trx, LOG);
     if (before && before.mac !== markMac(keyring, before)) {
       throw new Error('retention stopped at a forged mark; run "lpu-auth history verify"');

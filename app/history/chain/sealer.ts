@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { lock, selectOne } from '../../../db/sql';
+import { advisoryLock, selectOne } from '../../../db/sql';
 import type { Keyring } from '../../crypto/keyring';
 import { LOGS, type Log } from '../logs';
 import { HOURLY_COUNTS } from '../statistics';
@@ -43,7 +43,7 @@ export function createSealer(db: Knex, keyring: Keyring): Sealer {
   async function addSeal(trx: Knex.Transaction, log: Log): Promise<number> {
     // A node that freezes while it holds the lock must not stop the others from sealing.
     await trx.raw(`set local idle_in_transaction_session_timeout = '4s'`);
-    await lock(trx, 'seals');
+    await advisoryLock(trx, 'seals');
     const { ids, rows } = await takeUnsealed(trx, log);
     if (ids === null) return 0;
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Knex } from 'knex';
 import { inChunks, inSnapshot, select } from '../../../db/sql';
 import type { Keyring } from '../../crypto/keyring';
-import { inTurns } from '../../concurrency/yielding';
+import { inSmallBatches } from '../../concurrency/yielding';
 import { contentsOf, LOGS, tagOf, UNIQUE_COLUMN, type Log, type TaggedRow } from '../logs';
 import type { Checkpoint } from './checkpoint';
 import type { Finding } from './findings';
@@ -42,7 +42,7 @@ async function checkSealedRows({ trx, keyring, log, result, report }: Audit, sea
   for (const seal of seals) {
     const findingsBefore = result.findingCount;
     const digest = createHash('sha256');
-    for await (const ids of inTurns(idsIn(seal.ids))) {
+    for await (const ids of inSmallBatches(idsIn(seal.ids))) {
       for (const id of ids) {
         const row = rows.get(id);
         if (!row) report('removed', id);

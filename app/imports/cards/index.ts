@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { lock } from '../../../db/sql';
+import { advisoryLock } from '../../../db/sql';
 import { loadLpus } from '../../registry/lpus';
 import { lpuFinder } from '../cell-values';
 import type { CardField } from '../columns';
@@ -61,7 +61,7 @@ export async function importCards(
 
   if (!options.dryRun) {
     listener.progress({ stage: 'waiting', rows: summary.rows });
-    await lock(trx, 'people');
+    await advisoryLock(trx, 'people');
   }
   listener.progress({ stage: 'matching', rows: summary.rows });
   await placePeople(trx);

@@ -2,13 +2,13 @@ import { parseGuid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
 import type { SigningKey } from '../keys/key';
 import type { Claims } from '../sign';
-import { isInForce, type Standing, type Standings } from './token-status';
+import { isActive, type TokenStatus, type TokenStatuses } from './token-status';
 import { verifiedClaims } from './verify';
 
-export type Introspection = { active: false } | ({ active: true; cards?: Standing['openCards'] } & Claims);
+export type Introspection = { active: false } | ({ active: true; cards?: TokenStatus['openCards'] } & Claims);
 
 /** Whoever verifies HS256 can also sign it, so a good signature does not prove that we issued these claims. */
-function isAsIssued(claims: Claims, { issued }: Standing): boolean {
+function isAsIssued(claims: Claims, { issued }: TokenStatus): boolean {
   const patient = issued.lpu === null ? { PersonGuid: issued.person } : { Lpu: issued.lpu, Mkab: issued.card };
   return (
     JSON.stringify(claims.Patient) === JSON.stringify(patient) &&
@@ -20,11 +20,11 @@ function isAsIssued(claims: Claims, { issued }: Standing): boolean {
 export async function introspect(
   token: string,
   keys: readonly SigningKey[],
-  standings: Standings,
+  statuses: TokenStatuses,
 ): Promise<Introspection> {
   const claims = verifiedClaims(token, keys);
   const jti = typeof claims?.jti === 'string' ? valid(parseGuid(claims.jti)) : undefined;
-  const standing = jti && (await standings.of(jti));
-  if (!claims || !standing || !isAsIssued(claims, standing) || !isInForce(standing)) return { active: false };
-  return { ...claims, active: true, cards: standing.issued.lpu === null ? standing.openCards : undefined };
+  const status = jti && (await statuses.of(jti));
+  if (!claims || !status || !isAsIssued(claims, status) || !isActive(status)) return { active: false };
+  return { ...claims, active: true, cards: status.issued.lpu === null ? status.openCards : undefined };
 }

@@ -5,7 +5,7 @@ import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
 
 /** What has become of an issued token, its expiry aside. */
-export interface Standing {
+export interface TokenStatus {
   /** As the history recorded them. */
   issued: { lpu: string | null; card: string | null; person: string; at: Date };
   revoked: boolean;
@@ -14,12 +14,12 @@ export interface Standing {
   openCards: { Lpu: string; Mkab: string }[];
 }
 
-export interface Standings {
-  of(jti: Guid): Promise<Standing | undefined>;
+export interface TokenStatuses {
+  of(jti: Guid): Promise<TokenStatus | undefined>;
   revoke(actor: Actor, jti: Guid): Promise<void>;
 }
 
-const STANDING = `
+const TOKEN_STATUS = `
   select h.lpu_guid as lpu, h.card_guid as card, h.person_guid as person, h.at,
     h.id <= coalesce(a.revoked_through, 0) or exists (select from revoked_tokens where jti = h.jti) as revoked,
     coalesce(a.enabled, false) as "applicationEnabled",
@@ -32,14 +32,14 @@ const STANDING = `
   left join merged_people m on m.guid = h.person_guid
   where h.request_id = :jti and h.jti = :jti`;
 
-export function isInForce({ revoked, applicationEnabled, openCards }: Standing): boolean {
+export function isActive({ revoked, applicationEnabled, openCards }: TokenStatus): boolean {
   return !revoked && applicationEnabled && openCards.length > 0;
 }
 
-export function createStandings(db: Knex, staffLog: StaffLog): Standings {
+export function createTokenStatuses(db: Knex, staffLog: StaffLog): TokenStatuses {
   return {
     async of(jti) {
-      const [row] = await select<Omit<Standing, 'issued'> & Standing['issued']>(db, STANDING, { jti });
+      const [row] = await select<Omit<TokenStatus, 'issued'> & TokenStatus['issued']>(db, TOKEN_STATUS, { jti });
       if (!row) return undefined;
       const { revoked, applicationEnabled, openCards, ...issued } = row;
       return { issued, revoked, applicationEnabled, openCards };

@@ -1,6 +1,6 @@
 import { createPrivateKey, createPublicKey, createSecretKey, generateKeyPairSync } from 'node:crypto';
 import type { Knex } from 'knex';
-import { lock } from '../../../db/sql';
+import { advisoryLock } from '../../../db/sql';
 import { THE_SERVICE, type Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import { InputError } from '../../messages/errors';
@@ -70,7 +70,7 @@ function generateKey(algorithm: Algorithm): string {
 export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys {
   function withKeys<Result>(work: (trx: Knex.Transaction, keys: SigningKey[]) => Promise<Result>): Promise<Result> {
     return db.transaction(async (trx) => {
-      await lock(trx, 'keys');
+      await advisoryLock(trx, 'keys');
       return work(trx, await loadKeys(trx, keyring));
     });
   }

@@ -7,17 +7,17 @@ import type { Keyring } from '../../crypto/keyring';
 import type { Counter } from './counters';
 
 /** A counter that has reached its limit. */
-export interface Lock extends Pick<Counter, 'key' | 'kind' | 'label'> {
+export interface Lockout extends Pick<Counter, 'key' | 'kind' | 'label'> {
   application: string | null;
   failures: number;
   until: Date;
 }
 
-export interface Locks {
-  list(limit: number): Promise<Lock[]>;
-  ofPerson(person: string): Promise<Lock[]>;
-  get(key: string): Promise<Lock | undefined>;
-  unlock(actor: Actor, lock: Lock): Promise<void>;
+export interface Lockouts {
+  list(limit: number): Promise<Lockout[]>;
+  ofPerson(person: string): Promise<Lockout[]>;
+  get(key: string): Promise<Lockout | undefined>;
+  unlock(actor: Actor, lockout: Lockout): Promise<void>;
   /** Forgets the failures against every identifier of the person, in every application. */
   unlockPerson(actor: Actor, person: string): Promise<void>;
   forgetExpired: () => Promise<unknown>;
@@ -30,13 +30,13 @@ const IDENTIFIERS_OF_PERSON = `
   ) as identifiers (kind, value) where person_guid = :person and value is not null
   union select 'person', guid::text from merged_people where person_guid = :person`;
 
-export function createLocks(db: Knex, keyring: Keyring, staffLog: StaffLog): Locks {
-  async function locks(narrow: (query: Knex.QueryBuilder) => unknown): Promise<Lock[]> {
+export function createLockouts(db: Knex, keyring: Keyring, staffLog: StaffLog): Lockouts {
+  async function lockouts(narrow: (query: Knex.QueryBuilder) => unknown): Promise<Lockout[]> {
     return db('throttle_counters as t')
       .modify(narrow)
       .leftJoin('applications as a', 'a.id', 't.application_id')
       .whereRaw('failures >= failure_limit and expires_at > now()')
-      .select<Lock[]>('key', 'kind', 'label', 'a.name as application', 'failures', 'expires_at as until')
+      .select<Lockout[]>('key', 'kind', 'label', 'a.name as application', 'failures', 'expires_at as until')
       .orderBy('expires_at', 'desc');
   }
 
@@ -46,12 +46,12 @@ export function createLocks(db: Knex, keyring: Keyring, staffLog: StaffLog): Loc
   }
 
   return {
-    list: (limit) => locks((query) => query.limit(limit)),
+    list: (limit) => lockouts((query) => query.limit(limit)),
     async ofPerson(person) {
       const subjects = await subjectsOf(person);
-      return locks((query) => query.whereIn('subject', subjects));
+      return lockouts((query) => query.whereIn('subject', subjects));
     },
-    get: async (key) => (await locks((query) => query.where({ key })))[0],
+    get: async (key) => (await lockouts((query) => query.where({ key })))[0],
 
     unlock: (actor, { key, label, application }) =>
       db.transaction(async (trx) => {

@@ -1,10 +1,10 @@
-import type { Lane } from '../../../db/dedicated-connection';
+import type { DedicatedConnection } from '../../../db/dedicated-connection';
 import { createBatcher } from '../../concurrency/batcher';
 import { Refusal } from '../refusals';
 import { WINDOW_SECONDS, type Counter, type StoredCounts } from './counters';
 
 /** A request's counters, what the database said of them, and when it was asked. */
-export interface Reading {
+export interface ThrottleState {
   counters: readonly Counter[];
   counts: StoredCounts;
   askedAt: number;
@@ -15,8 +15,8 @@ export interface Reading {
  * so a parallel burst gets exactly the limit from this node, and nothing has to be reserved for requests that succeed.
  */
 export interface Throttle {
-  check(reading: Reading): Refusal | undefined;
-  countFailure(reading: Reading): Promise<void>;
+  check(state: ThrottleState): Refusal | undefined;
+  countFailure(state: ThrottleState): Promise<void>;
 }
 
 /** Longer than any look-up is waited for. */
@@ -34,35 +34,36 @@ const ADD_FAILURES = `
     failures = excluded.failures + case when old.expires_at > now() then old.failures else 0 end,
     expires_at = case when old.expires_at > now() then old.expires_at else excluded.expires_at end`;
 
-export function createThrottle(lane: Lane): Throttle {
+export function createThrottle(connection: DedicatedConnection): Throttle {
   /** This node's latest count for a key, for look-ups that began before the database had it. */
   const unseen = new Map<string, { failures: number; storedAt: number }>();
   const writes = createBatcher<readonly Counter[], unknown>({
-    run: (failures) => lane.query({ name: 'fail', text: ADD_FAILURES, values: [JSON.stringify(failures.flat())] }),
+    run: (failures) =>
+      connection.query({ name: 'fail', text: ADD_FAILURES, values: [JSON.stringify(failures.flat())] }),
   });
 
-  function failuresOf({ key }: Counter, { counts, askedAt }: Reading): number {
+  function failuresOf({ key }: Counter, { counts, askedAt }: ThrottleState): number {
     const own = unseen.get(key);
     return Math.max(counts[key]?.failures ?? 0, own && own.storedAt >= askedAt ? own.failures : 0);
   }
 
   return {
-    check(reading) {
-      const locked = reading.counters.filter((counter) => failuresOf(counter, reading) >= counter.limit);
+    check(state) {
+      const locked = state.counters.filter((counter) => failuresOf(counter, state) >= counter.limit);
       if (locked.length === 0) return undefined;
-      const waits = locked.map(({ key }) => reading.counts[key]?.secondsLeft ?? WINDOW_SECONDS);
+      const waits = locked.map(({ key }) => state.counts[key]?.secondsLeft ?? WINDOW_SECONDS);
       return new Refusal('throttled', { retryAfterSeconds: Math.min(Math.max(...waits), WINDOW_SECONDS) });
     },
 
-    async countFailure(reading) {
-      if (reading.counters.length === 0) return;
-      const entries = reading.counters.map((counter) => {
-        const entry = { key: counter.key, failures: failuresOf(counter, reading) + 1, storedAt: Infinity };
+    async countFailure(state) {
+      if (state.counters.length === 0) return;
+      const entries = state.counters.map((counter) => {
+        const entry = { key: counter.key, failures: failuresOf(counter, state) + 1, storedAt: Infinity };
         unseen.set(counter.key, entry);
         return entry;
       });
       try {
-        await writes.add(reading.counters);
+        await writes.add(state.counters);
       } finally {
         for (const entry of entries) entry.storedAt = performance.now();
         setTimeout(() => {
