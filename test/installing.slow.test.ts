@@ -37,34 +37,32 @@ async function expectDemo(program) {
   expect((await server.stop()).code).to.equal(0);
 }
 
-// These take minutes and need the npm registry, so only CI runs them.
-if (process.env.FULL_TESTS) {
-  describe('installing', function () {
-    this.timeout(1_200_000);
+// These take minutes and need the npm registry.
+describe('installing', function () {
+  this.timeout(1_200_000);
 
-    it('"npm run demo" works in a fresh clone, in a private directory', async () => {
-      await expectDemo(launch('npm', ['run', 'demo'], ENV, { cwd: checkout() }));
-    });
-
-    it('the package from "npm pack" works without its install scripts, for an ordinary user', async () => {
-      const folder = scratchFolder(0o755);
-      await run(ROOT, 'npm', 'pack', '--pack-destination', folder);
-      const command = await install(folder, '--ignore-scripts', `./${readdirSync(folder)[0]}`);
-      const [node, home] = [join(folder, 'node'), join(folder, 'data')];
-      const account = process.getuid() === 0 ? NOBODY : {};
-      copyFileSync(process.execPath, node);
-      mkdirSync(home);
-      if (account === NOBODY) chownSync(home, NOBODY.uid, NOBODY.gid);
-      await expectDemo(launch(node, [command, 'serve', '--demo'], { PORT: '0' }, { cwd: home, ...account }));
-    });
-
-    it('the package from a git URL works', async () => {
-      const [repository, folder] = [checkout(), scratchFolder(0o700)];
-      const git = (...args) =>
-        run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', ...args);
-      for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Everything']]) await git(...args);
-      const command = await install(folder, `git+file://${repository}`);
-      await expectDemo(launch(command, ['serve', '--demo'], { PORT: '0' }, { cwd: folder }));
-    });
+  it('"npm run demo" works in a fresh clone, in a private directory', async () => {
+    await expectDemo(launch('npm', ['run', 'demo'], ENV, { cwd: checkout() }));
   });
-}
+
+  it('the package from "npm pack" works without its install scripts, for an ordinary user', async () => {
+    const folder = scratchFolder(0o755);
+    await run(ROOT, 'npm', 'pack', '--pack-destination', folder);
+    const command = await install(folder, '--ignore-scripts', `./${readdirSync(folder)[0]}`);
+    const [node, home] = [join(folder, 'node'), join(folder, 'data')];
+    const account = process.getuid() === 0 ? NOBODY : {};
+    copyFileSync(process.execPath, node);
+    mkdirSync(home);
+    if (account === NOBODY) chownSync(home, NOBODY.uid, NOBODY.gid);
+    await expectDemo(launch(node, [command, 'serve', '--demo'], { PORT: '0' }, { cwd: home, ...account }));
+  });
+
+  it('the package from a git URL works', async () => {
+    const [repository, folder] = [checkout(), scratchFolder(0o700)];
+    const git = (...args) =>
+      run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', ...args);
+    for (const args of [['init'], ['add', '.'], ['commit', '-m', 'Everything']]) await git(...args);
+    const command = await install(folder, `git+file://${repository}`);
+    await expectDemo(launch(command, ['serve', '--demo'], { PORT: '0' }, { cwd: folder }));
+  });
+});

@@ -96,7 +96,6 @@ describe('pressure', () => {
     await eventually(() => expect(service.db.usage().console).to.include({ used: 0, waiting: 0 }));
     expect((await service.token(SEMYONOV)).status).to.equal(200);
     // Waiting for the drop takes a minute, so only CI does.
-    if (!process.env.FULL_TESTS) return;
     await eventually(
       () => expect(service.logs.filter((line) => line.includes('"abandoned"'))).to.have.length(8),
       90_000,
