@@ -1,6 +1,9 @@
 export const OUTCOMES = ['issued', 'refused', 'failed'] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
+/** Whether the host's own database confirmed an answer, or it came from our copy of the host's cards. */
+export type Freshness = 'confirmed' | 'copy';
+
 /** One answer of a token route. The fields are named as the columns, because the row travels and is tagged as it is. */
 export interface HistoryEntry {
   /** In the form of `Date.prototype.toISOString`. */
@@ -30,6 +33,10 @@ export interface HistoryEntry {
   snils_hash: string | null;
   document_masked: string | null;
   document_hash: string | null;
+  /** Null for a host that has no source, and where no host was concerned. */
+  freshness: Freshness | null;
+  /** The state of the registry that the decision saw. */
+  registry_version: number | null;
 }
 
 /** A stored entry, with today's names for what it refers to. */

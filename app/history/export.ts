@@ -26,6 +26,7 @@ export const EXPORT_FIELDS = [
   'document',
   'requestId',
   'jti',
+  'freshness',
 ] as const;
 
 export type ExportRecord = Record<(typeof EXPORT_FIELDS)[number], string | number | null>;
@@ -54,6 +55,7 @@ export function exportRecord(row: HistoryRow, clock: Clock): ExportRecord {
     document: row.document_masked,
     requestId: row.request_id,
     jti: row.jti,
+    freshness: row.freshness,
   };
 }
 

@@ -3,7 +3,8 @@ import { isDataError } from '../../db/sql';
 import { createBatcher } from '../concurrency/batcher';
 import type { Keyring } from '../crypto/keyring';
 import type { HistoryEntry } from './entry';
-import { contentsOf, TAGGED_COLUMNS, tagOf } from './logs';
+import { TAGGED_COLUMNS } from './logs';
+import { contentsOf, tagOf } from './tags';
 
 export interface Recorder {
   /** Resolves once the row is committed to disk. */
@@ -16,9 +17,18 @@ const COLUMNS = [...TAGGED_COLUMNS[LOG], 'tag'];
 
 /** The other columns are text. */
 const TYPES: Partial<Record<string, string>> = {
-  ...{ at: 'timestamptz', status: 'integer', rule: 'integer', application_id: 'integer', lpu_id: 'integer' },
-  ...{ request_id: 'uuid', jti: 'uuid', lpu_guid: 'uuid', card_guid: 'uuid', person_guid: 'uuid' },
+  at: 'timestamptz',
+  status: 'integer',
+  rule: 'integer',
+  application_id: 'integer',
+  lpu_id: 'integer',
+  request_id: 'uuid',
+  jti: 'uuid',
+  lpu_guid: 'uuid',
+  card_guid: 'uuid',
+  person_guid: 'uuid',
   doctor_lpu_guid: 'uuid',
+  registry_version: 'bigint',
 };
 
 /** A row travels as the very array that its tag covers, with the tag appended, and so is serialised only once. */

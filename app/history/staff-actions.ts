@@ -64,7 +64,13 @@ export interface StaffEvent {
   subject?: string;
   subjectName?: string;
   changes?: Changes;
+  /** `cards` is for the GUIDs of the cards that a page showed. A patient's access report finds the entry by them. */
   facts?: Record<string, Value | undefined>;
+  /**
+   * The ЛПУ that it concerns, which decides whether an auditor who is limited to some hosts sees it. Without them an
+   * entry concerns the ЛПУ of the card or ЛПУ that is its subject, or else the whole region.
+   */
+  lpuIds?: readonly number[];
 }
 
 /** The fields in which two states differ. A missing state stands for something just added or removed. */

@@ -4,8 +4,9 @@ import { startingWith } from '../../db/sql';
 import { printable } from '../identifiers/text';
 import type { Keyring } from '../crypto/keyring';
 import { loginKey } from './entry';
-import { contentsOf, TAGGED_COLUMNS, tagOf, type TaggedRow } from './logs';
+import { TAGGED_COLUMNS, type TaggedRow } from './logs';
 import type { Actor, StaffAction, StaffEvent } from './staff-actions';
+import { contentsOf, tagOf } from './tags';
 
 export interface StaffLogRow extends StaffEvent {
   id: number;
@@ -33,7 +34,10 @@ export interface StaffLog {
 
 const COLUMNS = [...TAGGED_COLUMNS.staff_log, 'tag'].join(', ');
 
-function rowOf(actor: Actor, { action, subject, subjectName, changes, facts }: StaffEvent): TaggedRow<'staff_log'> {
+function rowOf(
+  actor: Actor,
+  { action, subject, subjectName, changes, facts, lpuIds }: StaffEvent,
+): TaggedRow<'staff_log'> {
   const name = printable(actor.name);
   return {
     at: new Date().toISOString(),
@@ -45,7 +49,7 @@ function rowOf(actor: Actor, { action, subject, subjectName, changes, facts }: S
     action,
     subject: subject ?? null,
     subject_name: subjectName === undefined ? null : printable(subjectName),
-    details: JSON.stringify({ changes, facts }),
+    details: JSON.stringify({ changes, facts, lpuIds }),
   };
 }
 

@@ -46,5 +46,7 @@ export function historyEntry(
     snils_hash: snils?.hash ?? null,
     document_masked: document?.masked ?? null,
     document_hash: document?.hash ?? null,
+    freshness: null,
+    registry_version: null,
   };
 }

@@ -37,6 +37,9 @@ export const HISTORY = {
   'history.document': ['Документ', 'Document'],
   'history.requestId': ['Номер запроса', 'Request id'],
   'history.jti': ['Номер запроса или токена (jti)', 'Request or token id (jti)'],
+  'history.freshness': ['Источник ответа', 'Source of the answer'],
+  'freshness.confirmed': ['подтверждено на хосте', 'confirmed at the host'],
+  'freshness.copy': ['по копии', 'from the copy'],
 
   token: ['Токен', 'Token'],
   'token.revoked': ['отозван', 'revoked'],

@@ -3,7 +3,8 @@ import type { Knex } from 'knex';
 import { inChunks, inSnapshot, select } from '../../../db/sql';
 import type { Keyring } from '../../crypto/keyring';
 import { inSmallBatches } from '../../concurrency/yielding';
-import { contentsOf, LOGS, tagOf, UNIQUE_COLUMN, type Log, type TaggedRow } from '../logs';
+import { LOGS, UNIQUE_COLUMN, type Log, type TaggedRow } from '../logs';
+import { isGenuine } from '../tags';
 import type { Checkpoint } from './checkpoint';
 import type { Finding } from './findings';
 import { chainStart, idsIn, markMac, readMark, rowsAmong, sealMac, type Link, type Seal } from './seal';
@@ -46,7 +47,7 @@ async function checkSealedRows({ trx, keyring, log, result, report }: Audit, sea
       for (const id of ids) {
         const row = rows.get(id);
         if (!row) report('removed', id);
-        else if (row.tag !== tagOf(keyring, log, contentsOf(log, row))) report('forged', id);
+        else if (!isGenuine(keyring, log, row)) report('forged', id);
         else digest.update(`${id}:${row.tag};`);
       }
     }
@@ -96,7 +97,7 @@ async function checkUnsealedRows({ trx, keyring, log, result, report }: Audit): 
   for await (const rows of inChunks<StoredRow & { queued: boolean }>(trx, outside, ROWS_PER_READ)) {
     result.rows[log] += rows.length;
     for (const row of rows) {
-      if (row.tag !== tagOf(keyring, log, contentsOf(log, row))) report('forged', row.id);
+      if (!isGenuine(keyring, log, row)) report('forged', row.id);
       else if (!row.queued) report('stray', row.id);
       else result.unsealed++;
     }
