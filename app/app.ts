@@ -22,7 +22,9 @@ export function createApp(services: Services): Express {
   app.use(requestLog(logger), cutOffSlowBodies, apiHeaders);
   app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics));
   app.use(verifierRoutes(tokens.referenceData, tokens.statuses, logger));
-  app.use(liveUpdateRoutes({ db: db.updates, staffLog, referenceData: tokens.referenceData }));
+  app.use(
+    liveUpdateRoutes({ db: db.updates, staffLog, timeZone: config.timeZone, referenceData: tokens.referenceData }),
+  );
 
   app.use(healthRoutes(() => Promise.all([db.checkWritable(), tokens.referenceData.refresh()])));
   app.use(metricsRoutes(metrics, config.metricsToken));

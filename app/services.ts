@@ -36,7 +36,7 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
     lpus: createLpus(db.console, staffLog),
     cards: createCards(db.console, staffLog),
     people: createPeople(db.console, staffLog),
-    imports: createImports({ db, staffLog, logger, appSecret }),
+    imports: createImports({ db, staffLog, logger, appSecret, timeZone: config.timeZone }),
     signIn: createSignIn(db.console, users, keyring, staffLog),
     isDemo: () => isDemo(db.console),
     sessions: createSessions(db.console),

@@ -17,6 +17,12 @@ const CARD_COLUMNS = {
   s_doc: ['DOCSER', 'Серия паспорта', 'Серия документа', 'Серия УДЛ', 'Паспорт серия'],
   n_doc: ['DOCNUM', 'Номер паспорта', 'Номер документа', 'Номер УДЛ', 'Паспорт номер'],
   closed: ['isClosed', 'Закрыта', 'Закрыт', 'Карта закрыта'],
+  died: ['Дата смерти', 'Умер', 'Умерла', 'DATE_DEATH', 'DeathDate', 'date of death', 'DDEATH', 'D_SMERT', 'DATE_SM'],
+  // The insurance funds send these beside a name or birthday that has changed.
+  family_old: ['FAM_OLD', 'Прежняя фамилия', 'Старая фамилия'],
+  name_old: ['IM_OLD', 'Прежнее имя', 'Старое имя'],
+  patronymic_old: ['OT_OLD', 'Прежнее отчество', 'Старое отчество'],
+  birthday_old: ['DR_OLD', 'Прежняя дата рождения', 'Старая дата рождения'],
   // These three hold several fields in one cell.
   fullname: ['ФИО', 'Пациент', 'ФИО пациента', 'FIO', 'Фамилия Имя Отчество'],
   policy: ['SN_POL', 'ИД_полиса', 'Полис', 'Полис ОМС', 'Серия и номер полиса'],

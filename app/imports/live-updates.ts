@@ -18,6 +18,7 @@ import type { ImportRun, RowRemarks } from './report';
 interface Dependencies {
   db: Knex;
   staffLog: StaffLog;
+  timeZone: string;
   referenceData: { refresh: () => Promise<{ callers: Callers }> };
 }
 
@@ -36,11 +37,11 @@ function recordsOf(cards: object[], ignored: Set<string>): FileRecord<CardField>
       if (!fields.has(key)) fields.set(key, recognise('cards', key)?.field as CardField | undefined);
       const field = fields.get(key);
       if (!field) ignored.add(printable(key));
-      else if (field in record.values) record.damage = TWO_NAMES;
+      else if (field in record.values) record.damage = [{ field, text: TWO_NAMES }];
       else if (typeof value === 'number') record.values[field] = { digits: String(value) };
       else if (typeof value === 'string' || typeof value === 'boolean') record.values[field] = cleaned(String(value));
       else if (value === null) record.values[field] = '';
-      else record.damage = NOT_A_VALUE;
+      else record.damage = [{ field, text: NOT_A_VALUE }];
     }
     return record;
   });
@@ -51,7 +52,7 @@ function listed(rows: RowRemarks[]): object[] {
 }
 
 /** `PUT /api/v2/registry/cards`: a clinic's system pushes new and changed cards, under the rules of a file. */
-export function liveUpdateRoutes({ db, staffLog, referenceData }: Dependencies): Router {
+export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Dependencies): Router {
   const admit: RequestHandler = async (request, response, next) => {
     const { callers } = await referenceData.refresh();
     const caller = authenticate(callers, request, basicCredentials(request));
@@ -98,6 +99,7 @@ export function liveUpdateRoutes({ db, staffLog, referenceData }: Dependencies):
     const run: ImportRun = {
       actor: response.locals.actor,
       staffLog,
+      timeZone,
       options: { skipInvalid },
       listener: {
         progress: () => undefined,

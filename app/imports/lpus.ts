@@ -30,7 +30,7 @@ const MCOD_OF_ANOTHER = {
 };
 
 function readRow({ line, values, damage }: FileRecord<LpuField>, lpus: LpuIndex, find: LpuFinder): LpuRow {
-  const remarks: Remarks = { problems: damage ? [{ text: damage }] : [], warnings: [] };
+  const remarks: Remarks = { problems: [...(damage ?? [])], warnings: [] };
   const complain = (field: string, text: typeof NO_CODE): void => void remarks.problems.push({ field, text });
 
   const guid = accept(parseGuid(textOf(values.guid)), 'guid', remarks);

@@ -1,4 +1,5 @@
 import type { Text } from '../messages/errors';
+import type { Remark } from '../registry/card-checks';
 import type { Layout } from './layout';
 import { textOf, type Cell, type Row, type Table } from './readers/table';
 
@@ -6,7 +7,8 @@ import { textOf, type Cell, type Row, type Table } from './readers/table';
 export interface FileRecord<Field extends string = string> {
   line: number;
   values: Partial<Record<Field, Cell>>;
-  damage?: Text;
+  /** Why the record's values cannot be trusted. */
+  damage?: Remark[];
 }
 
 export type Records<Field extends string> = AsyncIterable<FileRecord<Field>[]> | Iterable<FileRecord<Field>[]>;
@@ -60,11 +62,8 @@ export async function* recordsOf<Field extends string>(
     for (const { field, index } of mapped) values[field] ||= cleaned(cells[index] ?? whenMissing);
     const shifted =
       cells.length < needed || (cells.length > width && cells.slice(width).some((cell) => textOf(cell).trim() !== ''));
-    return {
-      line,
-      values,
-      damage: damage ?? (shifted && table.missingCell === 'damage' ? wrongWidth(cells.length, width) : undefined),
-    };
+    const text = damage ?? (shifted && table.missingCell === 'damage' ? wrongWidth(cells.length, width) : undefined);
+    return { line, values, damage: text && [{ text }] };
   }
 
   // A date in a full row marks it as data, which spares nearly all rows the closer look.

@@ -62,6 +62,7 @@ export interface ImportRun {
   options: ImportOptions;
   listener: Listener;
   staffLog: StaffLog;
+  timeZone: string;
 }
 
 export const EMPTY_SUMMARY: Readonly<Summary> = {

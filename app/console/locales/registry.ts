@@ -59,6 +59,11 @@ export const REGISTRY = {
   'card.lpu': ['ЛПУ', 'Clinic'],
   'card.lpu_id': ['ЛПУ', 'Clinic'],
   'card.closed': ['Закрыта', 'Closed'],
+  'card.died': ['Дата смерти', 'Date of death'],
+  'card.family_old': ['Прежняя фамилия', 'Former family name'],
+  'card.name_old': ['Прежнее имя', 'Former name'],
+  'card.patronymic_old': ['Прежнее отчество', 'Former patronymic'],
+  'card.birthday_old': ['Прежняя дата рождения', 'Former birthday'],
   'card.closed_by': ['Статус', 'Status'],
   'card.mkab': ['GUID карты', 'Card GUID'],
   'card.mkab.hint': [

@@ -3,13 +3,14 @@ import { parseGuid, type Guid } from '../../identifiers/guid';
 import { TEXT_FIELDS, type CardKeys, type CardTexts } from '../../registry/card';
 import { NEEDS_NAME, readCardValues, type Remark, type Remarks } from '../../registry/card-checks';
 import type { Lpu } from '../../registry/lpu';
-import { accept, parseClosed, type LpuFinder } from '../cell-values';
+import { accept, type LpuFinder } from '../cell-values';
 import type { CardField } from '../columns';
 import { textOf } from '../readers/table';
 import type { FileRecord } from '../records';
-import { REQUIRED, type DateOrder } from '../report';
-import { parseBirthday } from './birthdays';
+import { REQUIRED } from '../report';
 import { cardTexts } from './card-texts';
+import { cardDates, type DateRules } from './dates';
+import { formerValues, type FormerValues } from './former';
 
 /** A record, checked and normalised. */
 export interface CardRow extends Remarks {
@@ -22,16 +23,18 @@ export interface CardRow extends Remarks {
   person: Guid | undefined;
   lpuId: number | undefined;
   birthday: Day | undefined;
-  closed: boolean | undefined;
+  /** `undefined` if the record does not mention it, and `null` if it says that the patient is alive. */
+  died: Day | null | undefined;
+  /** A date stays a date, whether it has come or not. */
+  closed: boolean | Day | undefined;
+  former: FormerValues | undefined;
   texts: CardTexts;
   keys: CardKeys;
 }
 
-export interface RowContext {
+export interface RowContext extends DateRules {
   findLpu: LpuFinder;
   defaultLpu: Lpu | undefined;
-  chosenOrder: DateOrder | undefined;
-  settledOrder: DateOrder | undefined;
 }
 
 export const GIVEN = Object.fromEntries(TEXT_FIELDS.map((field, bit) => [field, 1 << bit])) as Record<
@@ -52,13 +55,8 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
   const mkab = accept(parseGuid(textOf(values.mkab)), 'mkab', remarks);
   const person = accept(parseGuid(textOf(values.personguid)), 'personguid', remarks);
   const lpuId = (accept(context.findLpu(values.lpu), 'lpu', remarks) ?? context.defaultLpu)?.id;
-  const birthday = accept(
-    parseBirthday(textOf(values.birthday), context.chosenOrder, context.settledOrder),
-    'birthday',
-    remarks,
-  );
-  const closed =
-    values.closed === undefined ? undefined : (accept(parseClosed(textOf(values.closed)), 'closed', remarks) ?? false);
+  const { birthday, died, closed } = cardDates(record, context, remarks);
+  const former = formerValues(record, context, remarks);
 
   const { problems, warnings } = remarks;
   const problemsIfNew: Remark[] = [];
@@ -75,6 +73,21 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
   let given = 0;
   for (const field of TEXT_FIELDS) if (typed[field] !== undefined) given |= GIVEN[field];
   // What is wrong with the cells of a shifted row would only mislead.
-  const shown = damage ? [{ text: damage }] : problems;
-  return { line, problems: shown, warnings, problemsIfNew, given, mkab, person, lpuId, birthday, closed, texts, keys };
+  const shown = damage ?? problems;
+  return {
+    line,
+    problems: shown,
+    warnings,
+    problemsIfNew,
+    given,
+    mkab,
+    person,
+    lpuId,
+    birthday,
+    died,
+    closed,
+    former,
+    texts,
+    keys,
+  };
 }

@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import { advisoryLock } from '../../../db/sql';
 import { loadLpus } from '../../registry/lpus';
+import { createClock } from '../../time/clock';
 import { lpuFinder } from '../cell-values';
 import type { CardField } from '../columns';
 import { fileError } from '../file-errors';
@@ -56,8 +57,14 @@ export async function importCards(
   if (options.lpu !== undefined && !defaultLpu) throw fileError.unknownLpu(options.lpu);
 
   await trx.raw(SETTINGS);
-  const context = { findLpu: lpuFinder(lpus), defaultLpu, chosenOrder: options.dateOrder, settledOrder: undefined };
-  await stage(trx, checkedRows(records, context, run, summary));
+  const context = {
+    findLpu: lpuFinder(lpus),
+    defaultLpu,
+    timeZone: run.timeZone,
+    chosenOrder: options.dateOrder,
+    settledOrder: undefined,
+  };
+  await stage(trx, checkedRows(records, context, run, summary), createClock(run.timeZone).dayOf(new Date()));
 
   if (!options.dryRun) {
     listener.progress({ stage: 'waiting', rows: summary.rows });

@@ -32,7 +32,7 @@ export function merged(column: TextField | keyof CardKeys): string {
 
 const asJson = (remarks: Remark[]): string | null => (remarks.length > 0 ? JSON.stringify(remarks) : null);
 
-function valuesOf(row: CardRow): CopyValue[] {
+function valuesOf(row: CardRow, today: string): CopyValue[] {
   const values: CopyValue[] = [
     row.line,
     row.given,
@@ -40,7 +40,7 @@ function valuesOf(row: CardRow): CopyValue[] {
     row.person ?? null,
     row.lpuId ?? null,
     row.birthday ?? null,
-    row.closed ?? null,
+    typeof row.closed === 'string' ? row.closed <= today : (row.closed ?? null),
     asJson(row.problems),
     asJson(row.problemsIfNew),
   ];
@@ -49,9 +49,9 @@ function valuesOf(row: CardRow): CopyValue[] {
   return values;
 }
 
-export async function stage(trx: Knex.Transaction, chunks: AsyncIterable<CardRow[]>): Promise<void> {
+export async function stage(trx: Knex.Transaction, chunks: AsyncIterable<CardRow[]>, today: string): Promise<void> {
   async function* values(): AsyncGenerator<CopyValue[][]> {
-    for await (const rows of chunks) yield rows.map(valuesOf);
+    for await (const rows of chunks) yield rows.map((row) => valuesOf(row, today));
   }
   await trx.raw(CREATE);
   await copyRows(trx, 'import_rows', values());

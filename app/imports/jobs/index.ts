@@ -47,6 +47,7 @@ interface Dependencies {
   staffLog: StaffLog;
   logger: Logger;
   appSecret: string;
+  timeZone: string;
 }
 
 const MAX_WORKERS = 3;
@@ -56,7 +57,7 @@ const TOO_MANY = {
   en: 'Three files are being worked on; try again later',
 };
 
-export function createImports({ db, staffLog, logger, appSecret }: Dependencies): Imports {
+export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dependencies): Imports {
   const workers = new Set<ChildProcess>();
   const running = new Set<Promise<void>>();
   const get = (id: number): Promise<Job | undefined> => db.console<Job>('imports').where({ id }).first();
@@ -65,7 +66,7 @@ export function createImports({ db, staffLog, logger, appSecret }: Dependencies)
     const job = await get(id);
     if (!job) return;
     await withScratchFolder(async (folder) => {
-      const order: WorkOrder = { job, actor, folder, appSecret, database: await db.address() };
+      const order: WorkOrder = { job, actor, folder, appSecret, timeZone, database: await db.address() };
       const worker = fork(require.resolve('./worker'), { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
       workers.add(worker);
       worker.send(order);
@@ -98,13 +99,13 @@ export function createImports({ db, staffLog, logger, appSecret }: Dependencies)
     async fromFile(actor, kind, path, options, listen) {
       if (options.dryRun) {
         return withFile(kind, path, options, (file) => {
-          const run = { actor, options, staffLog, listener: listen(file) };
+          const run = { actor, options, staffLog, timeZone, listener: listen(file) };
           return inTransaction(db.bulk, run, {}, (trx) => loadFile(trx, file, run));
         });
       }
       const id = await createJob(db.console, actor, kind, basename(path), 'applying');
       const job = { id, kind, file_name: basename(path), options };
-      const summary = runJob(db, staffLog, { job, actor, listen, fetch: () => Promise.resolve(path) });
+      const summary = runJob(db, staffLog, { job, actor, timeZone, listen, fetch: () => Promise.resolve(path) });
       return summary.finally(() => sweepJobs(db.service).catch(() => undefined));
     },
 

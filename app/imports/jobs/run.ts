@@ -9,6 +9,7 @@ import { BUSY, updateJob, withHeartbeat, type Job } from './store';
 export interface JobRun {
   job: Pick<Job, 'id' | 'kind' | 'file_name' | 'options'>;
   actor: Actor;
+  timeZone: string;
   /** Resolves to the path of the file. */
   fetch: () => Promise<string>;
   listen: (file: OpenFile) => Listener;
@@ -22,7 +23,11 @@ function textOfError(error: unknown): Text {
 }
 
 /** Runs an import and keeps its record up to date. A dry run ends as `checked`, even if the file needs other options. */
-export function runJob(db: Connections, staffLog: StaffLog, { job, actor, fetch, listen }: JobRun): Promise<Summary> {
+export function runJob(
+  db: Connections,
+  staffLog: StaffLog,
+  { job, actor, timeZone, fetch, listen }: JobRun,
+): Promise<Summary> {
   const { id, kind, options } = job;
 
   async function load(file: OpenFile, report: (progress: Progress) => void): Promise<Summary> {
@@ -40,7 +45,7 @@ export function runJob(db: Connections, staffLog: StaffLog, { job, actor, fetch,
         outer.warned(row);
       },
     };
-    const run: ImportRun = { actor, options, listener, staffLog };
+    const run: ImportRun = { actor, options, listener, staffLog, timeZone };
     return inTransaction(db.bulk, run, { subject: `import:${id}`, subjectName: job.file_name }, async (trx) => {
       const summary = await loadFile(trx, file, run);
       const status = summary.applied ? 'done' : options.dryRun ? 'checked' : 'failed';

@@ -20,15 +20,17 @@ export interface WorkOrder {
   folder: string;
   database: ClientConfig;
   appSecret: string;
+  timeZone: string;
 }
 
-async function work({ job, actor, folder, database, appSecret }: WorkOrder): Promise<void> {
+async function work({ job, actor, folder, database, appSecret, timeZone }: WorkOrder): Promise<void> {
   const db = createConnections(() => Promise.resolve(database));
   const path = join(folder, 'upload');
   await db.bulk('import_rejections').where({ import_id: job.id }).delete();
   await runJob(db, createStaffLog(db.service, createKeyring(appSecret)), {
     job,
     actor,
+    timeZone,
     fetch: () => fetchUpload(db.service, job.id, path).then(() => path),
     listen: (file) => ({
       progress: () => undefined,
