@@ -19,7 +19,7 @@ export default defineConfig(
   },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
-    files: ['.ci/*.js'],
+    files: ['bin/*.js', '.mocharc.js'],
     languageOptions: {
       sourceType: 'commonjs',
       globals: { __dirname: 'readonly', console: 'readonly', process: 'readonly' },

@@ -27,7 +27,7 @@ function checkout() {
 
 async function install(folder, ...args) {
   writeFileSync(join(folder, 'package.json'), '{}');
-  await run(folder, process.execPath, join(ROOT, '.ci', 'install.js'), 'install', ...args);
+  await run(folder, process.execPath, join(ROOT, 'bin', 'install.js'), 'install', ...args);
   return join(folder, 'node_modules', '.bin', 'lpu-auth');
 }
 

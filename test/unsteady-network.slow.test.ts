@@ -50,7 +50,7 @@ async function install(registry, library = LIBRARY) {
   const manifest = { dependencies: { [library]: '1.0.0' }, optionalDependencies: { [POSTGRES]: '1.0.0' } };
   writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest));
   const env = { HOME: home, npm_config_registry: registry, npm_config_update_notifier: 'false' };
-  const ending = await launch(process.execPath, [join(ROOT, '.ci', 'install.js'), 'install'], env, { cwd }).ended;
+  const ending = await launch(process.execPath, [join(ROOT, 'bin', 'install.js'), 'install'], env, { cwd }).ended;
   return { ...ending, installed: [LIBRARY, POSTGRES].filter((name) => existsSync(join(cwd, 'node_modules', name))) };
 }
 

@@ -1,8 +1,8 @@
 import { expect } from 'chai';
 import supertest from 'supertest';
-import { TESTER } from './database';
+import { PASSWORD, storeUser } from './staff';
 
-export const PASSWORD = 'correct horse battery';
+export { PASSWORD };
 
 const ENTITIES = { amp: '&', lt: '<', gt: '>', '#34': '"', '#39': "'" };
 export const unescapeHtml = (html) => html.replace(/&(amp|lt|gt|#34|#39);/g, (_all, name) => ENTITIES[name]);
@@ -39,7 +39,7 @@ export function visitor(url) {
 
 /** Adds a user, named after the role unless told otherwise, and signs them in. */
 export async function signedIn(service, role = 'admin', login = role) {
-  const user = await service.users.add(TESTER, { login, role, password: PASSWORD });
+  const user = await storeUser(service, role, login);
   const staff = visitor(service.url);
   expect((await staff.signIn(login)).status).to.equal(302);
   return { ...staff, user };

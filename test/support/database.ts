@@ -1,11 +1,12 @@
+import { randomBytes } from 'node:crypto';
 import { Client } from 'pg';
 import { readConfig } from '../../app/config';
 import { open } from '../../app/lifecycle';
 import { createLogger } from '../../app/logging/logger';
-import { openEmbedded } from '../../app/embedded-postgres';
 import { defer } from './cleanup';
-import { fixture, makeFolder, removeDataDir } from './files';
+import { fixture } from './files';
 import { DOCTOR_DESK } from './sample';
+import { joinCluster } from './shared-cluster';
 
 export const APP_SECRET = 'a secret that only these tests ever use';
 export const TESTER = { source: 'cli', name: 'tester' };
@@ -48,34 +49,32 @@ export async function loadSample(env) {
   for (const fill of Object.values(TEMPLATES)) await withServices(env, fill);
 }
 
-async function startCluster() {
-  const folder = makeFolder();
-  const embedded = await openEmbedded(folder);
-  const address = await embedded.address();
+/** A template gets its name once it is filled, so that no worker copies half of one. */
+async function createTemplates(address) {
+  const existing = (await sql(urlOf(address), 'select datname from pg_database')).map(({ datname }) => datname);
   let previous = 'template0';
   for (const [name, fill] of Object.entries(TEMPLATES)) {
-    await sql(urlOf(address), `create database ${name} template ${previous}`);
-    await withServices({ DATABASE_URL: urlOf(address, name), APP_SECRET }, fill);
+    if (!existing.includes(name)) {
+      const draft = `draft_${process.pid}`;
+      await copyDatabase(address, previous, draft);
+      await withServices({ DATABASE_URL: urlOf(address, draft), APP_SECRET }, fill);
+      await sql(urlOf(address), `alter database ${draft} rename to ${name}`);
+    }
     previous = name;
   }
-  return { folder, embedded, address };
 }
 
+/** Without fsync, copying the files is quicker than PostgreSQL's default of logging every page. */
+const copyDatabase = (address, from, to) =>
+  sql(urlOf(address), `create database ${to} template ${from} strategy file_copy`);
+
 let cluster;
-let databases = 0;
 
 /** The settings for a database of its own, on the one real PostgreSQL that the tests share. */
 export async function newDatabase(template: 'template0' | keyof typeof TEMPLATES = 'sample') {
-  const { address } = await (cluster ??= startCluster());
-  const name = `test_${++databases}`;
-  await sql(urlOf(address), `create database ${name} template ${template}`);
+  const address = await (cluster ??= joinCluster(createTemplates));
+  const name = `test_${randomBytes(6).toString('hex')}`;
+  await copyDatabase(address, template, name);
   defer(() => sql(urlOf(address), `drop database ${name} with (force)`));
   return { DATABASE_URL: urlOf(address, name), APP_SECRET };
-}
-
-export async function stopCluster() {
-  if (!cluster) return;
-  const { folder, embedded } = await cluster;
-  embedded.release();
-  removeDataDir(folder);
 }

@@ -1,4 +1,11 @@
 import { cleanUp } from './cleanup';
-import { stopCluster } from './database';
+import { reserveCluster, stopCluster } from './shared-cluster';
 
-export const mochaHooks = { afterEach: () => cleanUp(), afterAll: stopCluster };
+export const mochaHooks = { afterEach: () => cleanUp() };
+
+export function mochaGlobalSetup() {
+  reserveCluster();
+  process.on('exit', stopCluster);
+}
+
+export const mochaGlobalTeardown = stopCluster;

@@ -1,8 +1,12 @@
 import { spawn } from 'node:child_process';
 import { join } from 'node:path';
+import { build } from '../../bin/build';
 import { defer } from './cleanup';
 import { clientOf } from './client';
 import { ROOT } from './files';
+
+// Child processes run dist, so a test file that is run alone must not find an old build there.
+if (!build()) throw new Error('the build failed');
 
 export const MAIN = join(ROOT, 'dist', 'app', 'cli', 'main.js');
 
