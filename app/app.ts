@@ -20,7 +20,7 @@ export function createApp(services: Services): Express {
   app.set('views', VIEWS_FOLDER).set('view engine', 'ejs').enable('view cache');
 
   app.use(requestLog(logger), cutOffSlowBodies, apiHeaders);
-  app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics));
+  app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics, config.timeZone));
   app.use(verifierRoutes(tokens.referenceData, tokens.statuses, logger));
   app.use(
     liveUpdateRoutes({ db: db.updates, staffLog, timeZone: config.timeZone, referenceData: tokens.referenceData }),

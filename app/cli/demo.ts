@@ -34,7 +34,7 @@ function importRows({ imports }: Services, kind: ImportKind, rows: object[]): Pr
 }
 
 /** Each invented request goes through the real decision, so the history agrees with the registry. */
-async function inventHistory({ applications, history, keyring, tokens }: Services): Promise<void> {
+async function inventHistory({ applications, clock, history, keyring, tokens }: Services): Promise<void> {
   const guids = new Map((await applications.list()).map(({ name, guid }) => [name, guid]));
   async function record({ at, application, lpuId, address, query }: DemoRequest): Promise<unknown> {
     const envelope = {
@@ -47,6 +47,7 @@ async function inventHistory({ applications, history, keyring, tokens }: Service
     const request = readRequest(
       envelope,
       Object.entries(query).map(([name, value]) => [name, value ?? '']),
+      clock.zone,
     );
     const { admission, decision } = await tokens.explain(request);
     return history.recorder.record(

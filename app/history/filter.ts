@@ -1,9 +1,9 @@
 import type { Knex } from 'knex';
 import { select, startingWith } from '../../db/sql';
-import { parseWholeDocument } from '../identifiers/document';
+import { documentKey } from '../identifiers/document';
 import type { Guid, UserGuid } from '../identifiers/guid';
 import { valid } from '../identifiers/parsed';
-import { parsePolicy } from '../identifiers/policy';
+import { policyKey } from '../identifiers/policy';
 import { parseSnils } from '../identifiers/snils';
 import type { Keyring } from '../crypto/keyring';
 import { loginKey, type Outcome } from './entry';
@@ -70,11 +70,12 @@ async function patientChoice(db: Knex, guid: Guid): Promise<Equality[]> {
   return [['card_guid', guid], ...people.map((person): Equality => ['person_guid', person.guid])];
 }
 
+/** Empty numbers are looked for too, as older rows hold the hashes of all-zero ones. */
 function numberChoice(keyring: Keyring, text: string): Equality[] {
   const readings = [
-    ['policy', parsePolicy(undefined, text)],
+    ['policy', policyKey(text)],
     ['snils', valid(parseSnils(text))],
-    ['document', parseWholeDocument(text)],
+    ['document', documentKey(text)],
   ] as const;
   return readings.flatMap(([kind, value]): Equality[] =>
     value === undefined ? [] : [[`${kind}_hash`, conceal(keyring, kind, value).hash]],

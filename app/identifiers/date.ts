@@ -1,6 +1,8 @@
-import { Malformed, present, type Normalised, type Parsed } from './parsed';
+import { meansNothing } from './empty';
+import { Malformed, type Normalised, type Parsed } from './parsed';
+import { dayBeginningAt, TIME_AND_OFFSET, timeOfDay, type TimeParts } from './time-of-day';
 
-/** A calendar day as `YYYY-MM-DD`. It never passes through `Date`, so no time zone can move it. */
+/** A calendar day as `YYYY-MM-DD`. It is kept as text, so that the server's time zone cannot move it. */
 export type Day = Normalised<'Day'>;
 
 const NOT_A_DATE = new Malformed({
@@ -20,19 +22,15 @@ const SLASHES = new Malformed({
   en: 'slashes do not tell the order of day and month; write the date as YYYY-MM-DD',
 });
 
-const TIME = String.raw`(?:(?:T|,? +)\d{1,2}(?::?\d\d){0,2}(?:[.,]\d+)?(?: ?[AP]M)?)?`;
-// The plus of an offset arrives as a space when a client does not escape it.
-const OFFSET = String.raw`(?: ?(?:Z|UTC|GMT))?(?: ?[-+ ]\d{1,2}(?::?\d\d)?)?`;
-
-/** Makes the pattern of a date that may be followed by a time and an offset, which are ignored. */
+/** Makes the pattern of a date that may be followed by a time and an offset. */
 export function datePattern(date: string): RegExp {
-  return new RegExp(`^(?:${date})${TIME}${OFFSET}$`, 'i');
+  return new RegExp(`^(?:${date})${TIME_AND_OFFSET}$`, 'i');
 }
 
 const FORMS = [
   datePattern(String.raw`(?<year>\d{4})-(?<month>\d\d?)-(?<day>\d\d?)`),
-  datePattern(String.raw`(?<day>\d\d?)\.(?<month>\d\d?)\.(?<year>\d{4})(?: ?г\.?)?`),
-  datePattern(String.raw`(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)(?:\d{6})?`),
+  datePattern(String.raw`(?<day>\d\d?)\.(?<month>\d\d?)\.(?<year>\d{4})(?:\s*г\.?)?`),
+  datePattern(String.raw`(?<year>\d{4})(?<month>\d\d)(?<day>\d\d)`),
 ];
 const SHORT_YEAR = datePattern(String.raw`\d\d?[-.]\d\d?[-.]\d\d|\d{6}`);
 
@@ -47,13 +45,51 @@ export function dayOf(year: number, month: number, day: number): Day | Malformed
   return `${String(year).padStart(4, '0')}-${String(month).padStart(2, '0')}-${String(day).padStart(2, '0')}` as Day;
 }
 
-export function parseDay(text: string | undefined): Parsed<Day> {
-  const value = present(text);
-  if (value === undefined) return undefined;
+/** Drops the direction marks that some browsers print in a date, and parts the time from it in `19830502000000`. */
+function tidy(text: string): string {
+  return text
+    .replace(/\p{Cf}/gu, '')
+    .trim()
+    .replace(/^(\d{8})(?=\d{6})/, '$1T');
+}
+
+function partsOf(value: string): TimeParts | undefined {
   for (const form of FORMS) {
     const parts = form.exec(value)?.groups;
-    if (parts) return dayOf(Number(parts.year), Number(parts.month), Number(parts.day));
+    if (parts) return parts;
   }
-  if (/^\d+\//.test(value)) return SLASHES;
-  return SHORT_YEAR.test(value) ? TWO_DIGIT_YEAR : NOT_A_DATE;
+  return undefined;
+}
+
+function writtenDay({ year, month, day }: TimeParts): Day | Malformed {
+  return dayOf(Number(year), Number(month), Number(day));
+}
+
+/**
+ * The calendar day as written. Given a `zone`, a time with an offset that is exactly midnight there means the day that
+ * begins then: `1983-05-01T20:00:00Z` is 2 May in Moscow.
+ */
+export function parseDay(text: string | undefined, zone?: string): Parsed<Day> {
+  if (text === undefined || meansNothing(text)) return undefined;
+  // Nearly every date has one of these two forms, and an import reads a million.
+  if (/^\d{4}-\d\d-\d\d$/.test(text)) return dayOf(+text.slice(0, 4), +text.slice(5, 7), +text.slice(8));
+  if (/^\d\d\.\d\d\.\d{4}$/.test(text)) return dayOf(+text.slice(6), +text.slice(3, 5), +text.slice(0, 2));
+
+  const value = tidy(text);
+  const parts = partsOf(value);
+  if (!parts) {
+    if (/^\d+\//.test(value)) return SLASHES;
+    return SHORT_YEAR.test(value) ? TWO_DIGIT_YEAR : NOT_A_DATE;
+  }
+  const day = writtenDay(parts);
+  if (day instanceof Malformed || zone === undefined || timeOfDay(parts) === 0) return day;
+  return parseDay(dayBeginningAt(day, parts, zone)) ?? day;
+}
+
+/** Whether a date has a time that is midnight neither as written nor in `zone`, and so may be off by a day. */
+export function hasTimeOfDay(text: string, zone: string): boolean {
+  const parts = partsOf(tidy(text));
+  if (!parts || timeOfDay(parts) === 0) return false;
+  const day = writtenDay(parts);
+  return !(day instanceof Malformed) && dayBeginningAt(day, parts, zone) === undefined;
 }

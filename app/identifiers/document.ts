@@ -1,4 +1,5 @@
-import { present, type Normalised } from './parsed';
+import { isEmptyNumber, isEmptySeries } from './empty';
+import type { Normalised } from './parsed';
 import { asCyrillic, squeeze, transliterator } from './text';
 
 /** The series and number of a passport or a birth certificate, joined. */
@@ -8,21 +9,20 @@ export type IdentityDocument = Normalised<'IdentityDocument'>;
 const CERTIFICATE = /^([IVXLC1УХЛСП]+)(\p{L}{2})(\d+)$/u;
 const asRoman = transliterator('1УХЛС', 'IVXLC');
 
-/** Reads a series and number that were typed into one field. */
-export function parseWholeDocument(text: string | undefined): IdentityDocument | undefined {
-  const joined = squeeze(present(text) ?? '');
-  if (joined === '') return undefined;
+/** The form in which documents are compared and hashed. Stored hashes depend on it, so it must not change. */
+export function documentKey(seriesAndNumber: string): IdentityDocument {
+  const joined = squeeze(seriesAndNumber);
   const [, numeral, letters = '', number = ''] = CERTIFICATE.exec(joined) ?? [];
   if (numeral === undefined) return joined as IdentityDocument;
   return (asRoman(numeral).replaceAll('П', 'II') + asCyrillic(letters) + number) as IdentityDocument;
 }
 
-/** One half of a document, or `undefined` if it holds nothing. */
-export function documentPart(text: string | undefined): string | undefined {
-  return squeeze(present(text) ?? '') || undefined;
+export function parseDocument(series: string | undefined, number: string | undefined): IdentityDocument | undefined {
+  if (number === undefined || isEmptyNumber(number)) return undefined;
+  return documentKey(series === undefined || isEmptySeries(series) ? number : series + number);
 }
 
-export function parseDocument(series: string | undefined, number: string | undefined): IdentityDocument | undefined {
-  const digits = documentPart(number);
-  return digits === undefined ? undefined : parseWholeDocument((documentPart(series) ?? '') + digits);
+/** Reads a series and number that were typed into one field. */
+export function parseWholeDocument(text: string | undefined): IdentityDocument | undefined {
+  return parseDocument(undefined, text);
 }

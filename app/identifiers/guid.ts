@@ -1,4 +1,5 @@
-import { Malformed, present, type Normalised, type Parsed } from './parsed';
+import { isEmptySeries } from './empty';
+import { Malformed, type Normalised, type Parsed } from './parsed';
 
 /** Lower case with hyphens. Version bits are not checked, since SQL Server's GUIDs do not have them. */
 export type Guid = Normalised<'Guid'>;
@@ -14,8 +15,8 @@ const GROUPS = /^([0-9a-f]{8})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0
 const FULL_LENGTH = 36;
 
 function readGroups(text: string | undefined): Parsed<string> {
-  const value = present(text)?.toLowerCase();
-  if (value === undefined) return undefined;
+  if (text === undefined || isEmptySeries(text)) return undefined;
+  const value = text.trim().toLowerCase();
   const groups = GROUPS.exec(value.startsWith('{') && value.endsWith('}') ? value.slice(1, -1) : value);
   if (!groups) return NOT_A_GUID;
   const guid = groups.slice(1).join('-');
@@ -25,6 +26,12 @@ function readGroups(text: string | undefined): Parsed<string> {
 export function parseGuid(text: string | undefined): Parsed<Guid> {
   const guid = readGroups(text);
   return typeof guid === 'string' && guid.length < FULL_LENGTH ? NOT_A_GUID : (guid as Parsed<Guid>);
+}
+
+/** A GUID of one repeated digit is a filler. Were it kept, everyone who has it would be one person. */
+export function parsePersonGuid(text: string | undefined): Parsed<Guid> {
+  const guid = parseGuid(text);
+  return typeof guid === 'string' && /^(.)(?:\1|-)+$/.test(guid) ? undefined : guid;
 }
 
 export function parseUserGuid(text: string | undefined): Parsed<UserGuid> {

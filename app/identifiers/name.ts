@@ -1,3 +1,4 @@
+import { isNullWord, meansNothing } from './empty';
 import type { Normalised } from './parsed';
 import { asCyrillic, squeeze } from './text';
 
@@ -7,10 +8,16 @@ export type Name = Normalised<'Name'>;
 /** Stands for "this person has no patronymic", which is a fact to match and not a missing value. */
 export const NO_PATRONYMIC = '' as Name;
 
+const APOSTROPHES = /['`´‘’‛′ʹʻʼʽʾʿˈˊˋ＇]/g;
+/** The combining grave and acute. The breve of Й and the diaeresis of Ё are other marks, and stay. */
+const STRESS_MARKS = /[\u0300\u0301]/g;
+
 export function parseName(text: string | undefined): Name | undefined {
   if (text === undefined) return undefined;
   if (/^[А-Яа-я]+$/.test(text)) return text.toUpperCase() as Name;
-  const letters = squeeze(text).normalize('NFC').replace(/[’ʼ`]/g, "'");
+  // «Null» is somebody's family name, but `<null>` is a database tool's.
+  if (isNullWord(text) && /[^a-z\s]/i.test(text)) return undefined;
+  const letters = squeeze(text.replace(APOSTROPHES, '')).normalize('NFD').replace(STRESS_MARKS, '').normalize('NFC');
   // A name wholly in Latin letters is a foreign name, not a mistyped Russian one.
   const name = /\p{Script=Cyrillic}/u.test(letters) ? asCyrillic(letters).replaceAll('Ё', 'Е') : letters;
   return name === '' ? undefined : (name as Name);
@@ -18,5 +25,5 @@ export function parseName(text: string | undefined): Name | undefined {
 
 export function parsePatronymic(text: string | undefined): Name {
   const name = parseName(text);
-  return name === undefined || name === 'НЕТ' ? NO_PATRONYMIC : name;
+  return name === undefined || meansNothing(name) ? NO_PATRONYMIC : name;
 }

@@ -1,3 +1,5 @@
+import { isNullWord } from './empty';
+
 declare const brand: unique symbol;
 
 /** A string that has been through its normaliser: two of them are the same value exactly when they are equal. */
@@ -15,8 +17,8 @@ export function valid<Value>(parsed: Parsed<Value>): Value | undefined {
   return parsed instanceof Malformed ? undefined : parsed;
 }
 
-/** Trims a number, date or GUID. Clients that build URLs from unset variables send `null` and `undefined`. */
+/** Trims a number, date or GUID. Clients that build URLs from unset variables send `null`, `None` and so on. */
 export function present(text: string | undefined): string | undefined {
   const trimmed = text?.trim();
-  return !trimmed || /^(?:null|undefined)$/i.test(trimmed) ? undefined : trimmed;
+  return !trimmed || isNullWord(trimmed) ? undefined : trimmed;
 }

@@ -1,4 +1,5 @@
-import { present, type Normalised } from './parsed';
+import { isEmptyNumber, isEmptySeries } from './empty';
+import type { Normalised } from './parsed';
 import { asCyrillic, squeeze } from './text';
 
 /** A policy's series and number, joined. */
@@ -8,14 +9,18 @@ export function isEnp(number: string): boolean {
   return /^\d{16}$/.test(number);
 }
 
-/** Any text with a number is a policy: old ones followed no single format. */
-export function parsePolicy(series: string | undefined, number: string | undefined): Policy | undefined {
-  const digits = squeeze(present(number) ?? '');
-  if (digits === '') return undefined;
-  if (isEnp(digits)) return digits as Policy;
-  const joined = asCyrillic(squeeze(present(series) ?? '') + digits);
+/** The form in which policies are compared and hashed. Stored hashes depend on it, so it must not change. */
+export function policyKey(seriesAndNumber: string): Policy {
   // A series of letters is ignored beside 16 digits when both were typed into one field, too.
-  return joined.replace(/^\p{L}+(?=\d{16}$)/u, '') as Policy;
+  return asCyrillic(squeeze(seriesAndNumber)).replace(/^\p{L}+(?=\d{16}$)/u, '') as Policy;
+}
+
+/** Any text with a digit from 1 to 9 is a policy: old ones followed no single format. */
+export function parsePolicy(series: string | undefined, number: string | undefined): Policy | undefined {
+  if (number === undefined || isEmptyNumber(number)) return undefined;
+  const digits = isEnp(number) ? number : squeeze(number);
+  if (isEnp(digits)) return digits as Policy;
+  return policyKey(series === undefined || isEmptySeries(series) ? digits : series + digits);
 }
 
 /** The Luhn digit that completes the first 15 digits of an ЕНП. */

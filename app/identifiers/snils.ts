@@ -1,4 +1,5 @@
-import { Malformed, present, type Normalised, type Parsed } from './parsed';
+import { isEmptyNumber } from './empty';
+import { Malformed, type Normalised, type Parsed } from './parsed';
 
 /** Eleven digits. */
 export type Snils = Normalised<'Snils'>;
@@ -10,8 +11,8 @@ const NOT_A_SNILS = new Malformed({
 const LAST_WITHOUT_CHECKSUM = 1_001_998;
 
 export function parseSnils(text: string | undefined): Parsed<Snils> {
-  const digits = present(text)?.replace(/[^\p{L}\p{N}]/gu, '');
-  if (!digits || digits === '00000000000') return undefined;
+  if (text === undefined || isEmptyNumber(text)) return undefined;
+  const digits = text.replace(/[^\p{L}\p{N}]/gu, '');
   return /^\d{11}$/.test(digits) ? (digits as Snils) : NOT_A_SNILS;
 }
 

@@ -1,11 +1,9 @@
 import type { Method } from '../applications/application';
 import type { Day } from '../identifiers/date';
-import { parseDocument } from '../identifiers/document';
 import type { Name } from '../identifiers/name';
 import { Malformed } from '../identifiers/parsed';
-import { parsePolicy } from '../identifiers/policy';
 import type { Search } from '../registry/candidates';
-import { malformed, type Parameter, type Parameters } from './parameters';
+import { documentIn, malformed, policyIn, type Parameter, type Parameters } from './parameters';
 import { invalid, type Refusal } from './refusals';
 
 export type TokenType = 'LpuToken' | 'CodToken';
@@ -77,9 +75,9 @@ export function offeredIn(parameters: Parameters): Offered {
   return {
     mkab: parameters.mkab,
     person: parameters.personguid,
-    policy: parsePolicy(parameters.s_pol, parameters.n_pol),
+    policy: policyIn(parameters),
     snils: parameters.snils,
-    document: parameters.s_doc === undefined ? undefined : parseDocument(parameters.s_doc, parameters.n_doc),
+    document: documentIn(parameters),
     birthday: parameters.birthday,
     family: parameters.f,
     name: parameters.n,

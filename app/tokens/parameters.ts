@@ -1,33 +1,52 @@
 import { parseDay } from '../identifiers/date';
-import { documentPart } from '../identifiers/document';
+import { parseDocument, type IdentityDocument } from '../identifiers/document';
+import { isEmptyNumber, isEmptySeries } from '../identifiers/empty';
 import { parseFlag } from '../identifiers/flag';
-import { parseGuid, parseUserGuid } from '../identifiers/guid';
+import { parseGuid, parsePersonGuid, parseUserGuid } from '../identifiers/guid';
 import { parseName, parsePatronymic } from '../identifiers/name';
-import { Malformed } from '../identifiers/parsed';
-import { parsePolicy } from '../identifiers/policy';
+import { Malformed, type Parsed } from '../identifiers/parsed';
+import { isEnp, parsePolicy, policyKey, type Policy } from '../identifiers/policy';
 import { parseSnils } from '../identifiers/snils';
-import { checkText, printable } from '../identifiers/text';
+import { checkText, printable, squeeze } from '../identifiers/text';
 import { invalid, type Refusal } from './refusals';
 
-const policyPart = (text: string): string | undefined => parsePolicy(undefined, text);
+type Parser<Value> = (text: string, zone: string) => Value;
+
+const ENCODED_TWICE = new Malformed({
+  ru: 'значение закодировано дважды; примените URL-кодирование один раз',
+  en: 'the value is encoded twice; apply URL encoding once',
+});
+
+/** An escape that is left after decoding means that the client encoded twice, and "no card" would mislead it. */
+function encodedOnce<Value>(parse: Parser<Value>): Parser<Value | Malformed> {
+  return (text, zone) => (/%(?:[0-9a-f]{2}|u[0-9a-f]{4})/i.test(text) ? ENCODED_TWICE : parse(text, zone));
+}
+
+/** A series or a number, which are joined later. A plus between digits is a space that was encoded twice. */
+function numberPart(isEmpty: (text: string) => boolean, normalise: (text: string) => string): Parser<Parsed<string>> {
+  return encodedOnce((text) => {
+    if (isEmpty(text)) return undefined;
+    return /\d\+\d/.test(text) ? ENCODED_TWICE : normalise(text);
+  });
+}
 
 /** Each known parameter and its parser. */
 const PARSERS = {
   epgu: parseFlag,
-  mkab: parseGuid,
-  personguid: parseGuid,
-  s_pol: policyPart,
-  n_pol: policyPart,
-  snils: parseSnils,
-  s_doc: documentPart,
-  n_doc: documentPart,
-  birthday: parseDay,
-  f: parseName,
-  n: parseName,
-  p: parsePatronymic,
+  mkab: encodedOnce(parseGuid),
+  personguid: encodedOnce(parsePersonGuid),
+  s_pol: numberPart(isEmptySeries, policyKey),
+  n_pol: numberPart(isEmptyNumber, policyKey),
+  snils: encodedOnce(parseSnils),
+  s_doc: numberPart(isEmptySeries, squeeze),
+  n_doc: numberPart(isEmptyNumber, squeeze),
+  birthday: encodedOnce(parseDay),
+  f: encodedOnce(parseName),
+  n: encodedOnce(parseName),
+  p: encodedOnce(parsePatronymic),
   login: (text: string): string | undefined => (text.trim() === '' ? undefined : printable(text)),
   userLpu: parseGuid,
-  userGuid: parseUserGuid,
+  userGuid: encodedOnce(parseUserGuid),
 };
 
 export type Parameter = keyof typeof PARSERS;
@@ -50,7 +69,10 @@ export function malformed(name: string, problem: Malformed): Refusal {
 }
 
 /** `fault` is the first breach of the limits that hold for every known parameter, needed or not. */
-export function readParameters(pairs: Iterable<[string, string]>): { parameters: Parameters; fault?: Refusal } {
+export function readParameters(
+  pairs: Iterable<[string, string]>,
+  zone: string,
+): { parameters: Parameters; fault?: Refusal } {
   const parameters: Partial<Record<Parameter, unknown>> = {};
   const texts: Partial<Record<Parameter, string>> = {};
   let fault: Refusal | undefined;
@@ -59,7 +81,7 @@ export function readParameters(pairs: Iterable<[string, string]>): { parameters:
     const name = BY_LOWER_CASE.get(spelling.toLowerCase());
     if (name === undefined) continue;
     let problem = checkText(text);
-    const value = PARSERS[name](problem ? printable(text) : text);
+    const value = PARSERS[name](problem ? printable(text) : text, zone);
     const earlier = parameters[name];
     // An empty value gives way to a filled one, as when a client sends both `p=` and `patronymic=Ильич`.
     if (earlier === undefined || texts[name]?.trim() === '') {
@@ -71,4 +93,22 @@ export function readParameters(pairs: Iterable<[string, string]>): { parameters:
     if (problem) fault ??= malformed(spelling, problem);
   }
   return { parameters: parameters as Parameters, fault };
+}
+
+function inSeries(name: Parameter, { text }: Malformed): Malformed {
+  return new Malformed({ ru: `в серии (${name}) ${text.ru}`, en: `in the series (${name}), ${text.en}` });
+}
+
+/** Series and number, joined. Beside an ЕНП the series is ignored, even a malformed one. */
+export function policyIn({ s_pol: series, n_pol: number }: Parameters): Parsed<Policy> {
+  if (typeof number !== 'string') return number;
+  if (!(series instanceof Malformed)) return parsePolicy(series, number);
+  return isEnp(number) ? parsePolicy(undefined, number) : inSeries('s_pol', series);
+}
+
+/** Series and number, joined. A request needs both. */
+export function documentIn({ s_doc: series, n_doc: number }: Parameters): Parsed<IdentityDocument> {
+  if (series === undefined || number === undefined) return undefined;
+  if (number instanceof Malformed) return number;
+  return series instanceof Malformed ? inSeries('s_doc', series) : parseDocument(series, number);
 }

@@ -18,6 +18,7 @@ const CATALOGUE = {
   wrong_secret: [403, '5096', 'Секрет клиентского приложения (заголовок ClientSecret) не указан или неверен.'],
   doctor_forbidden: [403, '5096', 'Клиентскому приложению не разрешено получать токен от имени врача.'],
   method_forbidden: [403, '5096', 'Клиентскому приложению не разрешён этот способ поиска пациента.'],
+  host_forbidden: [403, '5096', 'Клиентскому приложению не разрешено получать токены для этого ЛПУ или пациента.'],
   unknown_lpu: [400, '5002', UNKNOWN_LPU],
   unknown_doctor_lpu: [400, '5002', UNKNOWN_LPU],
   invalid_parameters: [400, '4000', 'Некорректные параметры запроса.'],
@@ -25,7 +26,9 @@ const CATALOGUE = {
   not_found: [404, '4001', NO_CARD],
   no_card_in_host: [404, '4001', NO_CARD],
   ambiguous: [404, '4001', NO_CARD],
+  conflict: [404, '4001', NO_CARD],
   card_closed: [403, '5096', CARD_CLOSED],
+  deceased: [403, '5096', CARD_CLOSED],
   unavailable: [500, '5097', UNAVAILABLE],
 } as const;
 

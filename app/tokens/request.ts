@@ -23,9 +23,9 @@ export interface TokenRequest {
   question: Question | Refusal;
 }
 
-export function readRequest(envelope: Envelope, pairs: Iterable<[string, string]>): TokenRequest {
+export function readRequest(envelope: Envelope, pairs: Iterable<[string, string]>, zone: string): TokenRequest {
   const tokenType = envelope.lpuId === undefined ? 'CodToken' : 'LpuToken';
-  const { parameters, fault } = readParameters(pairs);
+  const { parameters, fault } = readParameters(pairs, zone);
   const offered = offeredIn(parameters);
   const { method, question } = readQuestion(tokenType, parameters.epgu, offered);
   return { envelope, tokenType, parameters, offered, method, question: fault ?? question };

@@ -10,16 +10,16 @@ import { readRequest } from './request';
 
 /**
  * It has no capture group for Express to decode, so a missing or badly escaped `lpuId` reaches the handler, and gets
- * the vendor's refusal and a history row like any other wrong one.
+ * the vendor's refusal and a history row like any other wrong one. Doubled slashes count as one.
  */
-export const TOKEN_PATH = /^(?:\/api\/v2)?\/auth\/(?:[^/]*\/)?token\/?$/i;
+export const TOKEN_PATH = /^\/+(?:api\/+v2\/+)?auth\/+(?:[^/]+\/+)?token\/*$/i;
 
 function lpuIdIn(path: string): string | undefined {
-  const lpuId = decodeComponent(/\/auth\/([^/]*)\/token/i.exec(path)?.[1] ?? '');
+  const lpuId = decodeComponent(/auth\/+([^/]+)\/+token/i.exec(path)?.[1] ?? '');
   return lpuId.toLowerCase() === 'cod' ? undefined : lpuId;
 }
 
-export function tokenRoute(issue: Issuer, metrics: Metrics): RequestHandler {
+export function tokenRoute(issue: Issuer, metrics: Metrics, zone: string): RequestHandler {
   return async (request, response) => {
     const started = performance.now();
     const lpuId = lpuIdIn(request.path);
@@ -36,7 +36,7 @@ export function tokenRoute(issue: Issuer, metrics: Metrics): RequestHandler {
       secret: request.get('ClientSecret'),
       address: callerAddress(request),
     };
-    const answer = await issue(readRequest(envelope, queryPairs(request.url)));
+    const answer = await issue(readRequest(envelope, queryPairs(request.url), zone));
 
     const refusal = answer instanceof Refusal ? answer : undefined;
     response.locals.reason = refusal?.reason;

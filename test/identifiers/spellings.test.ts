@@ -15,6 +15,7 @@ const holds = (...parts) => fc.assert(fc.property(...parts), { seed: 20_260, num
 const made = (letters, minLength, maxLength = minLength) =>
   fc.string({ unit: fc.constantFrom(...letters), minLength, maxLength });
 const digits = (min, max?) => made('0123456789', min, max);
+const number = (min, max?) => digits(min, max).filter((text) => /[1-9]/.test(text));
 const cyrillic = made('абвгдежзийклмнопрстуфхцчшщыьэюя', 2, 12);
 const anyText = fc.string({ unit: 'binary', maxLength: 300 });
 
@@ -29,14 +30,14 @@ const retyped = (texts, marks) =>
 
 describe('identifiers', () => {
   it('a policy is the same with any spaces, hyphens, № and case, wherever the series ends', () => {
-    const policies = fc.tuple(made('абвгкмн', 0, 3), digits(5, 10)).map((parts) => parts.join(''));
+    const policies = fc.tuple(made('абвгкмн', 0, 3), made('123456789', 5, 10)).map((parts) => parts.join(''));
     holds(retyped(policies, [' ', '-', '№', '\u00a0']), fc.nat(4), ([policy, typed], cut) => {
       expect(parsePolicy(typed.slice(0, cut), typed.slice(cut))).to.equal(policy.toUpperCase());
     });
   });
 
   it('policies with different digits never become one, even by a leading zero', () => {
-    holds(digits(1, 16), digits(1, 16), (one, other) => {
+    holds(number(1, 16), number(1, 16), (one, other) => {
       expect(parsePolicy('', one) === parsePolicy('', other)).to.equal(one === other);
       expect(parsePolicy('', `0${one}`)).not.to.equal(parsePolicy('', one));
     });
@@ -51,7 +52,7 @@ describe('identifiers', () => {
   });
 
   it('a passport is the same however it is divided', () => {
-    holds(retyped(digits(4), [' ', '-']), retyped(digits(6), [' ']), ([series, typedSeries], [number, typedNumber]) => {
+    holds(retyped(number(4), [' ', '-']), retyped(number(6), [' ']), ([series, typedSeries], [number, typedNumber]) => {
       expect(parseDocument(typedSeries, typedNumber)).to.equal(series + number);
     });
   });
@@ -61,6 +62,17 @@ describe('identifiers', () => {
       expect(parseName(typed.normalize('NFD'))).to.equal(parseName(name));
       expect(parseName(name) === parseName(other)).to.equal(name === other);
     });
+  });
+
+  it('a name is the same with any apostrophe or none, and with stress marks', () => {
+    for (const mark of ['', ...`'’‘ʼʻ\`´′`]) expect(parseName(`Д${mark}Арко`), mark).to.equal('ДАРКО');
+    for (const name of ['Ива\u0301нова', 'Ива\u0300нова', 'Ивáнова']) expect(parseName(name)).to.equal('ИВАНОВА');
+    expect(parseName('Бѐлкѝна')).to.equal('БЕЛКИНА');
+  });
+
+  it('Й stays Й and Ё is Е, also in decomposed text with a stress mark', () => {
+    for (const form of ['NFC', 'NFD'])
+      expect(parseName('Пё\u0301тр-Андре\u0301й'.normalize(form))).to.equal('ПЕТРАНДРЕЙ');
   });
 
   it('a GUID of any version is the same in any case, in braces and without hyphens', () => {
@@ -85,7 +97,9 @@ describe('identifiers', () => {
 
   it('no text makes a parser throw', () => {
     const parsers = [parseDay, parseFlag, parseGuid, parseMcod, parseName, parseSnils, parsePolicy, parseDocument];
-    holds(anyText, (text) => parsers.forEach((parse) => expect(() => parse(text, text)).not.to.throw()));
+    holds(anyText, (text) =>
+      parsers.forEach((parse) => expect(() => parse(text, parse === parseDay ? 'Europe/Moscow' : text)).not.to.throw()),
+    );
   });
 
   it('any text can be made fit to record', () => {

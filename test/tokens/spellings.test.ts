@@ -13,7 +13,7 @@ const EPGU = { ...SNILS, epgu: 'true', f: 'Семёнов', n: 'Пётр', p: '�
 const DATES = [
   ...['1983-05-02', '02.05.1983', '2.5.1983', '19830502', '1983-05-02T00:00:00', '1983-05-02T23:59:59.999Z'],
   ...['1983-05-02T00:00:00+14:00', '1983-05-02T00:00:00 03:00', '1983-05-02T23:00:00-11:00', '02.05.1983 0:00:00'],
-  ...['19830502T000000', '1983-05-02+04:00'],
+  ...['19830502T000000', '1983-05-02+04:00', '1983-05-01T20:00:00.000Z', '02.05.1983 12:00:00\u202fAM'],
 ];
 
 describe('spellings that mean the same', () => {
@@ -47,7 +47,8 @@ describe('spellings that mean the same', () => {
     await expectCard(1, [
       ...varying(SEMYONOV, 'mkab', ['', '  ', ZERO_GUID, 'null', 'undefined']),
       ...varying(SEMYONOV, 'userLpu', ['', ZERO_GUID, 'null']),
-      ...varying(SNILS, 'n_pol', ['', ' ', 'null', 'undefined']),
+      ...varying(SNILS, 'n_pol', ['', ' ', 'null', 'undefined', 'None', 'б/н', '0000000000000000']),
+      ...varying(SEMYONOV, 'personguid', ['None', '11111111-1111-1111-1111-111111111111']),
       ...varying({ ...passport, birthday: '2000-01-01' }, 'snils', ['000-000-000 00', 'null']),
       ...varying({ ...passport, n_pol: '1' }, 'birthday', ['null', 'undefined', ' ']),
     ]);
@@ -115,6 +116,39 @@ describe('spellings that mean the same', () => {
     const encode = (text) => iconv.encode(text, 'windows-1251').toString('hex').replace(/../g, '%$&');
     const query = Object.entries({ ...EPGU, login: 'Врач' }).map(([name, value]) => `${name}=${encode(value)}`);
     expect((await service.token(query.join('&'))).claims).to.include({ login: 'Врач' });
+  });
+
+  it('a query may be encoded as %uXXXX, as older .NET clients do', async () => {
+    const query = Object.entries({ ...EPGU, login: 'Врач 😀' }).map(([name, value]) => `${name}=${escape(value)}`);
+    expect((await service.token(query.join('&'))).claims).to.include({ login: 'Врач 😀' });
+    await expectRefusal(400, `${new URLSearchParams(SEMYONOV)}&login=%u0000`, 'управляющие');
+  });
+
+  it('a number, name or date that was encoded twice is refused in those words', async () => {
+    const twice = (base, name, value = base[name]) => ({ ...base, [name]: encodeURIComponent(value) });
+    const queries = [
+      twice(EPGU, 'f'),
+      twice(EPGU, 'p'),
+      twice(PETROVA, 's_pol'),
+      twice(SEMYONOV, 'n_pol', '5099 9900 0000 0011'),
+      twice(SEMYONOV, 'birthday', '1983-05-02T00:00:00'),
+      twice(SNILS, 'snils', '900-100-201 94'),
+      twice({ n_doc: '000601' }, 's_doc', 'IV-АБ'),
+      { ...EPGU, n: escape(EPGU.n) },
+      { ...SEMYONOV, n_pol: '5099+9900+0000+0011' },
+    ];
+    for (const query of queries) await expectRefusal(400, query, 'закодировано дважды');
+  });
+
+  it('a value encoded twice does no harm where it is not needed', () =>
+    expectCard(1, [{ ...SEMYONOV, s_pol: '%D0%95%D0%9F', f: '%D0%90', login: '100%25' }]));
+
+  it('doubled slashes in the path count as one', async () => {
+    const ask = (path) => service.http.get(path).query(SEMYONOV);
+    for (const path of ['//auth/500101/token', '/api//v2//auth//500101//token//', '/api/v2//auth/cod//token']) {
+      expect((await ask(path)).status, path).to.equal(200);
+    }
+    expect((await ask('//auth///token')).body.message_code).to.equal('5002');
   });
 
   it('paths and parameter names may be in any case, and unknown parameters are ignored', async () => {

@@ -16,6 +16,7 @@ export const DECISIONS = {
   'reason.wrong_secret': ['Неверный секрет приложения', 'Wrong application secret'],
   'reason.doctor_forbidden': ['Приложению не разрешён токен врача', "The application may not have a doctor's token"],
   'reason.method_forbidden': ['Способ поиска не разрешён', 'The method is not allowed'],
+  'reason.host_forbidden': ['Хост не разрешён приложению', 'The host is not allowed for the application'],
   'reason.unknown_lpu': ['Неизвестное ЛПУ', 'Unknown clinic'],
   'reason.unknown_doctor_lpu': ['Неизвестное ЛПУ врача', "Unknown doctor's clinic"],
   'reason.invalid_parameters': ['Ошибка в параметрах', 'Wrong parameters'],
@@ -23,7 +24,9 @@ export const DECISIONS = {
   'reason.not_found': ['Пациент не найден', 'Nobody was found'],
   'reason.no_card_in_host': ['Нет карты в этом хосте', 'No card in this host'],
   'reason.ambiguous': ['Подходят несколько пациентов', 'Several people fit'],
+  'reason.conflict': ['Карты пациента противоречат друг другу', "The patient's cards contradict each other"],
   'reason.card_closed': ['Карта закрыта', 'The card is closed'],
+  'reason.deceased': ['Пациент числится умершим', 'The patient is recorded as deceased'],
   'reason.unavailable': ['База данных недоступна', 'The database was unavailable'],
 
   'advice.throttled': [
@@ -38,6 +41,18 @@ export const DECISIONS = {
   'advice.ambiguous': [
     'Если это один человек, объедините записи. Если разные, пусть войдёт по СНИЛС или исправьте номер.',
     'If they are one person, merge them. If not, have the patient use their SNILS, or correct the number.',
+  ],
+  'advice.conflict': [
+    'Сверьте карты с документами. Исправьте ошибку, отделите чужую карту или подтвердите, что это один человек.',
+    "Compare the cards with the documents. Correct the mistake, detach somebody else's card, or confirm that they are one person.",
+  ],
+  'advice.deceased': [
+    'Если отметка о смерти ошибочна, проверьте личность пациента и отмените её в карте.',
+    "If the record of death is wrong, check who the patient is and overrule it on the card's page.",
+  ],
+  'advice.host_forbidden': [
+    'Приложение работает только со своими хостами. Пациенту нужен общий портал; список хостов меняет администратор.',
+    'The application serves only its own hosts. The patient can use the regional portal; an administrator can change the hosts.',
   ],
   'advice.card_closed': ['Если карта закрыта по ошибке, откройте её.', 'If the card was closed by mistake, reopen it.'],
   'advice.invalid_parameters': [

@@ -16,7 +16,7 @@ const FORM = {
   ...each(PARAMETERS, optional(text)),
 };
 
-export function explainRoutes({ applications, cards, lpus, staffLog, tokens }: Services): Router {
+export function explainRoutes({ applications, cards, clock, lpus, staffLog, tokens }: Services): Router {
   async function explain({ locals }: Response, form: Values<typeof FORM>): Promise<object> {
     const envelope = {
       id: locals.requestId,
@@ -28,6 +28,7 @@ export function explainRoutes({ applications, cards, lpus, staffLog, tokens }: S
     const request = readRequest(
       envelope,
       PARAMETERS.map((name) => [name, form[name] ?? '']),
+      clock.zone,
     );
     const explanation = await tokens.explain(request);
     const { people, decision } = explanation;
