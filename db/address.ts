@@ -2,6 +2,8 @@ import { Client, type ClientConfig } from 'pg';
 import { parseIntoClientConfig } from 'pg-connection-string';
 import { errorMessage } from '../app/messages/errors';
 
+export type ServerAddress = ClientConfig;
+
 /** Tells where to connect. It is asked for each new connection, because the answer changes with a failover. */
 export type DatabaseAddress = () => Promise<ClientConfig>;
 

@@ -15,12 +15,15 @@ function socketThatGivesUp(afterMs: number): Socket {
 
 /** A server that hangs enforces no statement timeout, so the client has its own limit on silence (0 for none). */
 export async function clientConfig(address: DatabaseAddress, name: string, silenceMs = 0): Promise<ClientConfig> {
+  const server = await address();
   return {
     application_name: `lpu-auth ${name}`,
     connectionTimeoutMillis: CONNECT_WITHIN_MS,
     keepAlive: true,
     keepAliveInitialDelayMillis: 10_000,
     stream: () => socketThatGivesUp(silenceMs),
-    ...(await address()),
+    ...server,
+    // A copy, because pg hides the private key of the object that it is given, and the import worker needs it too.
+    ssl: typeof server.ssl === 'object' ? { ...server.ssl } : server.ssl,
   };
 }

@@ -1,5 +1,3 @@
-import { fork, type ChildProcess } from 'node:child_process';
-import { once } from 'node:events';
 import { basename } from 'node:path';
 import type { Connections } from '../../../db/connections';
 import type { Actor } from '../../history/staff-actions';
@@ -10,9 +8,9 @@ import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file
 import type { ImportKind, ImportOptions, Listener, Summary } from '../report';
 import { readRejections, type Rejection } from './rejections';
 import { runJob } from './run';
+import { runWorker } from './run-worker';
 import { createJob, markInterrupted, sweepJobs, updateJob, withHeartbeat, type Job } from './store';
 import { storeUpload, sweepScratchFolders, withScratchFolder } from './uploads';
-import type { WorkOrder } from './worker';
 
 export interface Imports {
   /** Imports a file of this machine, here and now. A dry run leaves no record. */
@@ -58,7 +56,7 @@ const TOO_MANY = {
 };
 
 export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dependencies): Imports {
-  const workers = new Set<ChildProcess>();
+  const stopping = new AbortController();
   const running = new Set<Promise<void>>();
   const get = (id: number): Promise<Job | undefined> => db.console<Job>('imports').where({ id }).first();
 
@@ -66,12 +64,9 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
     const job = await get(id);
     if (!job) return;
     await withScratchFolder(async (folder) => {
-      const order: WorkOrder = { job, actor, folder, appSecret, timeZone, database: await db.address() };
-      const worker = fork(require.resolve('./worker'), { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
-      workers.add(worker);
-      worker.send(order);
-      const [code] = (await once(worker, 'exit').finally(() => workers.delete(worker))) as [number | null];
-      if (code !== 0) await markInterrupted(db.service, id);
+      const order = { job, actor, folder, appSecret, timeZone, database: await db.address() };
+      // This changes nothing if the worker lived to record the failure itself.
+      if (!(await runWorker(order, logger, stopping.signal))) await markInterrupted(db.service, id);
     });
     await sweepJobs(db.service);
   }
@@ -133,7 +128,7 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
     },
 
     async stop() {
-      for (const worker of workers) worker.kill();
+      stopping.abort();
       await Promise.all(running);
     },
   };

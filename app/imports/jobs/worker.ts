@@ -3,11 +3,12 @@
 import { rmSync } from 'node:fs';
 import { constants, setPriority } from 'node:os';
 import { join } from 'node:path';
-import type { ClientConfig } from 'pg';
+import type { ServerAddress } from '../../../db/address';
 import { createConnections } from '../../../db/connections';
 import type { Actor } from '../../history/staff-actions';
 import { createStaffLog } from '../../history/staff-log';
 import { createKeyring } from '../../crypto/keyring';
+import { errorCode, errorMessage, InputError } from '../../messages/errors';
 import { rejectionSaver } from './rejections';
 import { runJob } from './run';
 import type { Job } from './store';
@@ -18,9 +19,18 @@ export interface WorkOrder {
   job: Job;
   actor: Actor;
   folder: string;
-  database: ClientConfig;
+  database: ServerAddress;
   appSecret: string;
   timeZone: string;
+}
+
+/** Why the worker failed. It has no log of its own, so it sends this to the server. */
+export interface WorkerFailure {
+  message: string;
+  code?: string;
+  stack?: string;
+  /** The file was at fault, which the person who uploaded it has been told. */
+  badInput: boolean;
 }
 
 async function work({ job, actor, folder, database, appSecret, timeZone }: WorkOrder): Promise<void> {
@@ -40,6 +50,16 @@ async function work({ job, actor, folder, database, appSecret, timeZone }: WorkO
   });
 }
 
+function reportAndExit(error: unknown): void {
+  const failure: WorkerFailure = {
+    message: errorMessage(error),
+    code: errorCode(error),
+    stack: error instanceof Error ? error.stack : undefined,
+    badInput: error instanceof InputError,
+  };
+  process.send?.(failure, () => process.exit(1));
+}
+
 process.once('message', (order: WorkOrder) => {
   setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
   process.once('disconnect', () => {
@@ -47,9 +67,5 @@ process.once('message', (order: WorkOrder) => {
     rmSync(order.folder, { recursive: true, force: true });
     process.exit(1);
   });
-  // A failure is already in the job's record, or else the server writes it there on seeing the exit.
-  work(order).then(
-    () => process.exit(0),
-    () => process.exit(1),
-  );
+  work(order).then(() => process.exit(0), reportAndExit);
 });
