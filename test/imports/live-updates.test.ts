@@ -50,7 +50,7 @@ describe('live updates', () => {
     const { errors } = await push({ cards }, 400);
     expect(errors.map(({ line, field }) => [line, field])).to.eql([
       [2, 'birthday'],
-      [3, undefined],
+      [3, 'name'],
     ]);
     expect(await newcomer()).to.equal(404);
     await push({ cards, skipInvalid: true }, 200);
