@@ -37,7 +37,7 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
     cards: createCards(db.console, staffLog),
     people: createPeople(db.console, staffLog),
     imports: createImports({ db, staffLog, logger, appSecret, timeZone: config.timeZone }),
-    signIn: createSignIn(db.console, users, keyring, staffLog),
+    signIn: createSignIn(db.console, keyring, staffLog),
     isDemo: () => isDemo(db.console),
     sessions: createSessions(db.console),
     metrics: createMetrics({

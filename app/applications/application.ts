@@ -1,7 +1,8 @@
+import { parseNetwork } from '../http/address';
 import type { Guid } from '../identifiers/guid';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { checkText } from '../identifiers/text';
-import { parseNetwork } from '../http/address';
+import { message } from '../messages';
 
 /** The ways to identify a patient, in the order in which a request is tried for them. */
 export const METHODS = ['epgu', 'mkab', 'person', 'policy', 'snils', 'passport'] as const;
@@ -60,8 +61,5 @@ export function parseNetworks(text: string): Parsed<string[]> {
   const networks = text.split(/[\s,;]+/).filter(Boolean);
   const place = networks.findIndex((network) => !parseNetwork(network)) + 1;
   if (place === 0) return networks;
-  return new Malformed({
-    ru: `${place}-е значение не похоже на адрес или сеть вида 192.0.2.0/24`,
-    en: `entry ${place} is not an address, or a network such as 192.0.2.0/24`,
-  });
+  return new Malformed(message('application.badNetwork', { place }));
 }

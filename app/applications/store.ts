@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { duplicateIn, theOnly } from '../../db/sql';
+import { generateSecret, hashSecret } from '../crypto/secrets';
 import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { parseGuid, type Guid } from '../identifiers/guid';
 import { valid } from '../identifiers/parsed';
 import { mask } from '../identifiers/text';
+import { message } from '../messages';
 import { InputError } from '../messages/errors';
-import { generateSecret, hashSecret } from '../crypto/secrets';
 import { DEFAULT_SETTINGS, type Application, type ApplicationSettings } from './application';
 import { nameKey, rowOf, selectApplications, SETTING_NAMES } from './table';
 
@@ -25,17 +26,9 @@ export interface Applications {
   revokeTokens(actor: Actor, id: number): Promise<void>;
 }
 
-const GONE = { ru: 'Такого приложения нет', en: 'There is no such application' };
-const NAME_TAKEN = { ru: 'Приложение с таким названием уже есть', en: 'An application with this name already exists' };
-const GUID_TAKEN = { ru: 'Приложение с таким GUID уже есть', en: 'An application with this GUID already exists' };
-const DEFAULT_STAYS = {
-  ru: 'Internet можно ограничить или отключить, но нельзя удалить или переименовать',
-  en: 'Internet can be restricted or disabled, but not removed or renamed',
-};
-
 function explainDuplicate(error: unknown): never {
-  if (duplicateIn(error) === 'applications_name') throw new InputError(NAME_TAKEN, 'name');
-  if (duplicateIn(error) === 'applications_guid') throw new InputError(GUID_TAKEN, 'guid');
+  if (duplicateIn(error) === 'applications_name') throw new InputError(message('application.nameTaken'), 'name');
+  if (duplicateIn(error) === 'applications_guid') throw new InputError(message('application.guidTaken'), 'guid');
   throw error;
 }
 
@@ -68,7 +61,7 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
       .transaction(async (trx) => {
         await trx('applications').where({ id }).forUpdate();
         const [application] = await selectApplications(trx).where({ id });
-        if (!application) throw new InputError(GONE);
+        if (!application) throw new InputError(message('application.gone'));
         const done = await work(trx, application);
         if (done) await staffLog.record(trx, actor, done);
       })
@@ -98,7 +91,8 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
     change: (actor, id, chosen) =>
       alter(actor, id, async (trx, before) => {
         const after = { ...before, ...withoutUndefined(chosen) };
-        if (before.isDefault && after.name !== before.name) throw new InputError(DEFAULT_STAYS, 'name');
+        if (before.isDefault && after.name !== before.name)
+          throw new InputError(message('application.defaultStays'), 'name');
         const details = difference(before, after);
         if (Object.keys(details.changes ?? {}).length === 0) return undefined;
         await trx('applications').where({ id }).update(rowOf(after));
@@ -107,7 +101,7 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
 
     remove: (actor, id) =>
       alter(actor, id, async (trx, application) => {
-        if (application.isDefault) throw new InputError(DEFAULT_STAYS);
+        if (application.isDefault) throw new InputError(message('application.defaultStays'));
         await trx('applications').where({ id }).delete();
         return event('application.remove', application, difference(application, undefined));
       }),

@@ -68,7 +68,7 @@ export function addUserCommands(program: Command): void {
     .description('list the users')
     .action(() =>
       withServices(async ({ users }) => {
-        const codes = (user: User): string => (user.totp_secret ? 'on' : user.totp_required ? 'required' : 'off');
+        const codes = (user: User): string => (user.totp_enabled ? 'on' : user.totp_required ? 'required' : 'off');
         const rows = (await users.list()).map((user) => [
           user.login,
           user.role,

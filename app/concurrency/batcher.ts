@@ -1,8 +1,4 @@
-export class Overloaded extends Error {
-  constructor() {
-    super('too many requests are waiting for the database');
-  }
-}
+import { AppError } from '../messages/errors';
 
 export interface BatcherOptions<Item, Result> {
   /** Handles the items all together or not at all, and returns a result for each, in order. */
@@ -54,7 +50,7 @@ export function createBatcher<Item, Result>(options: BatcherOptions<Item, Result
     waiting: () => queue.length,
     add: (item) =>
       new Promise((resolve, reject) => {
-        if (queue.length >= maxWaiting) throw new Overloaded();
+        if (queue.length >= maxWaiting) throw new AppError('overloaded');
         queue.push({ item, resolve, reject });
         if (running) return;
         running = true;

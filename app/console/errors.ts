@@ -1,26 +1,26 @@
 import type { ErrorRequestHandler } from 'express';
 import { isTimeout } from '../../db/sql';
 import { clientErrorStatus } from '../http/responses';
-import { errorCode } from '../messages/errors';
 import type { Logger } from '../logging/logger';
-import { render } from './page';
+import { AppError, errorCode, type ErrorKind } from '../messages/errors';
+import { defineView } from './view';
 
-const STATUSES = { badRequest: 400, staleForm: 403, forbidden: 403, notFound: 404, failed: 500, tooSlow: 503 };
-type Kind = keyof typeof STATUSES;
+type ErrorPage = ErrorKind | 'staleForm' | 'failed' | 'tooSlow';
 
-export class PageError extends Error {
-  constructor(readonly kind: Kind) {
-    super(kind);
-  }
-}
+const STATUSES: Record<ErrorPage, number> = {
+  badRequest: 400,
+  staleForm: 403,
+  forbidden: 403,
+  notFound: 404,
+  failed: 500,
+  overloaded: 503,
+  tooSlow: 503,
+};
 
-export function found<Value>(value: Value | undefined): Value {
-  if (value === undefined) throw new PageError('notFound');
-  return value;
-}
+const renderError = defineView<{ kind: ErrorPage; requestId: string }>('error');
 
-function kindOf(error: unknown): Kind {
-  if (error instanceof PageError) return error.kind;
+function pageFor(error: unknown): ErrorPage {
+  if (error instanceof AppError) return error.kind;
   if (errorCode(error) === 'EBADCSRFTOKEN') return 'staleForm';
   if (isTimeout(error)) return 'tooSlow';
   return clientErrorStatus(error) ? 'badRequest' : 'failed';
@@ -29,10 +29,11 @@ function kindOf(error: unknown): Kind {
 export function errorPages(logger: Logger): ErrorRequestHandler {
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express knows an error handler by its four parameters.
   return (err: unknown, _request, response, _next) => {
-    const kind = kindOf(err);
-    if (STATUSES[kind] >= 500) logger.error({ err, requestId: response.locals.requestId }, 'page failed');
+    const kind = pageFor(err);
+    const { requestId } = response.locals;
+    if (STATUSES[kind] >= 500) logger.error({ err, requestId }, 'page failed');
     // A download that is cut off must not look whole.
     if (response.headersSent) response.destroy();
-    else render(response.status(clientErrorStatus(err) ?? STATUSES[kind]), 'error', `error.${kind}`, { kind });
+    else renderError(response.status(clientErrorStatus(err) ?? STATUSES[kind]), `error.${kind}`, { kind, requestId });
   };
 }

@@ -1,42 +1,41 @@
 import type { Request, RequestHandler, Response } from 'express';
-import { body, matchedData, query, validationResult } from 'express-validator';
-import { Malformed } from '../identifiers/parsed';
-import { InputError, type Text } from '../messages/errors';
-import { TooManyAttempts } from '../staff/sign-in';
-import type { Field } from './fields';
+import { matchedData, type ValidationChain } from 'express-validator';
+import type { Key, Text } from '../messages';
+import { InputError, rejectIfAny, TooManyAttempts, type Problem } from '../messages/errors';
 import { redirect, type Notice, type Page } from './page';
 
-export type Shape = Record<string, Field<unknown>>;
-export type Values<Form extends Shape> = {
-  [Name in keyof Form]: Form[Name] extends Field<infer Value> ? Value : never;
-};
+/** A form's values by field, as a browser sends them. */
+export type FormValues = Partial<Record<string, string | string[]>>;
 
-/** The key of an error that belongs to no field. */
-const WHOLE_FORM = '';
-
-export class FormErrors extends Error {
-  constructor(readonly byField: Record<string, Text>) {
-    super('the form has errors');
-  }
+/** What the next page needs to show a form again. */
+export interface FormState {
+  typed: FormValues;
+  problems: readonly Problem[];
 }
 
-/** Reads a form, or for a GET its filters, and keeps what was typed for the page. Throws `FormErrors`. */
-export async function readForm<Form extends Shape>(response: Response, form: Form): Promise<Values<Form>> {
-  const { req: request } = response;
+/**
+ * Checks a posted form, or the filters in a GET's query, and keeps what was typed for the page. `Values` describes
+ * what the chains leave. Throws an `InputError` with the first problem of each field.
+ */
+export async function readForm<Values extends object>(
+  response: Response,
+  chains: readonly ValidationChain[],
+): Promise<Values> {
+  const { req: request, locals } = response;
   const posted = request.method === 'POST';
-  const sent = (posted ? (request.body ?? {}) : request.query) as Partial<Record<string, string | string[]>>;
-  // The chains work on a copy, because they replace what they read.
-  const copy = { [posted ? 'body' : 'query']: { ...sent } };
-  for (const [name, field] of Object.entries(form)) {
-    if (posted || sent[name] !== undefined) response.locals.typed[name] = sent[name] ?? '';
-    await field((posted ? body : query)(name))
-      .custom((value) => !(value instanceof Malformed))
-      .withMessage((value: Malformed) => value.text)
-      .run(copy);
+  const sent = (posted ? (request.body ?? {}) : request.query) as FormValues;
+  // The chains work on a copy, because sanitizers overwrite what they read.
+  const copy = { body: { ...sent } };
+  const problems: Problem[] = [];
+  for (const chain of chains) {
+    const { errors, fields } = (await chain.run(copy)).context;
+    for (const name of fields) {
+      if (posted || sent[name] !== undefined) locals.form.typed[name] = sent[name] ?? '';
+    }
+    if (errors[0]) problems.push({ text: errors[0].msg as Text, field: fields[0] });
   }
-  const errors = validationResult(copy).formatWith((error) => error.msg as Text);
-  if (!errors.isEmpty()) throw new FormErrors(errors.mapped());
-  return matchedData<Values<Form>>(copy);
+  rejectIfAny(problems);
+  return matchedData<Values>(copy);
 }
 
 /** Resolves to `undefined` if the user has something to put right, which the next page rendered will show. */
@@ -44,27 +43,30 @@ export async function orShowErrors<Result>(response: Response, work: Promise<Res
   try {
     return await work;
   } catch (error) {
-    if (error instanceof FormErrors) response.locals.errors = error.byField;
-    else if (error instanceof InputError) response.locals.errors = { [error.field ?? WHOLE_FORM]: error.text };
-    else throw error;
+    if (!(error instanceof InputError)) throw error;
+    response.locals.form.problems = error.problems;
     if (error instanceof TooManyAttempts) response.status(429).set('Retry-After', String(error.retryAfterSeconds));
     else response.status(400);
     return undefined;
   }
 }
 
-export function readFilters<Form extends Shape>(response: Response, form: Form): Promise<Values<Form> | undefined> {
-  return orShowErrors(response, readForm(response, form));
+/** Like `readForm`, but resolves to `undefined` if a filter is wrong, so that the page can still be shown. */
+export function readFilters<Values extends object>(
+  response: Response,
+  chains: readonly ValidationChain[],
+): Promise<Values | undefined> {
+  return orShowErrors(response, readForm<Values>(response, chains));
 }
 
-export type Done = [url: string, notice?: Notice['key'] | Notice];
+/** Where the browser goes after a form has been accepted, and the confirmation that it finds there. */
+export type NextPage = [url: string, notice?: Key | Notice];
+export type FormAction = (request: Request, response: Response) => Promise<NextPage>;
 
 /** Handles a POST: on to the next page with a confirmation, or back to `page` with the errors and the typed values. */
-export function submission(page: Page, act: (request: Request, response: Response) => Promise<Done>): RequestHandler {
+export function submission(page: Page, act: FormAction): RequestHandler {
   return async (request, response) => {
-    const done = await orShowErrors(response, act(request, response));
-    if (!done) return page(request, response);
-    const [url, notice] = done;
-    return redirect(response, url, typeof notice === 'string' ? { key: notice } : notice);
+    const next = await orShowErrors(response, act(request, response));
+    return next ? redirect(response, ...next) : page(request, response);
   };
 }

@@ -1,10 +1,11 @@
 import { csrfSync } from 'csrf-sync';
 import { Router, static as staticFiles, urlencoded } from 'express';
-import { LIMITS } from '../imports/limits';
-import { pageHeaders } from '../http/headers';
 import { PUBLIC_FOLDER } from '../config/package-files';
+import { pageHeaders } from '../http/headers';
+import { LIMITS } from '../imports/limits';
+import { AppError } from '../messages/errors';
 import type { Services } from '../services';
-import { errorPages, PageError } from './errors';
+import { errorPages } from './errors';
 import { pageLocals } from './locals';
 import { signInRoutes } from './pages/sign-in';
 import { sectionRoutes } from './sections';
@@ -24,6 +25,6 @@ export function consoleRoutes(services: Services): Router {
     .use(requireCsrfToken)
     .use(signInRoutes(services))
     .use(requireUser(services), sectionRoutes(services))
-    .use((_request, _response, next) => next(new PageError('notFound')))
+    .use((_request, _response, next) => next(new AppError('notFound')))
     .use(errorPages(services.logger));
 }

@@ -1,25 +1,34 @@
 import { parse as parseCookies } from 'cookie';
 import type { Request, RequestHandler, Response } from 'express';
+import type { Keyring } from '../crypto/keyring';
 import type { Actor } from '../history/staff-actions';
-import { formatSnils } from '../identifiers/snils';
-import type { Language, Text } from '../messages/errors';
-import { VERSION } from '../config/package-files';
-import { fullName } from '../registry/card';
+import { translator, type Language, type Text, type Translate } from '../messages';
 import type { Services } from '../services';
 import type { User } from '../staff/user';
-import { translator, type Translate } from './locales';
-import { link, linkHere } from './urls';
+import type { Clock } from '../time/clock';
+import type { FormState } from './form';
+
+/** What the header and the menu show to a signed-in user. */
+export interface Navigation {
+  login: string;
+  /** Every section that the user may open. */
+  paths: string[];
+  menu: { url: string; group: string; name: string }[];
+}
 
 declare module 'express-serve-static-core' {
   interface Locals {
+    language: Language;
     t: Translate;
     say: (text: Text) => string;
-    /** What was typed into the form that is being shown again, and what is wrong with it, by field. */
-    typed: Record<string, string | string[]>;
-    errors: Record<string, Text>;
-    /** These two are set for every section's routes. */
+    clock: Clock;
+    keyring: Keyring;
+    form: FormState;
+    /** `user` and `actor` are set for every section's routes. */
     user: User;
     actor: Actor;
+    navigation?: Navigation;
+    sectionUrl?: string;
   }
 }
 
@@ -38,32 +47,17 @@ function chooseLanguage(request: Request, response: Response): Language {
   return lang;
 }
 
-/** What every template may use. */
+/** Sets what every page's handler may use. Templates do not see `locals`. */
 export function pageLocals({ clock, keyring }: Services): RequestHandler {
   return (request, response, next) => {
-    const language = chooseLanguage(request, response);
-    const other = language === 'ru' ? 'en' : 'ru';
+    const { locals } = response;
+    locals.language = chooseLanguage(request, response);
+    locals.t = translator(locals.language);
+    locals.say = (text) => text[locals.language];
+    locals.clock = clock;
+    locals.keyring = keyring;
+    locals.form = { typed: {}, problems: [] };
     response.set('Cache-Control', 'no-store');
-    Object.assign(response.locals, {
-      ...{ language, link, fullName, formatSnils, version: VERSION, zone: clock.zone, typed: {}, errors: {} },
-      t: translator(language),
-      say: (text: Text) => text[language],
-      time: (at: Date | string) => clock.local(new Date(at)),
-      day: (iso: string) => iso.split('-').reverse().join('.'),
-      count: (number: number) => number.toLocaleString(language),
-      // A form that is shown again has no address of its own to return to.
-      switchUrl: () =>
-        request.method === 'GET'
-          ? linkHere(request, { lang: other })
-          : link((response.locals.sectionUrl as string | undefined) ?? '/admin', { lang: other }),
-      csrfToken: () => request.csrfToken?.(),
-      takeNotice() {
-        // There is no session if the database has failed.
-        const notice = (request.session as Request['session'] | undefined)?.notice;
-        if (notice) delete request.session.notice;
-        return notice && { ...notice, secret: notice.secret && keyring.decrypt(notice.secret) };
-      },
-    });
     next();
   };
 }

@@ -1,12 +1,14 @@
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import type { Request, Response } from 'express';
-import type { Text } from '../messages/errors';
-import type { Key } from './locales';
+import type { Key, Text } from '../messages';
+import { AppError } from '../messages/errors';
 
 /** Shown once, on the page that follows a change. */
 export interface Notice {
   key: Key;
+  /** For the message's placeholders. */
+  values?: Record<string, string | number>;
   warnings?: { label: Key; text: Text }[];
   /** Encrypted, since it waits in the session table. */
   secret?: string;
@@ -14,16 +16,25 @@ export interface Notice {
 
 export type Page = (request: Request, response: Response) => Promise<void> | void;
 
-/** The title is a key of the locales, or something's own name. */
-export function render(response: Response, view: string, title: Key | { name: string }, data: object = {}): void {
-  const heading = typeof title === 'string' ? response.locals.t(title) : title.name;
-  response.render('layout', { ...data, view, title: heading });
+/** A record that is not there is a page that does not exist. */
+export function found<Value>(value: Value | undefined): Value {
+  if (value === undefined) throw new AppError('notFound');
+  return value;
+}
+
+/** Removes the waiting notice from the session, and returns it with its secret readable. */
+export function takeNotice({ req: request, locals }: Response): Notice | undefined {
+  // There is no session if the database has failed.
+  const notice = (request.session as Request['session'] | undefined)?.notice;
+  if (!notice) return undefined;
+  delete request.session.notice;
+  return { ...notice, secret: notice.secret && locals.keyring.decrypt(notice.secret) };
 }
 
 /** Saves the session first, because a browser follows a redirect before its response has ended. */
-export async function redirect(response: Response, url: string, notice?: Notice): Promise<void> {
+export async function redirect(response: Response, url: string, notice?: Key | Notice): Promise<void> {
   const { session } = response.req;
-  if (notice) session.notice = notice;
+  if (notice) session.notice = typeof notice === 'string' ? { key: notice } : notice;
   await promisify(session.save.bind(session))();
   response.redirect(url);
 }

@@ -1,5 +1,6 @@
 import type { Request } from 'express';
-import { optional, wholeNumber } from './fields';
+import { message } from '../messages';
+import { optional } from './fields';
 import { linkHere } from './urls';
 
 export const PAGE_SIZE = 50;
@@ -12,7 +13,11 @@ export interface Paged<Row> {
 }
 
 export const NO_ROWS: Paged<never> = { rows: [] };
-export const PAGE_NUMBER = { page: optional(wholeNumber(1, LAST_NUMBERED_PAGE)) };
+const PAGE_NUMBERS = { min: 1, max: LAST_NUMBERED_PAGE };
+export const PAGE_NUMBER = optional('page')
+  .isInt(PAGE_NUMBERS)
+  .withMessage(message('field.wholeNumber', PAGE_NUMBERS))
+  .toInt();
 
 /** For lists that people narrow down and do not walk through. */
 export async function numberedPage<Row>(

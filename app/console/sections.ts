@@ -1,7 +1,7 @@
 import { Router, type RequestHandler } from 'express';
+import { AppError } from '../messages/errors';
 import type { Services } from '../services';
 import { ROLES, type Role } from '../staff/user';
-import { PageError } from './errors';
 import { accountRoutes } from './pages/account';
 import { applicationRoutes } from './pages/applications';
 import { cardRoutes } from './pages/cards';
@@ -53,11 +53,15 @@ const urlOf = ({ path }: Section): string => (path === '/' ? '/admin' : `/admin$
 const sectionsOf = (role: Role): Section[] => SECTIONS.filter(({ roles }) => roles.includes(role));
 
 const menu: RequestHandler = (_request, response, next) => {
-  const open = sectionsOf(response.locals.user.role);
-  response.locals.may = (path: string) => open.some((section) => section.path === path);
-  response.locals.menu = open
-    .filter((section) => section.group)
-    .map((section) => ({ url: urlOf(section), group: section.group, name: section.path.slice(1) || 'overview' }));
+  const { login, role } = response.locals.user;
+  const open = sectionsOf(role);
+  response.locals.navigation = {
+    login,
+    paths: open.map((section) => section.path),
+    menu: open.flatMap((section) =>
+      section.group ? { url: urlOf(section), group: section.group, name: section.path.slice(1) || 'overview' } : [],
+    ),
+  };
   next();
 };
 
@@ -73,7 +77,7 @@ function guard(section: Section): RequestHandler {
     } else if (section.path === '/' && home) {
       response.redirect(urlOf(home));
     } else {
-      next(new PageError('forbidden'));
+      next(new AppError('forbidden'));
     }
   };
 }

@@ -68,7 +68,7 @@ export function requireUser({ users }: Services): RequestHandler {
     }
     response.locals.user = user;
     response.locals.actor = actorOf(request, user.login);
-    const mustEnrol = user.totp_required && user.totp_secret === null;
+    const mustEnrol = user.totp_required && !user.totp_enabled;
     if (mustEnrol && request.path !== '/account/codes') response.redirect('/admin/account/codes');
     else next();
   };

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import busboy from 'busboy';
 import type { RequestHandler } from 'express';
-import { PageError } from './errors';
+import { AppError } from '../messages/errors';
 
 declare module 'express-serve-static-core' {
   interface Locals {
@@ -33,7 +33,7 @@ export const readUpToFile: RequestHandler = async (request, response, next) => {
       });
       request.pipe(parser);
     }).catch(() => {
-      throw new PageError('badRequest');
+      throw new AppError('badRequest');
     });
     request.body = Object.fromEntries(fields);
   }

@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { parseGuid, type Guid } from '../identifiers/guid';
 import { valid } from '../identifiers/parsed';
-import { found } from './errors';
+import { found } from './page';
 
 type Query = Record<string, string | number | null | undefined>;
 

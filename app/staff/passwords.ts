@@ -1,16 +1,12 @@
 import { randomBytes, scrypt, timingSafeEqual, type ScryptOptions } from 'node:crypto';
 import { promisify } from 'node:util';
+import { message } from '../messages';
 import { InputError } from '../messages/errors';
 
 export const MIN_PASSWORD_LENGTH = 8;
 const MAX_PASSWORD_LENGTH = 256;
 /** 32 MB for each attempt. The costs are stored with each hash, so they can be raised later. */
 const COST = { N: 2 ** 15, r: 8, p: 3 };
-
-const BAD_LENGTH = {
-  ru: `В пароле должно быть от ${MIN_PASSWORD_LENGTH} до ${MAX_PASSWORD_LENGTH} символов`,
-  en: `A password must have ${MIN_PASSWORD_LENGTH} to ${MAX_PASSWORD_LENGTH} characters`,
-};
 
 function derive(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
   const options = { ...cost, maxmem: 256 * cost.N * cost.r };
@@ -24,7 +20,10 @@ function derive(password: string, salt: string, cost: typeof COST): Promise<Buff
 
 export async function hashPassword(password: string): Promise<string> {
   if (password.length < MIN_PASSWORD_LENGTH || password.length > MAX_PASSWORD_LENGTH)
-    throw new InputError(BAD_LENGTH, 'password');
+    throw new InputError(
+      message('password.badLength', { min: MIN_PASSWORD_LENGTH, max: MAX_PASSWORD_LENGTH }),
+      'password',
+    );
   const salt = randomBytes(16).toString('base64');
   return ['scrypt', COST.N, COST.r, COST.p, salt, (await derive(password, salt, COST)).toString('base64')].join('$');
 }

@@ -1,15 +1,17 @@
 import type { Knex } from 'knex';
 import { RateLimiterPostgres, RateLimiterRes } from 'rate-limiter-flexible';
+import type { Keyring } from '../crypto/keyring';
 import { loginKey } from '../history/entry';
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { subscriberOf } from '../http/address';
-import { InputError } from '../messages/errors';
-import type { Keyring } from '../crypto/keyring';
+import { message } from '../messages';
+import { InputError, TooManyAttempts } from '../messages/errors';
 import { passwordMatches } from './passwords';
+import { findUserRow, userOf } from './tables';
 import { stepOf } from './totp';
 import type { User } from './user';
-import { userEvent, type Users } from './users';
+import { userEvent } from './users';
 
 export interface SignIn {
   /** Resolves to the user, who may still owe a one-time code. Each check throws an `InputError` if it fails. */
@@ -21,25 +23,12 @@ export interface SignIn {
   forgetExpired: () => Promise<unknown>;
 }
 
-export class TooManyAttempts extends InputError {
-  constructor(readonly retryAfterSeconds: number) {
-    const minutes = Math.ceil(retryAfterSeconds / 60);
-    super({
-      ru: `Слишком много неудачных попыток. Повторите через ${minutes} мин`,
-      en: `Too many failed attempts. Try again in ${minutes} min`,
-    });
-  }
-}
-
 const WINDOW_SECONDS = 15 * 60;
 const PER_LOGIN = 10;
 /** A whole clinic may sit behind one address. */
 const PER_ADDRESS = 100;
 
-const WRONG_PASSWORD = { ru: 'Неверный логин или пароль', en: 'The login or password is wrong' };
-const WRONG_CODE = { ru: 'Код неверен или уже использован', en: 'The code is wrong or has been used' };
-
-export function createSignIn(db: Knex, users: Users, keyring: Keyring, staffLog: StaffLog): SignIn {
+export function createSignIn(db: Knex, keyring: Keyring, staffLog: StaffLog): SignIn {
   const limiter = (keyPrefix: string, points: number): RateLimiterPostgres =>
     new RateLimiterPostgres({
       keyPrefix,
@@ -87,20 +76,22 @@ export function createSignIn(db: Knex, users: Users, keyring: Keyring, staffLog:
 
   return {
     async checkPassword(login, password, address, field) {
-      const user = await users.find(login);
+      const row = await findUserRow(db, { login_key: loginKey(login) });
+      const user = row && userOf(row);
       const right = await attempt(
         login,
         user,
         address,
-        async () => (await passwordMatches(password, user?.password_hash)) && user?.enabled === true,
+        async () => (await passwordMatches(password, row?.password_hash)) && user?.enabled === true,
       );
-      if (!right || !user) throw new InputError(WRONG_PASSWORD, field);
+      if (!right || !user) throw new InputError(message('signIn.wrongPassword'), field);
       return user;
     },
 
     async checkCode(user, code, address) {
       const right = await attempt(user.login, user, address, async () => {
-        const step = user.totp_secret === null ? undefined : stepOf(keyring.decrypt(user.totp_secret), code);
+        const secret = (await findUserRow(db, { id: user.id }))?.totp_secret;
+        const step = secret ? stepOf(keyring.decrypt(secret), code) : undefined;
         if (step === undefined) return false;
         return (
           (await db('staff_users')
@@ -109,7 +100,7 @@ export function createSignIn(db: Knex, users: Users, keyring: Keyring, staffLog:
             .update({ totp_last_step: step })) > 0
         );
       });
-      if (!right) throw new InputError(WRONG_CODE, 'code');
+      if (!right) throw new InputError(message('signIn.wrongCode'), 'code');
     },
 
     async complete(user, address) {

@@ -8,14 +8,13 @@ export interface UserSettings {
   totp_required: boolean;
 }
 
+/** A console user. It holds no password hash and no secret, so it is safe to hand to a page. */
 export interface User extends UserSettings {
   id: number;
   login: string;
-  password_hash: string;
+  /** A session holds the value that it began with, so raising it ends every session of the user. */
   session_epoch: number;
-  /** Encrypted; `null` until the user has set up one-time codes. */
-  totp_secret: string | null;
-  /** The time step of the last accepted code, which makes each code good only once. */
-  totp_last_step: number;
+  /** Whether the user has set up one-time codes. */
+  totp_enabled: boolean;
   last_sign_in_at: Date | null;
 }

@@ -1,11 +1,13 @@
 import type { Knex } from 'knex';
-import { duplicateIn, advisoryLock, theOnly } from '../../db/sql';
+import { advisoryLock, duplicateIn, theOnly } from '../../db/sql';
+import { generateSecret, hashSecret } from '../crypto/secrets';
 import { loginKey } from '../history/entry';
 import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
+import { message } from '../messages';
 import { InputError } from '../messages/errors';
-import { generateSecret, hashSecret } from '../crypto/secrets';
 import { hashPassword } from './passwords';
+import { findUserRow, userOf, type UserRow } from './tables';
 import type { Role, User, UserSettings } from './user';
 
 export interface NewUser {
@@ -34,17 +36,6 @@ export interface Users {
 
 const SETTINGS = ['role', 'enabled', 'totp_required'] as const;
 
-const BAD_LOGIN = {
-  ru: 'В логине может быть от 1 до 64 букв, цифр и знаков . _ - @',
-  en: 'A login has 1 to 64 letters, digits and the signs . _ - @',
-};
-const LOGIN_TAKEN = { ru: 'Пользователь с таким логином уже есть', en: 'A user with this login already exists' };
-const LAST_ADMIN = {
-  ru: 'Это последний администратор: сначала назначьте другого',
-  en: 'This is the last administrator: appoint another first',
-};
-const SETUP_CLOSED = { ru: 'Эта ссылка уже использована', en: 'This link has already been used' };
-
 export function userEvent(action: StaffAction, { id, login }: User, details: Partial<StaffEvent> = {}): StaffEvent {
   return { action, subject: `user:${id}`, subjectName: login, ...details };
 }
@@ -53,7 +44,7 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
   const isSetupOpen = async (on: Knex, secret: string): Promise<boolean> =>
     (await on('setup_links')
       .where({ hash: hashSecret(secret) })
-      .first<unknown>()) !== undefined;
+      .first()) !== undefined;
 
   /** One change at a time, so that two administrators cannot remove each other. */
   function exclusively<Result>(work: (trx: Knex.Transaction) => Promise<Result>): Promise<Result> {
@@ -68,12 +59,13 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
     { login, password, role, totp_required = false }: NewUser,
     setupSecret?: string,
   ): Promise<User> {
-    if (!/^[\p{L}\p{N}._@-]{1,64}$/u.test(login)) throw new InputError(BAD_LOGIN, 'login');
+    if (!/^[\p{L}\p{N}._@-]{1,64}$/u.test(login)) throw new InputError(message('user.badLogin'), 'login');
     const row = { login, login_key: loginKey(login), role, totp_required, password_hash: await hashPassword(password) };
     return exclusively(async (trx) => {
-      if (setupSecret !== undefined && !(await isSetupOpen(trx, setupSecret))) throw new InputError(SETUP_CLOSED);
+      if (setupSecret !== undefined && !(await isSetupOpen(trx, setupSecret)))
+        throw new InputError(message('setup.closed'));
       await trx('setup_links').delete();
-      const user = theOnly(await trx('staff_users').insert(row).returning<User[]>('*'));
+      const user = userOf(theOnly(await trx('staff_users').insert(row, '*')));
       await staffLog.record(
         trx,
         actor,
@@ -81,7 +73,7 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
       );
       return user;
     }).catch((error: unknown) => {
-      throw duplicateIn(error) === 'staff_users_login' ? new InputError(LOGIN_TAKEN, 'login') : error;
+      throw duplicateIn(error) === 'staff_users_login' ? new InputError(message('user.loginTaken'), 'login') : error;
     });
   }
 
@@ -90,17 +82,17 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
     actor: Actor,
     id: number,
     action: StaffAction,
-    update: Partial<User> | null,
+    update: Partial<UserRow> | null,
     endSessions: boolean,
   ): Promise<void> {
     return exclusively(async (trx) => {
-      const before = theOnly(await trx<User>('staff_users').where({ id }));
-      const user = trx<User>('staff_users').where({ id });
+      const before = userOf(theOnly(await trx('staff_users').where({ id })));
+      const user = trx('staff_users').where({ id });
       const [after] = await (update
         ? user.update({ ...update, session_epoch: before.session_epoch + Number(endSessions) }, '*')
         : user.delete().then(() => []));
-      const admin = await trx<User>('staff_users').where({ role: 'admin', enabled: true }).first();
-      if (!admin && before.role === 'admin' && before.enabled) throw new InputError(LAST_ADMIN);
+      const admin = await trx('staff_users').where({ role: 'admin', enabled: true }).first();
+      if (!admin && before.role === 'admin' && before.enabled) throw new InputError(message('user.lastAdmin'));
       const changes = changesBetween(SETTINGS, before, after);
       if (action !== 'user.change' || Object.keys(changes).length > 0)
         await staffLog.record(trx, actor, userEvent(action, before, { changes }));
@@ -108,9 +100,9 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
   }
 
   return {
-    list: async () => db<User>('staff_users').orderBy('login_key'),
-    get: (id) => db<User>('staff_users').where({ id }).first(),
-    find: (login) => db<User>('staff_users').where('login_key', loginKey(login)).first(),
+    list: async () => (await db('staff_users').orderBy('login_key')).map(userOf),
+    get: (id) => findUserRow(db, { id }).then((row) => row && userOf(row)),
+    find: (login) => findUserRow(db, { login_key: loginKey(login) }).then((row) => row && userOf(row)),
     add: (actor, user) => add(actor, user),
     change: (actor, id, settings) => alter(actor, id, 'user.change', settings, settings.enabled === false),
     remove: (actor, id) => alter(actor, id, 'user.remove', null, true),
@@ -127,7 +119,7 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
 
     openSetup: () =>
       exclusively(async (trx) => {
-        if (await trx<User>('staff_users').first()) return undefined;
+        if (await trx('staff_users').first()) return undefined;
         const secret = generateSecret();
         await trx('setup_links').insert({ hash: hashSecret(secret) });
         return secret;

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
-import { createBatcher, Overloaded } from '../../app/concurrency/batcher';
+import { createBatcher } from '../../app/concurrency/batcher';
 import { failureOf } from '../support/wait';
 
 function gated(options = {}) {
@@ -32,7 +32,7 @@ describe('batching', () => {
   it('refuses at once when its queue is full', async () => {
     const { open, add } = gated({ maxWaiting: 2 });
     const queued = [add(1), add(2)];
-    expect(await failureOf(add(3))).to.be.instanceOf(Overloaded);
+    expect(await failureOf(add(3))).to.include({ kind: 'overloaded' });
     open();
     expect(await Promise.all(queued)).to.eql([10, 20]);
   });

@@ -35,7 +35,7 @@ describe('signing in', () => {
       .to.match(/HttpOnly; SameSite=Lax$/)
       .and.not.contain(before);
     await service.http.get('/admin/history').set('Cookie', before).expect(302);
-    expect((await service.users.find('аудитор')).password_hash).to.match(/^scrypt\$/);
+    expect((await service.sql('select password_hash from staff_users'))[0].password_hash).to.match(/^scrypt\$/);
   });
 
   it('works over plain HTTP, and sets secure cookies behind HTTPS', async () => {

@@ -1,6 +1,10 @@
 import { expect } from 'chai';
 import supertest from 'supertest';
+import { failOnMissingValues } from '../../app/console/templates';
+import { pageOf } from './page';
 import { PASSWORD, storeUser } from './staff';
+
+failOnMissingValues();
 
 export { PASSWORD };
 
@@ -27,8 +31,22 @@ export function visitor(url) {
       .send({ ...fields, _csrf });
   };
   const follow = (response) => (response.status === 302 ? agent.get(response.headers.location).redirects(5) : response);
+  const browser = {
+    /** Resolves to a page object. */
+    open: async (path) => pageOf(await agent.get(path).redirects(5), browser),
+    /** Sends exactly these fields, as a page's form does, and resolves to the page object that follows. */
+    async send(method, path, fields) {
+      const request = method === 'post' ? agent.post(path).type('form').send(fields) : agent.get(path).query(fields);
+      return pageOf(await follow(await request), browser);
+    },
+    /** Posts to a path without opening its form first, and resolves to the page object that follows. */
+    postForm: async (path, fields?) => pageOf(await follow(await post(path, fields)), browser),
+  };
   return {
-    ...{ agent, csrf, post },
+    ...browser,
+    agent,
+    csrf,
+    post,
     get: (path) => agent.get(path),
     read: async (path) => textOf(await agent.get(path).expect(200)),
     /** Posts, and resolves to the page that the browser would end on. */

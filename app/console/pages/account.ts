@@ -1,21 +1,25 @@
 import { Router, type Request, type Response } from 'express';
 import { toString as drawQrCode } from 'qrcode';
 import { callerAddress } from '../../http/address';
-import { InputError } from '../../messages/errors';
+import { message, type Key } from '../../messages';
+import { AppError, InputError } from '../../messages/errors';
 import type { Services } from '../../services';
 import { newTotpSecret, stepOf, totpUri } from '../../staff/totp';
-import { found, PageError } from '../errors';
-import { password, required, text } from '../fields';
-import { readForm, submission, type Done } from '../form';
-import type { Key } from '../locales';
-import { render, type Page } from '../page';
+import type { User } from '../../staff/user';
+import { password, required } from '../fields';
+import { readForm, submission, type NextPage } from '../form';
+import { found, type Page } from '../page';
 import { beginSession } from '../session';
-import { NEW_PASSWORD, repeatedPassword } from './new-password';
+import { defineView } from '../view';
+import { NEW_PASSWORD } from './new-password';
 
-const WRONG_CODE = {
-  ru: 'Код не подходит. Проверьте время на телефоне и введите новый код',
-  en: "The code does not fit. Check the phone's clock and enter a new code",
-};
+const renderAccount = defineView<{ user: User }>('users/account');
+const renderEnrolment = defineView<{
+  mustEnrol: boolean;
+  /** A new secret for the user to copy. It is no credential until a first code confirms it. */
+  secret: string;
+  qrCode: string;
+}>('users/codes');
 
 export function accountRoutes({ keyring, signIn, users }: Services): Router {
   /** A session left open at a desk must not be enough to take the account. */
@@ -24,7 +28,7 @@ export function accountRoutes({ keyring, signIn, users }: Services): Router {
   }
 
   /** The change has ended all the user's sessions, and this one is begun again. */
-  async function stay({ req, locals }: Response, notice: Key): Promise<Done> {
+  async function stay({ req, locals }: Response, notice: Key): Promise<NextPage> {
     await beginSession(req, found(await users.get(locals.user.id)), 'complete');
     return ['/admin/account', notice];
   }
@@ -33,37 +37,42 @@ export function accountRoutes({ keyring, signIn, users }: Services): Router {
     return keyring.decrypt((session.offeredSecret ??= keyring.encrypt(newTotpSecret())));
   }
 
-  const accountPage: Page = (_request, response) => render(response, 'users/account', 'account');
+  const accountPage: Page = (_request, response) => renderAccount(response, 'account', { user: response.locals.user });
 
   const codesPage: Page = async (request, response) => {
     const secret = offeredSecret(request);
-    const qrCode = await drawQrCode(totpUri(secret, response.locals.user.login), { type: 'svg' });
-    render(response, 'users/codes', 'codes', { secret, qrCode });
+    const { login, totp_required, totp_enabled } = response.locals.user;
+    const qrCode = await drawQrCode(totpUri(secret, login), { type: 'svg' });
+    renderEnrolment(response, 'codes', { mustEnrol: totp_required && !totp_enabled, secret, qrCode });
   };
 
   const changePassword = submission(accountPage, async (_request, response) => {
     const { actor, user } = response.locals;
-    const form = await readForm(response, { current: password, ...NEW_PASSWORD });
+    const form = await readForm<{ current: string; password: string }>(response, [
+      password('current'),
+      ...NEW_PASSWORD,
+    ]);
     await checkOwner(response, form.current, 'current');
-    await users.setPassword(actor, user.id, repeatedPassword(form));
+    await users.setPassword(actor, user.id, form.password);
     return stay(response, 'account.passwordChanged');
   });
 
   const turnCodesOn = submission(codesPage, async (request, response) => {
     const { actor, user } = response.locals;
-    const form = await readForm(response, { code: required(text), current: password });
+    const form = await readForm<{ code: string; current: string }>(response, [required('code'), password('current')]);
     await checkOwner(response, form.current, 'current');
     const secret = offeredSecret(request);
     const step = stepOf(secret, form.code);
-    if (step === undefined) throw new InputError(WRONG_CODE, 'code');
+    if (step === undefined) throw new InputError(message('codes.wrongFirstCode'), 'code');
     await users.setTotp(actor, user.id, { secret: keyring.encrypt(secret), step });
     return stay(response, 'codes.turnedOn');
   });
 
   const turnCodesOff = submission(accountPage, async (_request, response) => {
     const { actor, user } = response.locals;
-    if (user.totp_required) throw new PageError('forbidden');
-    await checkOwner(response, (await readForm(response, { confirm: password })).confirm, 'confirm');
+    if (user.totp_required) throw new AppError('forbidden');
+    const { confirm } = await readForm<{ confirm: string }>(response, [password('confirm')]);
+    await checkOwner(response, confirm, 'confirm');
     await users.setTotp(actor, user.id, null);
     return stay(response, 'codes.turnedOff');
   });

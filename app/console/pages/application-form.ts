@@ -1,45 +1,45 @@
 import type { Response } from 'express';
+import { body } from 'express-validator';
 import {
-  DEFAULT_LIFETIME_SECONDS,
   DOCTOR_SETTINGS,
   MAX_FAILURE_LIMIT,
   MAX_LIFETIME_SECONDS,
   METHODS,
-  parseApplicationName,
   parseNetworks,
   type ApplicationSettings,
 } from '../../applications/application';
 import { parseGuid } from '../../identifiers/guid';
-import { checkbox, oneOf, optional, required, severalOf, verbatim, wholeNumber } from '../fields';
+import { message } from '../../messages';
+import { checkbox, NOT_LISTED, optional, parsed, required, single } from '../fields';
 import { readForm } from '../form';
 
-export const APPLICATION_CHOICES = {
-  methods: METHODS,
-  doctorSettings: DOCTOR_SETTINGS,
-  defaultLifetime: DEFAULT_LIFETIME_SECONDS,
-};
+const LIFETIMES = { min: 1, max: MAX_LIFETIME_SECONDS };
+const LIMITS = { min: 0, max: MAX_FAILURE_LIMIT };
 
-const FORM = {
-  name: required(parseApplicationName),
-  guid: optional(parseGuid),
-  doctor: required(oneOf(DOCTOR_SETTINGS)),
-  privilege: checkbox,
-  lifetimeSeconds: optional(wholeNumber(1, MAX_LIFETIME_SECONDS)),
-  methods: severalOf(METHODS),
-  networks: verbatim(parseNetworks),
-  requiresSecret: checkbox,
-  updatesRegistry: checkbox,
-  identifierLimit: optional(wholeNumber(0, MAX_FAILURE_LIMIT)),
-  addressLimit: optional(wholeNumber(0, MAX_FAILURE_LIMIT)),
-};
+const FORM = [
+  required('name'),
+  parsed(optional('guid'), parseGuid),
+  required('doctor').isIn(DOCTOR_SETTINGS).withMessage(NOT_LISTED),
+  checkbox('privilege'),
+  optional('lifetimeSeconds').isInt(LIFETIMES).withMessage(message('field.wholeNumber', LIFETIMES)).toInt(),
+  body('methods').toArray().isIn(METHODS).withMessage(NOT_LISTED),
+  parsed(single('networks').default(''), parseNetworks),
+  checkbox('requiresSecret'),
+  checkbox('updatesRegistry'),
+  optional('identifierLimit').isInt(LIMITS).withMessage(message('field.wholeNumber', LIMITS)).toInt(),
+  optional('addressLimit').isInt(LIMITS).withMessage(message('field.wholeNumber', LIMITS)).toInt(),
+];
+
+type ApplicationForm = Partial<ApplicationSettings> & Pick<ApplicationSettings, 'name' | 'methods'>;
 
 /** An empty GUID is generated or left as it is, and an empty number means the service's default. */
-export async function readApplication(response: Response): Promise<Partial<ApplicationSettings> & { name: string }> {
-  const {
-    lifetimeSeconds = null,
-    identifierLimit = null,
-    addressLimit = null,
-    ...rest
-  } = await readForm(response, FORM);
-  return { ...rest, lifetimeSeconds, identifierLimit, addressLimit };
+export async function readApplication(response: Response): Promise<ApplicationForm> {
+  const form = await readForm<ApplicationForm>(response, FORM);
+  return {
+    ...form,
+    methods: METHODS.filter((method) => form.methods.includes(method)),
+    lifetimeSeconds: form.lifetimeSeconds ?? null,
+    identifierLimit: form.identifierLimit ?? null,
+    addressLimit: form.addressLimit ?? null,
+  };
 }

@@ -1,14 +1,20 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
-import { DEFAULT_SETTINGS, type Application } from '../../applications/application';
+import {
+  DEFAULT_LIFETIME_SECONDS,
+  DEFAULT_SETTINGS,
+  DOCTOR_SETTINGS,
+  METHODS,
+  type Application,
+} from '../../applications/application';
 import { risksOf } from '../../applications/risks';
 import type { Counts } from '../../history/statistics';
+import type { Key } from '../../messages';
 import type { Services } from '../../services';
-import { found } from '../errors';
-import { submission, type Done } from '../form';
-import type { Key } from '../locales';
-import { render, type Page } from '../page';
+import { submission, type FormAction } from '../form';
+import { found, type Page } from '../page';
 import { idIn } from '../urls';
-import { APPLICATION_CHOICES, readApplication } from './application-form';
+import { readApplication } from './application-form';
+import { renderApplication, renderForm, renderList, shown } from './application-views';
 import { sampleRequest } from './sample-request';
 
 const WEEK_MS = 7 * 86_400_000;
@@ -22,25 +28,27 @@ export function applicationRoutes({ applications, config, history, keyring, lpus
     return (id) => counts.find((one) => one.id === id) ?? { issued: 0, refused: 0 };
   }
 
-  const listPage: Page = async (_request, response) =>
-    render(response, 'applications/list', 'menu.applications', {
-      applications: await applications.list(),
-      useOf: await weeklyUse(),
+  const listPage: Page = async (_request, response) => {
+    const useOf = await weeklyUse();
+    renderList(response, 'menu.applications', {
+      applications: (await applications.list()).map((one) => ({ application: shown(one), use: useOf(one.id) })),
     });
+  };
 
-  const formData = { ...APPLICATION_CHOICES, limits: config.throttle };
+  const defaults = { defaultLifetime: DEFAULT_LIFETIME_SECONDS, limits: config.throttle };
+  const formData = { ...defaults, methods: METHODS, doctorSettings: DOCTOR_SETTINGS };
 
   const newPage: Page = (_request, response) =>
-    render(response, 'applications/form', 'application.new', { ...formData, application: DEFAULT_SETTINGS });
+    renderForm(response, 'application.new', { ...formData, application: DEFAULT_SETTINGS });
 
   const editPage: Page = async (request, response) =>
-    render(response, 'applications/form', 'application.edit', { ...formData, application: await load(request) });
+    renderForm(response, 'application.edit', { ...formData, application: shown(await load(request)) });
 
   const applicationPage: Page = async (request, response) => {
     const application = await load(request);
-    render(response, 'applications/show', application, {
-      ...formData,
-      application,
+    renderApplication(response, application, {
+      ...defaults,
+      application: shown(application),
       risks: risksOf(application, config.throttle.perIdentifier),
       use: (await weeklyUse())(application.id),
       recent: await history.find({ applicationId: application.id }, { order: 'desc', limit: RECENT_REQUESTS }),
@@ -49,7 +57,7 @@ export function applicationRoutes({ applications, config, history, keyring, lpus
   };
 
   /** Reloads this node's copy before it answers, so that the change holds here at once. */
-  function change(page: Page, act: (request: Request, response: Response) => Promise<Done>): RequestHandler {
+  function change(page: Page, act: FormAction): RequestHandler {
     return submission(page, async (request, response) => {
       const done = await act(request, response);
       await tokens.referenceData.refresh();

@@ -1,35 +1,60 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
-import { parseGuid } from '../../identifiers/guid';
+import type { HistoryRow } from '../../history/entry';
+import type { StaffLogRow } from '../../history/staff-log';
+import { parseGuid, type Guid } from '../../identifiers/guid';
 import { maskIfNumber } from '../../identifiers/text';
+import type { Key } from '../../messages';
 import { fullName, type Card } from '../../registry/card';
 import { cardEvent } from '../../registry/cards';
+import type { Lpu, LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
-import { found } from '../errors';
-import { knownLpu, oneOf, optional, required, text } from '../fields';
+import { knownLpu, NOT_LISTED, optional, parsed, required } from '../fields';
 import { readFilters, readForm, submission } from '../form';
-import type { Key } from '../locales';
-import { render, type Page } from '../page';
-import { NO_ROWS, numberedPage, PAGE_NUMBER } from '../paging';
+import { found, type Page } from '../page';
+import { NO_ROWS, numberedPage, PAGE_NUMBER, type Paged } from '../paging';
 import { guidIn } from '../urls';
+import { defineView } from '../view';
 import { readCard } from './card-form';
 
 const STATUSES = ['open', 'closed'] as const;
 const RECENT = { order: 'desc', limit: 10 } as const;
+
+interface Filters {
+  q?: string;
+  lpu?: Lpu;
+  status?: (typeof STATUSES)[number];
+  page?: number;
+}
+
+const renderSearch = defineView<{ page: Paged<Card>; lpus: LpuIndex; statuses: typeof STATUSES }>('cards/search');
+const renderForm = defineView<{ card: Partial<Card>; lpus: LpuIndex }>('cards/form');
+const renderCard = defineView<{
+  card: Card;
+  lpus: LpuIndex;
+  others: Card[];
+  statusChanges: StaffLogRow[];
+  recent: HistoryRow[];
+  locks: { until: Date }[];
+}>('cards/show');
 
 export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: Services): Router {
   const load = async (request: Request): Promise<Card> => found(await cards.get(guidIn(request)));
 
   const searchPage: Page = async (request, response) => {
     const index = await lpus.load();
-    const form = { q: optional(text), lpu: optional(knownLpu(index)), status: optional(oneOf(STATUSES)) };
-    const filters = await readFilters(response, { ...form, ...PAGE_NUMBER });
+    const filters = await readFilters<Filters>(response, [
+      optional('q'),
+      parsed(optional('lpu'), knownLpu(index)),
+      optional('status').isIn(STATUSES).withMessage(NOT_LISTED),
+      PAGE_NUMBER,
+    ]);
     const { q, lpu, status, page: number } = filters ?? {};
     const page = filters
       ? await numberedPage(request, number, (...slice) => cards.search({ text: q, lpuId: lpu?.id, status }, ...slice))
       : NO_ROWS;
     const facts = { text: q && maskIfNumber(q), lpu: lpu?.name, status, found: page.rows.length };
     if (filters) await staffLog.note(response.locals.actor, { action: 'card.search', facts });
-    render(response, 'cards/search', 'menu.cards', { page, lpus: index, statuses: STATUSES });
+    renderSearch(response, 'menu.cards', { page, lpus: index, statuses: STATUSES });
   };
 
   const cardPage: Page = async (request, response) => {
@@ -43,22 +68,25 @@ export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: S
       recent: await history.find({ patient: card.person_guid }, RECENT),
       locks: await tokens.lockouts.ofPerson(card.person_guid),
     };
-    render(response, 'cards/show', { name: fullName(card) }, data);
+    renderCard(response, { name: fullName(card) }, data);
   };
 
   /** A further card of a known person starts as a copy of one of theirs. */
   const newPage: Page = async (request, response) => {
-    const { like } = (request.method === 'GET' && (await readFilters(response, { like: optional(parseGuid) }))) || {};
+    const { like } =
+      (request.method === 'GET' &&
+        (await readFilters<{ like?: Guid }>(response, [parsed(optional('like'), parseGuid)]))) ||
+      {};
     const model = like && (await cards.get(like));
     if (model) await staffLog.note(response.locals.actor, cardEvent('card.view', model));
     const card = { ...model, guid: undefined, lpu_id: undefined };
-    render(response, 'cards/form', 'card.new', { card, lpus: await lpus.load() });
+    renderForm(response, 'card.new', { card, lpus: await lpus.load() });
   };
 
   const editPage: Page = async (request, response) => {
     const card = await load(request);
     await staffLog.note(response.locals.actor, cardEvent('card.view', card));
-    render(response, 'cards/form', 'card.edit', { card, lpus: await lpus.load() });
+    renderForm(response, 'card.edit', { card, lpus: await lpus.load() });
   };
 
   const add = submission(newPage, async (_request, response) => {
@@ -83,10 +111,14 @@ export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: S
   }
 
   const close = button('card.wasClosed', async (response, { guid }) =>
-    cards.close(response.locals.actor, guid, (await readForm(response, { reason: required(text) })).reason),
+    cards.close(
+      response.locals.actor,
+      guid,
+      (await readForm<{ reason: string }>(response, [required('reason')])).reason,
+    ),
   );
   const reopen = button('card.wasReopened', async (response, { guid }) =>
-    cards.reopen(response.locals.actor, guid, (await readForm(response, { note: optional(text) })).note),
+    cards.reopen(response.locals.actor, guid, (await readForm<{ note?: string }>(response, [optional('note')])).note),
   );
   const moveOut = button('card.wasMoved', ({ locals }, { guid }) => people.moveOut(locals.actor, guid));
   const unlock = button('lock.lifted', ({ locals }, card) =>

@@ -1,28 +1,43 @@
 import { Router, type Request, type Response } from 'express';
+import { BYTE_ORDER_MARK, spreadsheetLines } from '../../csv/spreadsheet';
 import { fileError } from '../../imports/file-errors';
 import { headingOf } from '../../imports/import-file';
 import { BUSY, REJECTION_DAYS, UPLOAD_HOURS, type Job } from '../../imports/jobs/store';
 import { LIMITS, megabytes } from '../../imports/limits';
+import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import { BYTE_ORDER_MARK, spreadsheetLines } from '../../csv/spreadsheet';
+import type { LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
-import { found } from '../errors';
-import { checkbox, oneOf, optional, required, text } from '../fields';
+import { checkbox, NOT_LISTED, optional, required } from '../fields';
 import { readFilters, readForm, submission } from '../form';
-import { render, sendCsv, type Page } from '../page';
-import { numberedPage, PAGE_NUMBER } from '../paging';
+import { found, sendCsv, type Page } from '../page';
+import { numberedPage, PAGE_NUMBER, type Paged } from '../paging';
 import { idIn } from '../urls';
-import { optionChoices, readOptions } from './import-options';
+import { defineView } from '../view';
+import { optionChoices, readOptions, type OptionChoices } from './import-options';
 
 const KINDS = ['cards', 'lpus'] as const;
 const REJECTIONS_SHOWN = 20;
 const REJECTIONS_PER_READ = 500;
 
-const NO_FILE = { ru: 'Выберите файл', en: 'Choose a file' };
-const HAS_BAD_ROWS = {
-  ru: 'В файле есть ошибки: исправьте его или согласитесь пропустить эти строки',
-  en: 'The file has bad rows: correct it, or agree to skip them',
-};
+const renderList = defineView<{
+  page: Paged<Job>;
+  kinds: typeof KINDS;
+  lpus: LpuIndex;
+  megabytes: number;
+}>('imports/list');
+
+interface JobModel extends OptionChoices {
+  job: Job;
+  busy: boolean;
+  rejections: Awaited<ReturnType<Services['imports']['rejections']>>;
+  /** How long an upload and its rejected rows are kept. */
+  kept: { hours: number; days: number };
+  headingOf: typeof headingOf;
+  lpus: LpuIndex;
+}
+
+const renderJob = defineView<JobModel>('imports/show');
 
 export function importRoutes({ imports, lpus, staffLog }: Services): Router {
   const load = async (request: Request): Promise<Job> => found(await imports.get(idIn(request)));
@@ -49,8 +64,9 @@ export function importRoutes({ imports, lpus, staffLog }: Services): Router {
   }
 
   const listPage: Page = async (request, response) => {
-    const filters = request.method === 'GET' ? await readFilters(response, PAGE_NUMBER) : undefined;
-    render(response, 'imports/list', 'menu.imports', {
+    const filters =
+      request.method === 'GET' ? await readFilters<{ page?: number }>(response, [PAGE_NUMBER]) : undefined;
+    renderList(response, 'menu.imports', {
       page: await numberedPage(request, filters?.page, (offset, limit) => imports.list(offset, limit)),
       kinds: KINDS,
       lpus: await lpus.load(),
@@ -66,13 +82,16 @@ export function importRoutes({ imports, lpus, staffLog }: Services): Router {
     if (job.status === 'checked') await staffLog.note(response.locals.actor, { action: 'import.view', ...about(job) });
     const kept = { hours: UPLOAD_HOURS, days: REJECTION_DAYS };
     const data = { ...optionChoices(job), job, busy, rejections, kept, headingOf, lpus: await lpus.load() };
-    render(response, 'imports/show', { name: job.file_name }, data);
+    renderJob(response, { name: job.file_name }, data);
   };
 
   const upload = submission(listPage, async (request, response) => {
     const { actor, upload: file } = response.locals;
-    const { kind, lpu } = await readForm(response, { kind: required(oneOf(KINDS)), lpu: optional(text) });
-    if (!file) throw new InputError(NO_FILE, 'file');
+    const { kind, lpu } = await readForm<{ kind: Job['kind']; lpu?: string }>(response, [
+      required('kind').isIn(KINDS).withMessage(NOT_LISTED),
+      optional('lpu'),
+    ]);
+    if (!file) throw new InputError(message('import.noFile'), 'file');
     if (Number(request.get('Content-Length')) > LIMITS.fileBytes) throw fileError.tooLarge();
     return [`/admin/imports/${await imports.upload(actor, kind, file.name, file.content, { lpu })}`];
   });
@@ -86,8 +105,8 @@ export function importRoutes({ imports, lpus, staffLog }: Services): Router {
   /** Applies the options that the preview was made with, and no others. */
   const apply = submission(jobPage, async (request, response) => {
     const { id, options, summary } = await load(request);
-    const { skipInvalid } = await readForm(response, { skipInvalid: checkbox });
-    if (summary?.rejected && !skipInvalid) throw new InputError(HAS_BAD_ROWS, 'skipInvalid');
+    const { skipInvalid } = await readForm<{ skipInvalid: boolean }>(response, [checkbox('skipInvalid')]);
+    if (summary?.rejected && !skipInvalid) throw new InputError(message('import.hasBadRows'), 'skipInvalid');
     await imports.resume(response.locals.actor, id, { ...options, skipInvalid, dryRun: false });
     return [`/admin/imports/${id}`];
   });

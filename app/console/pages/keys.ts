@@ -1,27 +1,43 @@
 import { Router, type Request } from 'express';
+import { message } from '../../messages';
 import type { Services } from '../../services';
-import { ALGORITHMS, signingKey, stateOf } from '../../tokens/keys/key';
+import { ALGORITHMS, signingKey, stateOf, type Algorithm, type KeyState } from '../../tokens/keys/key';
 import {
   DEFAULT_ROTATION_DELAY_SECONDS,
   MAX_ROTATION_DELAY_SECONDS,
   MIN_ROTATION_DELAY_SECONDS,
 } from '../../tokens/keys/store';
-import { oneOf, required, wholeNumber } from '../fields';
+import { NOT_LISTED, required } from '../fields';
 import { readForm, submission } from '../form';
-import { render, type Page } from '../page';
+import type { Page } from '../page';
+import { defineView } from '../view';
 
-const ROTATION = {
-  algorithm: required(oneOf(ALGORITHMS)),
-  delay: required(wholeNumber(MIN_ROTATION_DELAY_SECONDS, MAX_ROTATION_DELAY_SECONDS)),
-};
+const DELAYS = { min: MIN_ROTATION_DELAY_SECONDS, max: MAX_ROTATION_DELAY_SECONDS };
+const ROTATION = [
+  required('algorithm').isIn(ALGORITHMS).withMessage(NOT_LISTED),
+  required('delay').isInt(DELAYS).withMessage(message('field.wholeNumber', DELAYS)).toInt(),
+];
 
 const kidIn = (request: Request): string => String(request.params.kid);
+
+const renderList = defineView<{
+  keys: { kid: string; algorithm: Algorithm; state: KeyState; signsFrom: Date; fromSetting: boolean }[];
+  algorithms: readonly Algorithm[];
+  current: Algorithm | undefined;
+  defaultDelay: number;
+}>('keys/list');
 
 export function keyRoutes({ keyring, tokens: { keys, referenceData } }: Services): Router {
   const listPage: Page = async (_request, response) => {
     const [all, now] = [await keys.list(), Date.now()];
-    render(response, 'keys/list', 'menu.keys', {
-      keys: all.toReversed().map((key) => ({ ...key, state: stateOf(key, now) })),
+    renderList(response, 'menu.keys', {
+      keys: all.toReversed().map((key) => ({
+        kid: key.kid,
+        algorithm: key.algorithm,
+        state: stateOf(key, now),
+        signsFrom: key.signsFrom,
+        fromSetting: key.fingerprint !== null,
+      })),
       algorithms: ALGORITHMS,
       current: signingKey(all, now)?.algorithm,
       defaultDelay: DEFAULT_ROTATION_DELAY_SECONDS,
@@ -29,7 +45,7 @@ export function keyRoutes({ keyring, tokens: { keys, referenceData } }: Services
   };
 
   const rotate = submission(listPage, async (_request, response) => {
-    const { algorithm, delay } = await readForm(response, ROTATION);
+    const { algorithm, delay } = await readForm<{ algorithm: Algorithm; delay: number }>(response, ROTATION);
     await keys.rotate(response.locals.actor, algorithm, delay);
     await referenceData.refresh();
     return ['/admin/keys', 'key.rotated'];

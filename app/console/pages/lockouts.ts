@@ -1,24 +1,38 @@
 import { Router } from 'express';
+import { AppError } from '../../messages/errors';
 import type { Services } from '../../services';
-import { PageError } from '../errors';
-import { required, text } from '../fields';
+import type { Lockout } from '../../tokens/throttle/lockouts';
+import { required } from '../fields';
 import { readForm, submission } from '../form';
-import { render, type Page } from '../page';
+import type { Page } from '../page';
+import { defineView } from '../view';
 
 const LOCKS_SHOWN = 200;
+
+const renderList = defineView<{
+  locks: Lockout[];
+  more: boolean;
+  limits: { perIdentifier: number; perAddress: number };
+  mayUnlockAddresses: boolean;
+}>('locks/list');
 
 export function lockoutRoutes({ config, tokens: { lockouts } }: Services): Router {
   const listPage: Page = async (_request, response) => {
     const listed = await lockouts.list(LOCKS_SHOWN + 1);
-    const data = { locks: listed.slice(0, LOCKS_SHOWN), more: listed.length > LOCKS_SHOWN, limits: config.throttle };
-    render(response, 'locks/list', 'menu.locks', data);
+    renderList(response, 'menu.locks', {
+      locks: listed.slice(0, LOCKS_SHOWN),
+      more: listed.length > LOCKS_SHOWN,
+      limits: config.throttle,
+      mayUnlockAddresses: response.locals.user.role === 'admin',
+    });
   };
 
   const unlock = submission(listPage, async (_request, response) => {
     const { actor, user } = response.locals;
-    const lockout = await lockouts.get((await readForm(response, { key: required(text) })).key);
+    const { key } = await readForm<{ key: string }>(response, [required('key')]);
+    const lockout = await lockouts.get(key);
     // A locked address may be an attack in progress, which is not for a registry desk to judge.
-    if (lockout?.kind === 'address' && user.role !== 'admin') throw new PageError('forbidden');
+    if (lockout?.kind === 'address' && user.role !== 'admin') throw new AppError('forbidden');
     if (lockout) await lockouts.unlock(actor, lockout);
     return ['/admin/locks', 'lock.lifted'];
   });

@@ -2,21 +2,27 @@ import { randomUUID } from 'node:crypto';
 import { Router, type Request } from 'express';
 import { parseGuid, type Guid } from '../../identifiers/guid';
 import { parseMcod } from '../../identifiers/mcod';
-import { parseLpuName, searchLpus, type Lpu } from '../../registry/lpu';
+import { parseLpuName, searchLpus, type Lpu, type LpuFields } from '../../registry/lpu';
+import type { CardCounts } from '../../registry/lpus';
 import type { Services } from '../../services';
-import { found } from '../errors';
-import { optional, text, verbatim } from '../fields';
+import { optional, parsed, single } from '../fields';
 import { readFilters, readForm, submission } from '../form';
-import { render, type Page } from '../page';
-import { NO_ROWS, numberedPage, PAGE_NUMBER } from '../paging';
+import { found, type Page } from '../page';
+import { NO_ROWS, numberedPage, PAGE_NUMBER, type Paged } from '../paging';
 import { idIn, link } from '../urls';
+import { defineView } from '../view';
 
-const FORM = {
-  name: verbatim(parseLpuName),
-  mcod: optional(parseMcod),
-  guid: optional(parseGuid),
-  host: optional(text),
-};
+const FORM = [
+  parsed(single('name').default(''), parseLpuName),
+  parsed(optional('mcod'), parseMcod),
+  parsed(optional('guid'), parseGuid),
+  optional('host'),
+];
+
+type LpuForm = Partial<LpuFields> & { name: string };
+
+const renderList = defineView<{ page: Paged<Lpu>; counts: Map<number, CardCounts> }>('lpus/list');
+const renderForm = defineView<{ lpu: Lpu | undefined; hosts: string[] }>('lpus/form');
 
 export function lpuRoutes({ lpus, tokens }: Services): Router {
   async function load(request: Request): Promise<Lpu | undefined> {
@@ -24,23 +30,23 @@ export function lpuRoutes({ lpus, tokens }: Services): Router {
   }
 
   const listPage: Page = async (request, response) => {
-    const filters = await readFilters(response, { q: optional(text), ...PAGE_NUMBER });
+    const filters = await readFilters<{ q?: string; page?: number }>(response, [optional('q'), PAGE_NUMBER]);
     const matching = searchLpus(await lpus.load(), filters?.q ?? '');
     const page = filters
       ? await numberedPage(request, filters.page, (offset, limit) => matching.slice(offset, offset + limit))
       : NO_ROWS;
-    render(response, 'lpus/list', 'menu.lpus', { page, counts: await lpus.cardCounts(page.rows.map(({ id }) => id)) });
+    renderList(response, 'menu.lpus', { page, counts: await lpus.cardCounts(page.rows.map(({ id }) => id)) });
   };
 
   const formPage: Page = async (request, response) => {
     const lpu = await load(request);
     const hosts = [...new Set((await lpus.load()).all.flatMap(({ host }) => host ?? []))].sort();
-    render(response, 'lpus/form', lpu ?? 'lpu.new', { lpu, hosts });
+    renderForm(response, lpu ?? 'lpu.new', { lpu, hosts });
   };
 
   const save = submission(formPage, async (request, response) => {
     const before = await load(request);
-    const { name, mcod = null, host = null, guid = before?.guid } = await readForm(response, FORM);
+    const { name, mcod = null, host = null, guid = before?.guid } = await readForm<LpuForm>(response, FORM);
     const fields = { name, mcod, host, guid: guid ?? (randomUUID() as Guid) };
     await lpus.save(response.locals.actor, before?.id, fields);
     await tokens.referenceData.refresh();

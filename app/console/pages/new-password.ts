@@ -1,11 +1,10 @@
-import { InputError } from '../../messages/errors';
+import { message } from '../../messages';
 import { password } from '../fields';
-import type { Values } from '../form';
 
 /** A password that its own user chooses is typed twice. */
-export const NEW_PASSWORD = { password, repeat: password };
-
-export function repeatedPassword(form: Values<typeof NEW_PASSWORD>): string {
-  if (form.password === form.repeat) return form.password;
-  throw new InputError({ ru: 'Пароли не совпадают', en: 'The passwords differ' }, 'repeat');
-}
+export const NEW_PASSWORD = [
+  password('password'),
+  password('repeat')
+    .custom((repeat, { req }) => repeat === (req.body as { password?: unknown }).password)
+    .withMessage(message('password.differs')),
+];

@@ -1,12 +1,12 @@
 import { Router } from 'express';
-import { risksOf } from '../../applications/risks';
+import { risksOf, type Risk } from '../../applications/risks';
 import type { Counts } from '../../history/statistics';
-import type { Clock } from '../../time/clock';
 import type { Services } from '../../services';
-import { chartOf, type Bucket } from '../chart';
-import { oneOf, optional } from '../fields';
+import type { Clock } from '../../time/clock';
+import { chartOf, type Bucket, type Chart } from '../chart';
+import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
-import { render } from '../page';
+import { defineView } from '../view';
 
 const PERIODS = ['1', '7', '30', '90'] as const;
 const HOUR_MS = 3_600_000;
@@ -33,9 +33,24 @@ function bucketsOf(clock: Clock, since: Date, days: number, hours: (Counts & { h
   return buckets;
 }
 
+const FILTERS = [optional('days').isIn(PERIODS).withMessage(NOT_LISTED)];
+
+const renderOverview = defineView<{
+  days: string;
+  periods: readonly string[];
+  /** The first day of the period. */
+  from: string;
+  totals: Counts & { failed: number };
+  chart: Chart;
+  reasons: { reason: string; count: number }[];
+  busiest: (Counts & { id: number | null; name: string | undefined })[];
+  risks: { id: number; name: string; risk: Risk }[];
+  demo: boolean;
+}>('overview/index');
+
 export function overviewRoutes({ applications, clock, config, history, isDemo }: Services): Router {
   return Router().get('/', async (_request, response) => {
-    const { days = '30' } = (await readFilters(response, { days: optional(oneOf(PERIODS)) })) ?? {};
+    const { days = '30' } = (await readFilters<{ days?: string }>(response, FILTERS)) ?? {};
     const since = clock.startOf(clock.dayOf(new Date()), 1 - Number(days));
     const { statistics } = history;
     const hours = await statistics.byHour(since);
@@ -43,7 +58,7 @@ export function overviewRoutes({ applications, clock, config, history, isDemo }:
     const all = await applications.list();
     const sum = (key: keyof Counts): number => hours.reduce((total, hour) => total + hour[key], 0);
     const failed = reasons.find(({ reason }) => reason === 'unavailable')?.count ?? 0;
-    render(response, 'overview/index', 'menu.overview', {
+    renderOverview(response, 'menu.overview', {
       days,
       periods: PERIODS,
       from: clock.dayOf(since),
@@ -53,7 +68,9 @@ export function overviewRoutes({ applications, clock, config, history, isDemo }:
       busiest: (await statistics.byApplication(since))
         .slice(0, LISTED)
         .map((counts) => ({ ...counts, name: all.find(({ id }) => id === counts.id)?.name })),
-      risks: all.flatMap((one) => risksOf(one, config.throttle.perIdentifier).map((risk) => ({ ...one, risk }))),
+      risks: all.flatMap((one) =>
+        risksOf(one, config.throttle.perIdentifier).map((risk) => ({ id: one.id, name: one.name, risk })),
+      ),
       demo: await isDemo(),
     });
   });

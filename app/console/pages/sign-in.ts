@@ -1,19 +1,29 @@
 import { promisify } from 'node:util';
 import { Router, type Request } from 'express';
 import { callerAddress } from '../../http/address';
+import { AppError } from '../../messages/errors';
 import type { Services } from '../../services';
 import type { User } from '../../staff/user';
 import { userEvent } from '../../staff/users';
-import { PageError } from '../errors';
-import { password, required, text } from '../fields';
-import { readForm, submission, type Done } from '../form';
-import { render, type Page } from '../page';
+import { password, required } from '../fields';
+import { readForm, submission, type NextPage } from '../form';
+import type { Page } from '../page';
 import { actorOf, beginSession, SESSION_COOKIE, sessionUser } from '../session';
-import { NEW_PASSWORD, repeatedPassword } from './new-password';
+import { defineView } from '../view';
+import { NEW_PASSWORD } from './new-password';
+
+interface Credentials {
+  login: string;
+  password: string;
+}
+
+const renderLogin = defineView('sign-in/login');
+const renderCode = defineView('sign-in/code');
+const renderSetup = defineView<{ token: string }>('sign-in/setup');
 
 /** The pages that a stranger may open. */
 export function signInRoutes({ signIn, staffLog, users }: Services): Router {
-  async function enter(request: Request, user: User): Promise<Done> {
+  async function enter(request: Request, user: User): Promise<NextPage> {
     await signIn.complete(user, callerAddress(request));
     await beginSession(request, user, 'complete');
     const { returnTo = '/admin' } = request.session;
@@ -23,24 +33,24 @@ export function signInRoutes({ signIn, staffLog, users }: Services): Router {
 
   async function setupSecret(request: Request): Promise<string> {
     const { token } = request.query;
-    if (typeof token !== 'string' || !(await users.isSetupOpen(token))) throw new PageError('notFound');
+    if (typeof token !== 'string' || !(await users.isSetupOpen(token))) throw new AppError('notFound');
     return token;
   }
 
-  const loginPage: Page = (_request, response) => render(response, 'sign-in/login', 'signIn');
+  const loginPage: Page = (_request, response) => renderLogin(response, 'signIn', {});
 
   const codePage: Page = async (request, response) => {
-    if (await sessionUser(request, users, 'password')) render(response, 'sign-in/code', 'signIn.code');
+    if (await sessionUser(request, users, 'password')) renderCode(response, 'signIn.code', {});
     else response.redirect('/admin/login');
   };
 
   const setupPage: Page = async (request, response) =>
-    render(response, 'sign-in/setup', 'setup', { token: await setupSecret(request) });
+    renderSetup(response, 'setup', { token: await setupSecret(request) });
 
   const checkPassword = submission(loginPage, async (request, response) => {
-    const form = await readForm(response, { login: required(text), password });
+    const form = await readForm<Credentials>(response, [required('login'), password('password')]);
     const user = await signIn.checkPassword(form.login, form.password, callerAddress(request));
-    if (user.totp_secret === null) return enter(request, user);
+    if (!user.totp_enabled) return enter(request, user);
     await beginSession(request, user, 'password');
     return ['/admin/code'];
   });
@@ -48,19 +58,16 @@ export function signInRoutes({ signIn, staffLog, users }: Services): Router {
   const checkCode = submission(codePage, async (request, response) => {
     const user = await sessionUser(request, users, 'password');
     if (!user) return ['/admin/login'];
-    const { code } = await readForm(response, { code: required(text) });
+    const { code } = await readForm<{ code: string }>(response, [required('code')]);
     await signIn.checkCode(user, code, callerAddress(request));
     return enter(request, user);
   });
 
   const setUp = submission(setupPage, async (request, response) => {
     const secret = await setupSecret(request);
-    const form = await readForm(response, { login: required(text), ...NEW_PASSWORD });
+    const form = await readForm<Credentials>(response, [required('login'), ...NEW_PASSWORD]);
     const actor = actorOf(request, form.login);
-    return enter(
-      request,
-      await users.completeSetup(actor, secret, { login: form.login, password: repeatedPassword(form) }),
-    );
+    return enter(request, await users.completeSetup(actor, secret, { login: form.login, password: form.password }));
   });
 
   const signOut: Page = async (request, response) => {

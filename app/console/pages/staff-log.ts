@@ -1,26 +1,46 @@
 import { Router } from 'express';
-import { STAFF_ACTIONS, type Value } from '../../history/staff-actions';
+import { STAFF_ACTIONS, type StaffAction, type Value } from '../../history/staff-actions';
 import type { StaffLogRow } from '../../history/staff-log';
+import { message, type Translate } from '../../messages';
 import type { LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
-import { oneOf, optional, text, wholeNumber } from '../fields';
+import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
-import type { Translate } from '../locales';
-import { render } from '../page';
-import { keysetPage, NO_ROWS } from '../paging';
-import { DAYS } from './history-filter';
+import { keysetPage, NO_ROWS, type Paged } from '../paging';
+import { defineView } from '../view';
+import { DAYS, type Days } from './history-filter';
 
-const position = optional(wholeNumber(1, Number.MAX_SAFE_INTEGER));
-const FILTERS = {
+const POSITIONS = { min: 1, max: Number.MAX_SAFE_INTEGER };
+const FILTERS = [
   ...DAYS,
-  actor: optional(text),
-  action: optional(oneOf(STAFF_ACTIONS)),
-  subject: optional(text),
-  before: position,
-  after: position,
-};
+  optional('actor'),
+  optional('action').isIn(STAFF_ACTIONS).withMessage(NOT_LISTED),
+  optional('subject'),
+  optional('before').isInt(POSITIONS).withMessage(message('field.position')).toInt(),
+  optional('after').isInt(POSITIONS).withMessage(message('field.position')).toInt(),
+];
 
-/** The fields whose values are codes, and the group of the locales that puts each into words. */
+interface Filters extends Days {
+  actor?: string;
+  action?: StaffAction;
+  subject?: string;
+  before?: number;
+  after?: number;
+}
+
+/** One line of a row's details: a changed field with both its values, or a fact. */
+interface Detail {
+  label: string;
+  from?: string;
+  to: string;
+}
+
+const renderLog = defineView<{
+  page: Paged<StaffLogRow & { details: Detail[] }>;
+  actions: readonly StaffAction[];
+}>('history/staff-log');
+
+/** The fields whose values are codes, and the group of messages that puts each into words. */
 const CODED: Partial<Record<string, string>> = {
   role: 'role',
   doctor: 'doctor',
@@ -41,7 +61,7 @@ function inWords(t: Translate, lpus: LpuIndex, field: string, value: Value): str
 }
 
 /** Each changed field with its old and new values, and then each fact. */
-function detailsOf(t: Translate, lpus: LpuIndex, { action, changes = {}, facts = {} }: StaffLogRow): object[] {
+function detailsOf(t: Translate, lpus: LpuIndex, { action, changes = {}, facts = {} }: StaffLogRow): Detail[] {
   const entity = action.replace(/\..*/, '').replace('person', 'card');
   return [
     ...Object.entries(changes).map(([field, { from, to }]) => ({
@@ -58,7 +78,7 @@ function detailsOf(t: Translate, lpus: LpuIndex, { action, changes = {}, facts =
 
 export function staffLogRoutes({ clock, lpus, staffLog }: Services): Router {
   return Router().get('/', async (request, response) => {
-    const form = await readFilters(response, FILTERS);
+    const form = await readFilters<Filters>(response, FILTERS);
     const { actor, action, subject } = form ?? {};
     const filter = { ...clock.span(form ?? {}), actorPrefix: actor, actions: action && [action], subject };
     const page = form
@@ -70,10 +90,7 @@ export function staffLogRoutes({ clock, lpus, staffLog }: Services): Router {
         )
       : NO_ROWS;
     const index = await lpus.load();
-    render(response, 'history/staff-log', 'menu.staff-log', {
-      page,
-      actions: STAFF_ACTIONS,
-      detailsOf: (row: StaffLogRow) => detailsOf(response.locals.t, index, row),
-    });
+    const rows = page.rows.map((row) => ({ ...row, details: detailsOf(response.locals.t, index, row) }));
+    renderLog(response, 'menu.staff-log', { page: { ...page, rows }, actions: STAFF_ACTIONS });
   });
 }

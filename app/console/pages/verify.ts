@@ -2,22 +2,27 @@ import { Router, type Response } from 'express';
 import { parseCheckpoint } from '../../history/chain/checkpoint';
 import { describeFinding } from '../../history/chain/findings';
 import type { Verification } from '../../history/chain/verify';
+import { message, type Text } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { Services } from '../../services';
-import { verbatim } from '../fields';
+import { single } from '../fields';
 import { orShowErrors, readForm } from '../form';
-import { render, type Page } from '../page';
+import type { Page } from '../page';
+import { defineView } from '../view';
 
-const BUSY = { ru: 'Проверка уже идёт; повторите позже', en: 'A verification is already running; try again later' };
+const renderVerify = defineView<{
+  result: (Omit<Verification, 'findings'> & { findings: { log: string; text: Text }[] }) | undefined;
+  retention: { days: number; last: { ran_at: Date; removed_rows: number } | undefined };
+}>('history/verify');
 
 export function verifyRoutes({ clock, history, staffLog }: Services): Router {
   let running = false;
 
   /** It reads every row, so a node runs one at a time, for as long as its reader waits. */
   async function verify(response: Response): Promise<Verification | undefined> {
-    const form = await readForm(response, { checkpoint: verbatim((text) => text.trim()) });
+    const form = await readForm<{ checkpoint: string }>(response, [single('checkpoint').trim()]);
     const checkpoint = form.checkpoint ? parseCheckpoint(form.checkpoint) : undefined;
-    if (running) throw new InputError(BUSY);
+    if (running) throw new InputError(message('verify.busy'));
     const left = new AbortController();
     response.setTimeout(0).once('close', () => left.abort());
     running = true;
@@ -39,7 +44,8 @@ export function verifyRoutes({ clock, history, staffLog }: Services): Router {
   const verifyPage: Page = async (request, response) => {
     const result = request.method === 'POST' ? await orShowErrors(response, verify(response)) : undefined;
     const retention = { days: history.retention.days, last: await history.retention.lastRun() };
-    render(response, 'history/verify', 'menu.verify', { result, retention, describeFinding });
+    const findings = result?.findings.map((finding) => ({ log: finding.log, text: describeFinding(finding) })) ?? [];
+    renderVerify(response, 'menu.verify', { result: result && { ...result, findings }, retention });
   };
 
   const saveCheckpoint: Page = async (_request, response) => {

@@ -98,10 +98,15 @@ export const HISTORY = {
   ],
   retention: ['Срок хранения', 'Retention'],
   'retention.off': ['История хранится бессрочно.', 'The history is kept for ever.'],
-  'retention.on': ['Записи истории хранятся дней: {days}.', 'History rows are kept for {days} days.'],
+  'retention.on': [
+    'Записи истории хранятся {days|# день|# дня|# дней}.',
+    'History rows are kept for {days|# day|# days}.',
+  ],
   'retention.last': [
     'Последняя очистка: {time}. Всего удалено записей: {rows}.',
     'It last ran on {time}. Rows removed so far: {rows}.',
   ],
   'retention.never': ['Очистка ещё не выполнялась.', 'It has not run yet.'],
+
+  'verify.busy': ['Проверка уже идёт; повторите позже', 'A verification is already running; try again later'],
 } as const;

@@ -18,7 +18,6 @@ export const COMMON = {
   state: ['Состояние', 'State'],
   warning: ['Внимание', 'Warning'],
   copyNow: ['Скопируйте сейчас: больше он показан не будет.', 'Copy it now: it will not be shown again.'],
-  'form.problem': ['Есть ошибка', 'There is a problem'],
   pager: ['Страницы', 'Pages'],
   'pager.previous': ['← Назад', '← Previous'],
   'pager.next': ['Дальше →', 'Next →'],
@@ -68,6 +67,8 @@ export const COMMON = {
     'Повторите через минуту. Если не поможет, сообщите администратору номер запроса.',
     'Try again in a minute. If that does not help, give an administrator the request id.',
   ],
+  'error.overloaded': ['Слишком много запросов ждут базу данных', 'Too many requests are waiting for the database'],
+  'error.overloaded.hint': ['Повторите через минуту.', 'Try again in a minute.'],
   'error.tooSlow': ['База данных не ответила вовремя', 'The database did not answer in time'],
   'error.tooSlow.hint': [
     'Если это был поиск, сузьте его, например по датам. Иначе повторите через минуту.',

@@ -128,4 +128,11 @@ export const REGISTRY = {
   'merge.checked': ['Документы сверены: это один человек', 'I have checked the documents: this is one person'],
   'merge.submit': ['Объединить', 'Merge'],
   'merge.done': ['Пациенты объединены', 'The people are merged'],
+
+  'merge.nobody': ['Нет ни карты, ни пациента с таким GUID', 'No card or person has this GUID'],
+  'merge.onePerson': ['Это уже один и тот же пациент', 'These are already one person'],
+  'merge.unchecked': [
+    'Данные расходятся. Подтвердите, что сверили документы',
+    'The data differ. Confirm that you have checked the documents',
+  ],
 } as const;

@@ -83,4 +83,30 @@ export const STAFF = {
   'user.remove': ['Удалить пользователя', 'Remove the user'],
   'user.remove.hint': ['Его записи в журнале действий останутся.', 'Their entries in the staff log will stay.'],
   'user.removed': ['Пользователь удалён', 'The user is removed'],
+
+  'signIn.wrongPassword': ['Неверный логин или пароль', 'The login or password is wrong'],
+  'signIn.wrongCode': ['Код неверен или уже использован', 'The code is wrong or has been used'],
+  'signIn.tooManyAttempts': [
+    'Слишком много неудачных попыток. Повторите через {minutes|# минуту|# минуты|# минут}',
+    'Too many failed attempts. Try again in {minutes|# minute|# minutes}',
+  ],
+  'setup.closed': ['Эта ссылка уже использована', 'This link has already been used'],
+  'password.badLength': [
+    'В пароле должно быть от {min} до {max|# символа|# символов|# символов}',
+    'A password must have {min} to {max|# character|# characters}',
+  ],
+  'password.differs': ['Пароли не совпадают', 'The passwords differ'],
+  'codes.wrongFirstCode': [
+    'Код не подходит. Проверьте время на телефоне и введите новый код',
+    "The code does not fit. Check the phone's clock and enter a new code",
+  ],
+  'user.badLogin': [
+    'В логине может быть от 1 до 64 букв, цифр и знаков . _ - @',
+    'A login has 1 to 64 letters, digits and the signs . _ - @',
+  ],
+  'user.loginTaken': ['Пользователь с таким логином уже есть', 'A user with this login already exists'],
+  'user.lastAdmin': [
+    'Это последний администратор: сначала назначьте другого',
+    'This is the last administrator: appoint another first',
+  ],
 } as const;

@@ -112,4 +112,16 @@ export const APPLICATIONS = {
   'risk.unthrottled': ['подбор даты рождения не ограничен', 'nothing limits the guessing of a birthday'],
   'risk.longLifetime': ['токены действуют дольше часа', 'its tokens last longer than an hour'],
   'risk.noSecret': ['нужен секрет, но он не создан', 'it needs a secret, and none has been made'],
+
+  'application.gone': ['Такого приложения нет', 'There is no such application'],
+  'application.nameTaken': ['Приложение с таким названием уже есть', 'An application with this name already exists'],
+  'application.guidTaken': ['Приложение с таким GUID уже есть', 'An application with this GUID already exists'],
+  'application.defaultStays': [
+    'Internet можно ограничить или отключить, но нельзя удалить или переименовать',
+    'Internet can be restricted or disabled, but not removed or renamed',
+  ],
+  'application.badNetwork': [
+    '{place}-е значение не похоже на адрес или сеть вида 192.0.2.0/24',
+    'entry {place} is not an address, or a network such as 192.0.2.0/24',
+  ],
 } as const;

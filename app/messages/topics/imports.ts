@@ -49,14 +49,14 @@ export const IMPORTS = {
   'import.cancel': ['Отменить загрузку', 'Cancel the import'],
   'import.wasCancelled': ['Загрузка отменена, файл удалён', 'The import is cancelled and its file removed'],
   'import.kept': [
-    'Файл хранится до подтверждения, не дольше {hours} ч.',
-    'The file is kept until you confirm, for {hours} h at most.',
+    'Файл хранится до подтверждения, не дольше {hours|# часа|# часов|# часов}.',
+    'The file is kept until you confirm, for {hours|# hour|# hours} at most.',
   ],
   'import.rejected': ['Строки с ошибками', 'Rejected rows'],
   'import.rejected.download': ['Скачать все строки с ошибками', 'Download all the rejected rows'],
   'import.rejected.kept': [
-    'Их можно исправить и загрузить снова. Хранятся дней: {days}.',
-    'You can correct them and upload them again. They are kept for {days} days.',
+    'Их можно исправить и загрузить снова. Хранятся {days|# день|# дня|# дней}.',
+    'You can correct them and upload them again. They are kept for {days|# day|# days}.',
   ],
   'import.warnings': ['Предупреждения: {count}', 'Warnings: {count}'],
   'import.line': ['Строка', 'Line'],
@@ -76,4 +76,10 @@ export const IMPORTS = {
   'import.sheet': ['Лист книги', 'Sheet'],
   'import.noHeader': ['В первой строке данные, а не названия столбцов', 'The first row holds data, not headings'],
   'import.checkAgain': ['Проверить с этими настройками', 'Check with these options'],
+
+  'import.noFile': ['Выберите файл', 'Choose a file'],
+  'import.hasBadRows': [
+    'В файле есть ошибки: исправьте его или согласитесь пропустить эти строки',
+    'The file has bad rows: correct it, or agree to skip them',
+  ],
 } as const;

@@ -1,0 +1,56 @@
+import type { Response } from 'express';
+import { formatSnils } from '../identifiers/snils';
+import type { Key, Language, Text, Translate } from '../messages';
+import { fullName } from '../registry/card';
+import type { LpuIndex } from '../registry/lpu';
+import { link } from './urls';
+
+/** An entry of a list: its value, its label, and another value that also selects it. */
+export type Choice = readonly [value: string | number, label: string, alias?: string | null];
+
+/** The wording and formatting that every template may use. Each returns plain text, for `<%= %>`. */
+export interface ViewHelpers {
+  language: Language;
+  t: Translate;
+  say: (text: Text) => string;
+  /** Like `say`, with a capital letter. */
+  sentence: (text: Text) => string;
+  time: (at: Date | string) => string;
+  day: (iso: string) => string;
+  count: (number: number) => string;
+  link: typeof link;
+  fullName: typeof fullName;
+  formatSnils: typeof formatSnils;
+  /** Whether the user may open a section, such as `/history`. */
+  may: (path: string) => boolean;
+  /** Labels each value with the message `group.value`, or with itself. */
+  choices: (values: readonly string[], group?: string) => Choice[];
+  lpuChoices: (lpus: LpuIndex) => Choice[];
+}
+
+const BY_NAME = new Intl.Collator('ru', { numeric: true });
+
+function lpuChoices(lpus: LpuIndex): Choice[] {
+  return lpus.all
+    .map(({ guid, name, mcod }): Choice => [guid, mcod ? `${name} (${mcod})` : name, mcod])
+    .sort(([, one], [, other]) => BY_NAME.compare(one, other));
+}
+
+export function viewHelpers({ locals }: Response): ViewHelpers {
+  const { clock, language, say, t } = locals;
+  return {
+    language,
+    t,
+    say,
+    sentence: (text) => say(text).replace(/^./, (letter) => letter.toUpperCase()),
+    time: (at) => clock.local(new Date(at)),
+    day: (iso) => iso.split('-').reverse().join('.'),
+    count: (number) => number.toLocaleString(language),
+    link,
+    fullName,
+    formatSnils,
+    may: (path) => locals.navigation?.paths.includes(path) ?? false,
+    choices: (values, group) => values.map((value) => [value, group ? t(`${group}.${value}` as Key) : value]),
+    lpuChoices,
+  };
+}

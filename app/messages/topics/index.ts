@@ -1,0 +1,25 @@
+import { APPLICATIONS } from './applications';
+import { COMMON } from './common';
+import { DECISIONS } from './decisions';
+import { FORMS } from './forms';
+import { HISTORY } from './history';
+import { IMPORTS } from './imports';
+import { KEYS } from './keys';
+import { REGISTRY } from './registry';
+import { STAFF } from './staff';
+import { STAFF_LOG } from './staff-log';
+
+/** Each topic maps keys to pairs of Russian and English wordings, so that neither language can lack one. */
+export const TOPICS = [
+  APPLICATIONS,
+  COMMON,
+  DECISIONS,
+  FORMS,
+  HISTORY,
+  IMPORTS,
+  KEYS,
+  REGISTRY,
+  STAFF,
+  STAFF_LOG,
+  // A new topic is a file in this folder and a line above.
+] as const satisfies Record<string, readonly [ru: string, en: string]>[];
