@@ -1,0 +1,136 @@
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
+import type * as Driver from 'tedious';
+import { errorCode } from '../../messages/errors';
+import { tlsVersions, type ColumnType, type Engine, type Result, type Session, type SessionOptions } from './engine';
+
+/** By the name that tedious gives the type. */
+const TYPES: [RegExp, ColumnType][] = [
+  [/Int|Decimal|Numeric|Money|Float|Real/, 'number'],
+  [/^DateTimeOffset$/, 'zoned'],
+  [/DateTime/, 'timestamp'],
+  [/^Date$/, 'date'],
+  [/^UniqueIdentifier$/, 'guid'],
+  [/Binary/, 'binary'],
+];
+
+/** Readers block writers here, so we wait little for a lock, and are the one to lose a deadlock. */
+const sessionSettings = (timeoutMs: number): string =>
+  `set lock_timeout ${Math.min(timeoutMs, 5000)}; set deadlock_priority low`;
+
+const permitted = (permission: string): string =>
+  `has_perms_by_name(quotename(schema_name(schema_id)) + '.' + quotename(name), 'OBJECT', '${permission}') = 1`;
+const CAN_WRITE = `select top (1) 1 from sys.tables where ${['INSERT', 'UPDATE', 'DELETE'].map(permitted).join(' or ')}`;
+
+const LOCK_TIMEOUT = 1222;
+
+type Value = string | number | boolean | Date | Buffer | null;
+
+function textOf(value: Value, type: ColumnType | undefined): string | null {
+  if (value === null) return null;
+  if (value instanceof Date) return value.toISOString().slice(0, -1);
+  if (Buffer.isBuffer(value)) return value.toString('hex');
+  return type === 'guid' ? String(value).toLowerCase() : String(value);
+}
+
+function run(
+  driver: typeof Driver,
+  connection: Driver.Connection,
+  sql: string,
+  values: readonly string[],
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const result: Result = { columns: [], rows: [] };
+    const request = new driver.Request(sql, (error) => (error ? reject(error) : resolve(result)));
+    request.on('columnMetadata', (columns) => {
+      result.columns = Object.values(columns).map(({ colName, type }) => ({
+        name: colName,
+        type: TYPES.find(([pattern]) => pattern.test(type.name))?.[1] ?? 'text',
+      }));
+    });
+    request.on('row', (cells: { value: Value }[]) => {
+      result.rows.push(cells.map(({ value }, index) => textOf(value, result.columns[index]?.type)));
+    });
+    values.forEach((value, index) => {
+      // The server converts a varchar to the column's type. For an nvarchar it would convert the column, and scan it.
+      const narrow = connection.databaseCollation !== undefined && /^[ -~]*$/.test(value);
+      // One length for all values keeps one plan for the statement.
+      request.addParameter(`p${index + 1}`, narrow ? driver.TYPES.VarChar : driver.TYPES.NVarChar, value, {
+        length: 1000,
+      });
+    });
+    connection.execSql(request);
+  });
+}
+
+async function open(driver: typeof Driver, options: SessionOptions): Promise<Session> {
+  const { address, password, statementTimeoutMs, signal } = options;
+  async function connector({ port }: { port: number }): Promise<Socket> {
+    const socket = connect({ host: address.server, port, noDelay: true, signal });
+    await once(socket, 'connect');
+    return socket;
+  }
+  const connection = new driver.Connection({
+    server: address.server,
+    authentication: { type: 'default', options: { userName: address.user, password } },
+    options: {
+      ...(address.instance ? { instanceName: address.instance } : { port: address.port }),
+      connector: connector as () => Promise<Socket>,
+      database: address.database,
+      appName: 'lpu-auth',
+      encrypt: address.tls !== 'disable',
+      trustServerCertificate: address.tls !== 'verify',
+      cryptoCredentialsDetails: tlsVersions(address),
+      // This timeout stops counting at the first packet. Ours closes the socket, which ends the statement too.
+      requestTimeout: 0,
+      maxRetriesOnTransientErrors: 0,
+    },
+  });
+  // A broken link also fails the statement in flight, or the next one.
+  connection.on('error', () => undefined);
+
+  let encrypted = false;
+  connection.on('secure', () => (encrypted = true));
+  // tedious would send the password in the clear to a server that offers no TLS, whatever `encrypt` says.
+  const sendLogin = connection.sendLogin7Packet.bind(connection);
+  connection.sendLogin7Packet = () => {
+    if (!encrypted && (address.tls === 'require' || address.tls === 'verify'))
+      throw new Error('the server offers no TLS');
+    sendLogin();
+  };
+
+  await new Promise<void>((resolve, reject) => connection.connect((error) => (error ? reject(error) : resolve())));
+  // As a batch, since settings made by a parameterised statement end with it.
+  await new Promise<void>((resolve, reject) => {
+    const settings = sessionSettings(statementTimeoutMs);
+    connection.execSqlBatch(new driver.Request(settings, (error) => (error ? reject(error) : resolve())));
+  });
+  return {
+    encrypted,
+    query: (sql, values) => run(driver, connection, sql, values),
+    end: () => Promise.resolve(connection.close()),
+  };
+}
+
+export const sqlserver: Engine = {
+  dialect: {
+    quote: (name) => `[${name.replaceAll(']', ']]')}]`,
+    parameter: (position, type) => (type === 'binary' ? `convert(varbinary(500), @p${position}, 2)` : `@p${position}`),
+    read(column, type) {
+      // tedious reads a decimal as a double, and drops a time's offset and its last digits. Style 126 is ISO 8601.
+      if (type === 'number') return `cast(${column} as varchar(50))`;
+      return ['date', 'timestamp', 'zoned'].includes(type) ? `convert(varchar(50), ${column}, 126)` : column;
+    },
+    limited: (columns, rest, rows) => `select top (${rows}) ${columns} ${rest}`,
+  },
+  async load() {
+    const driver = await import('tedious');
+    return (options) => open(driver, options);
+  },
+  canWrite: async (query) => (await query(CAN_WRITE)).length > 0,
+  classify(error) {
+    if (errorCode(error) === 'ELOGIN') return 'login';
+    if (errorCode(error) !== 'EREQUEST') return 'unreachable';
+    return (error as Driver.RequestError).number === LOCK_TIMEOUT ? 'timeout' : 'query';
+  },
+};

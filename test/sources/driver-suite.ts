@@ -1,0 +1,153 @@
+import { expect } from 'chai';
+import { parseSourceUrl } from '../../app/sources/engines/address';
+import { createHostConnection } from '../../app/sources/engines/connection';
+import { onDays, oneOfGuids } from '../../app/sources/reading/conditions';
+import { createHostReader } from '../../app/sources/reading/reader';
+import { defer, perSuite } from '../support/cleanup';
+import { eventually, failureOf } from '../support/wait';
+import { HOST_PASSWORD } from './servers/engines';
+
+const PATIENT = { connectMs: 20_000, statementMs: 20_000, idleMs: 60_000 };
+const GUID = 'abcdef01-0000-4000-8000-00000000000a';
+
+export function connectTo(url, timeouts = {}) {
+  const { address, password } = parseSourceUrl(url);
+  const connection = createHostConnection(address, password, { ...PATIENT, ...timeouts });
+  defer(() => connection.close());
+  return connection;
+}
+
+/** How one engine is read, below anything that knows of cards. `newHost` makes a database on it. */
+export function describeDriver(engine, newHost) {
+  describe('the driver', () => {
+    let host;
+    let tables = 0;
+    perSuite(async () => (host = await newHost()));
+    afterEach(() => host.proxy.mend());
+
+    /** Makes a table whose rows are given as SQL, and a reader of it. */
+    async function readerOf({ key = 'int', birthday = 'date', mkab = 'varchar(40)' }, rows, timeouts?) {
+      const table = `patients_${++tables}`;
+      await host.db.raw(`create table ${table} (id ${key}, born ${birthday}, guid ${mkab})`);
+      await host.db.raw(`insert into ${table} values ${rows.map((row) => `(${row})`).join(', ')}`);
+      const query = `select id as ${engine.key}, born as birthday, guid as mkab, 'Ёлкина' as family from ${table}`;
+      return { table, ...createHostReader(connectTo(host.url, timeouts), { preset: null, query }) };
+    }
+    const manyRows = (count) => Array.from({ length: count }, (_, index) => `${index}, '1980-01-01', '${GUID}'`);
+    const binary = (hex) => (engine.types.binary === 'bytea' ? `decode('${hex}', 'hex')` : `unhex('${hex}')`);
+
+    const KEYS = {
+      'big integers': ['bigint', ['-1', '9007199254740992', '9007199254740993', '9007199254740994']],
+      decimals: ['decimal(30, 2)', ['1.25', '1.5', '12345678901234567890123.01', '12345678901234567890123.02']],
+      texts: ['varchar(20)', [`''`, `'10'`, `'9'`, `'it''s'`, `'Я-1'`]],
+      GUIDs: [engine.types.guid, ['f', '0', 'a', '7'].map((digit) => `'${digit}${GUID.slice(1)}'`)],
+      times: [engine.types.timestamp, [1, 2, 3, 4].map((last) => `'2020-01-01 10:00:00.00000${last}'`)],
+      bytes: [engine.types.binary, ['00ff', '80', 'c328', 'ff'].map(binary)],
+    };
+    for (const [kind, [key, values]] of Object.entries(KEYS)) {
+      it(`pages through keys that are ${kind}, keeps each card's rows together, and finds each by its key`, async () => {
+        const reader = await readerOf(
+          { key },
+          [...values, ...values].map((value) => `${value}, '1980-01-01', ''`),
+        );
+        const cards = [];
+        for (let page = { next: undefined }, first = true; first || page.next !== undefined; first = false) {
+          page = await reader.page({ from: page.next }, 3);
+          cards.push(...page.cards);
+        }
+        expect(cards.map(({ rows }) => rows.length)).to.eql(values.map(() => 2));
+        for (const card of cards) expect(await reader.byKeys([card.key])).to.eql([card]);
+        expect((await reader.page({ after: cards.at(-2).key }, 9)).cards).to.eql(cards.slice(-1));
+        expect(await reader.countKeys(cards[1].key)).to.equal(2);
+      });
+    }
+
+    const BIRTHDAYS = {
+      date: [`'1983-05-02'`, `'1983-05-12'`],
+      [engine.types.timestamp]: [`'1983-05-02 23:59:59'`, `'1983-05-03 00:00:00'`],
+      'varchar(20)': [`'02.05.1983'`, `'12.05.1983'`],
+      int: ['19830502', '19830503'],
+    };
+    for (const [birthday, [right, wrong]] of Object.entries(BIRTHDAYS)) {
+      it(`finds the cards of a birthday that is stored as ${birthday}`, async () => {
+        const reader = await readerOf({ birthday }, [`1, ${right}, ''`, `2, ${wrong}, ''`]);
+        const found = await reader.search('birthday', onDays(['0001-01-01', '1983-05-02', '9999-12-31']), 10);
+        expect(found.map(({ key }) => key)).to.eql(['1']);
+        expect(found[0].rows[0].birthday).to.match(/^(1983-?05-?02|02\.05\.1983)/);
+        expect(found[0].rows[0].family).to.equal('Ёлкина');
+      });
+    }
+
+    it('finds a GUID however the host keeps it', async () => {
+      const stored = [
+        [engine.types.guid, `'${GUID}'`],
+        ['varchar(40)', `'{${GUID.toUpperCase()}}'`],
+        [engine.types.binary, binary(GUID.replaceAll('-', ''))],
+      ];
+      for (const [mkab, value] of stored) {
+        const reader = await readerOf({ mkab }, [`1, null, ${value}`, '2, null, null']);
+        expect(await reader.search('mkab', oneOfGuids([GUID]), 10), mkab).to.have.length(1);
+      }
+    });
+
+    it('refuses a key that stands for more rows than a page holds', async () => {
+      const reader = await readerOf({}, Array(3).fill(`1, null, ''`));
+      expect((await failureOf(reader.page({}, 3))).message).to.contain('a key must stand for one card');
+    });
+
+    it('never takes a link that ends in mid-result for a short page', async () => {
+      const reader = await readerOf({}, manyRows(2000));
+      await reader.columns();
+      host.proxy.cut(30_000);
+      expect((await failureOf(reader.page({}, 5000))).kind).to.equal('unreachable');
+      host.proxy.mend();
+      expect((await reader.page({}, 5000)).cards).to.have.length(2000);
+    });
+
+    it('gives up on a link that stalls in mid-result, and closes it', async () => {
+      const reader = await readerOf({}, manyRows(2000), { statementMs: 700 });
+      await eventually(() => reader.columns());
+      host.proxy.stall(30_000);
+      expect((await failureOf(reader.page({}, 5000))).kind).to.equal('timeout');
+      await eventually(() => expect(host.proxy.open()).to.equal(0));
+    });
+
+    it('gives up on a server that accepts the connection and says nothing', async () => {
+      host.proxy.stall();
+      expect((await failureOf(connectTo(host.url, { connectMs: 100 }).query('select 1'))).kind).to.equal('timeout');
+      await eventually(() => expect(host.proxy.open()).to.equal(0));
+    });
+
+    it('connects again unnoticed when the host has dropped an idle connection', async () => {
+      const connection = connectTo(host.url);
+      await connection.query('select 1');
+      host.proxy.dropAll();
+      expect((await connection.query('select 2')).rows).to.eql([['2']]);
+    });
+
+    it('gives an idle connection back', async () => {
+      await connectTo(host.url, { idleMs: 50 }).query('select 1');
+      await eventually(() => expect(host.proxy.open()).to.equal(0));
+    });
+
+    it('tells a refused login from a refused statement, and quotes no password or long number', async () => {
+      const wrongPassword = host.url.replace(encodeURIComponent(HOST_PASSWORD), 'mistaken');
+      expect((await failureOf(connectTo(wrongPassword).query('select 1'))).kind).to.equal('login');
+      const url = await host.account('select', 'swordfish');
+      const error = await failureOf(connectTo(url).query('select swordfish_5099990000000011'));
+      expect(error.kind).to.equal('query');
+      expect(error.message).to.contain('[password]_[number]');
+    });
+
+    it('does not log in without TLS when the URL asks for it', async () => {
+      const error = await failureOf(connectTo(`${host.url}?sslmode=require`).query('select 1'));
+      expect(error.message).to.match(/SSL|TLS|secure/);
+    });
+
+    it('tells an account that can write from one that cannot', async () => {
+      await readerOf({}, manyRows(1));
+      expect(await connectTo(host.url).inspect()).to.eql({ canWrite: false, encrypted: false });
+      expect(await connectTo(await host.account('select, update')).inspect()).to.include({ canWrite: true });
+    });
+  });
+}

@@ -1,0 +1,34 @@
+import { expect } from 'chai';
+import { perSuite } from '../support/cleanup';
+import { failureOf } from '../support/wait';
+import { connectTo, describeDriver } from './driver-suite';
+import { MARIADB } from './servers/engines';
+
+(MARIADB.available ? describe : describe.skip)('a host on MariaDB', () => {
+  let makeHost;
+  perSuite(async () => (makeHost = await MARIADB.start()));
+  const newHost = () => makeHost();
+  describeDriver(MARIADB, newHost);
+
+  it('has its zero dates and BIT(1) flags read as they are written', async () => {
+    const host = await newHost();
+    await host.db.raw(
+      `create table t (a date, b datetime, c bit(1)); insert into t values ('1980-00-00', '0000-00-00', 1)`,
+    );
+    const { rows } = await connectTo(host.url).query('select * from t');
+    expect(rows).to.eql([['1980-00-00', '0000-00-00 00:00:00', '1']]);
+  });
+
+  it('cannot lose a table, even to an account that may drop it', async () => {
+    const host = await newHost();
+    await host.db.raw('create table t (id int)');
+    const error = await failureOf(connectTo(await host.account('all')).query('drop table t'));
+    expect(error.message).to.contain('READ ONLY');
+  });
+
+  it('is told to drop a statement that we no longer wait for', async () => {
+    const connection = connectTo((await newHost()).url, { statementMs: 7000 });
+    const { rows } = await connection.query('select @@max_statement_time, @@lock_wait_timeout');
+    expect(rows[0].map(Number)).to.eql([7, 7]);
+  });
+});

@@ -1,0 +1,103 @@
+import { randomBytes } from 'node:crypto';
+import { knex } from 'knex';
+import { defer } from '../../support/cleanup';
+import { newDatabase } from '../../support/database';
+import { HAS_MARIADB, startMariaDb } from './mariadb';
+import { startProxy } from './proxy';
+import { startTdsServer, SYSTEM_CATALOG } from './tds';
+
+/** It needs percent-encoding in a URL. */
+export const HOST_PASSWORD = 'пароль/of:the@clinic#1';
+
+const uniqueName = (prefix) => `${prefix}_${randomBytes(6).toString('hex')}`;
+
+/**
+ * A clinic's database. `db` is the clinic's own way in, which can write. The service's is `url`, through the proxy.
+ * `account` makes a login with these privileges on all tables, and returns its URL.
+ */
+async function hostDatabase(scheme, { port, database, db, addAccount, ...more }) {
+  defer(() => db.destroy());
+  const proxy = await startProxy(port);
+  async function account(privileges, password = HOST_PASSWORD) {
+    const user = uniqueName('reader');
+    await addAccount(user, password, privileges);
+    return `${scheme}://${user}:${encodeURIComponent(password)}@127.0.0.1:${proxy.port}/${database}`;
+  }
+  return { ...more, db, proxy, account, url: await account('select') };
+}
+
+async function onPostgres() {
+  const { DATABASE_URL } = await newDatabase('template0');
+  const { port, pathname } = new URL(DATABASE_URL);
+  // The vendor's names are created unquoted, so PostgreSQL has them in lower case.
+  const db = knex({
+    client: 'pg',
+    connection: DATABASE_URL,
+    wrapIdentifier: (name, quote) => quote(name.toLowerCase()),
+  });
+  return {
+    port: Number(port),
+    database: pathname.slice(1),
+    db,
+    addAccount: (user, password, privileges) =>
+      db.raw(`
+        create role ${user} login password '${password}';
+        grant ${privileges} on all tables in schema public to ${user};
+        alter default privileges grant ${privileges} on tables to ${user}`),
+    async lock(table) {
+      const trx = await db.transaction();
+      await trx.raw(`lock table ${table}`);
+      defer(() => trx.rollback());
+      return () => trx.rollback();
+    },
+  };
+}
+
+const POSTGRES_TYPES = { guid: 'uuid', timestamp: 'timestamp', binary: 'bytea', flag: 'boolean' };
+
+/** Each engine's `start` runs once for a suite, and returns the function that makes an empty database on it. */
+export const POSTGRES = {
+  available: true,
+  key: 'key',
+  types: POSTGRES_TYPES,
+  start: () => async () => hostDatabase('postgres', await onPostgres()),
+};
+
+export const SQL_SERVER = {
+  available: true,
+  key: '[key]',
+  types: POSTGRES_TYPES,
+  start: () => async () => {
+    const postgres = await onPostgres();
+    await postgres.db.raw(SYSTEM_CATALOG);
+    const server = await startTdsServer(postgres.port);
+    return hostDatabase('sqlserver', { ...postgres, port: server.port, server });
+  },
+};
+
+export const MARIADB = {
+  available: HAS_MARIADB,
+  key: '`key`',
+  types: { guid: 'char(36)', timestamp: 'datetime(6)', binary: 'varbinary(16)', flag: 'bit(1)' },
+  async start() {
+    const server = await startMariaDb();
+    return async () => {
+      const database = uniqueName('clinic');
+      const root = await server.connect();
+      defer(() => root.end());
+      await root.query(`create database ${database}; use ${database}`);
+      const connection = { socketPath: root.config.socketPath, user: 'root', database, multipleStatements: true };
+      return hostDatabase('mysql', {
+        port: server.port,
+        database,
+        db: knex({ client: 'mysql2', connection }),
+        addAccount: (user, password, privileges) =>
+          root.query(`grant ${privileges} on ${database}.* to ${user}@'127.0.0.1' identified by '${password}'`),
+        async lock(table) {
+          await root.query(`lock tables ${table} write`);
+          return () => root.query('unlock tables');
+        },
+      });
+    };
+  },
+};

@@ -1,0 +1,51 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { createConnection } from 'mysql2/promise';
+import { defer } from '../../support/cleanup';
+import { scratchFolder } from '../../support/files';
+import { eventually } from '../../support/wait';
+
+const SERVER = '/usr/sbin/mariadbd';
+export const HAS_MARIADB = existsSync(SERVER);
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** A MariaDB of the tests' own, in a scratch folder and on loopback. It reads none of the machine's settings. */
+export async function startMariaDb() {
+  const folder = scratchFolder();
+  const settings = [
+    '--no-defaults',
+    `--datadir=${join(folder, 'mariadb')}`,
+    `--user=${userInfo().username}`,
+    '--innodb-log-file-size=8M',
+    '--innodb-flush-log-at-trx-commit=0',
+    '--skip-name-resolve',
+  ];
+  await promisify(execFile)('mariadb-install-db', [
+    ...settings,
+    '--auth-root-authentication-method=normal',
+    '--skip-test-db',
+  ]);
+
+  const port = await freePort();
+  const socketPath = join(folder, 'socket');
+  const listening = ['--bind-address=127.0.0.1', `--port=${port}`, `--socket=${socketPath}`];
+  const child = spawn(SERVER, [...settings, ...listening, '--character-set-server=utf8mb4'], { stdio: 'ignore' });
+  const ended = once(child, 'exit');
+  defer(() => child.kill('SIGKILL') && ended);
+
+  const connect = (database?) => createConnection({ socketPath, user: 'root', database, multipleStatements: true });
+  await (await eventually(connect, 60_000)).end();
+  return { port, connect };
+}
