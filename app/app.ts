@@ -5,20 +5,23 @@ import { OPENAPI } from './openapi';
 import { jsonErrors, unknownRoute } from './http/responses';
 import { apiHeaders } from './http/headers';
 import { healthRoutes } from './monitoring/health';
-import { metricsRoutes } from './monitoring/metrics';
+import { metricsRoutes } from './monitoring/metrics-routes';
 import { VIEWS_FOLDER } from './config/package-files';
+import { trustProxySetting, warnOfUntrustedProxy } from './http/proxies';
 import { requestLog } from './http/request-log';
 import { cutOffSlowBodies } from './http/slow-bodies';
 import type { Services } from './services';
+import { ANSWER_KINDS } from './tokens/answer-kinds';
 import { verifierRoutes } from './tokens/introspection/routes';
 import { TOKEN_PATH, tokenRoute } from './tokens/routes';
 
 export function createApp(services: Services): Express {
   const { config, db, logger, metrics, staffLog, tokens } = services;
   const app = express();
-  app.set('trust proxy', config.trustProxy).disable('x-powered-by').disable('etag');
-  app.set('views', VIEWS_FOLDER).set('view engine', 'ejs').enable('view cache');
+  app.set('trust proxy', trustProxySetting(config.trustProxy)).disable('x-powered-by').disable('etag');
+  app.set('views', VIEWS_FOLDER).set('view engine', 'ejs').set('view cache', !config.reloadTemplates);
 
+  if (config.trustProxy === undefined) app.use(warnOfUntrustedProxy(logger));
   app.use(requestLog(logger), cutOffSlowBodies, apiHeaders);
   app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics, config.timeZone));
   app.use(verifierRoutes(tokens.referenceData, tokens.statuses, logger));
@@ -27,6 +30,7 @@ export function createApp(services: Services): Express {
   );
 
   app.use(healthRoutes(() => Promise.all([db.checkWritable(), tokens.referenceData.refresh()])));
+  metrics.declareAnswers(ANSWER_KINDS);
   app.use(metricsRoutes(metrics, config.metricsToken));
   app.get('/openapi.json', (_request, response) => response.json(OPENAPI));
 

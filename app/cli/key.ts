@@ -71,9 +71,14 @@ export function addKeyCommands(program: Command): void {
 
   group
     .command('export')
-    .description('print the text whose UTF-8 bytes are an HS256 key')
+    .description('print an HS256 key: as text, whose UTF-8 bytes are the key, or in Base64 if it is not text')
     .argument('[kid]', 'by default the signing key')
-    .action((kid: string | undefined) =>
-      withKeys(async ({ tokens }, actor) => print(await tokens.keys.reveal(actor, kid))),
+    .option('--base64', 'print it in Base64 even if it is text')
+    .action((kid: string | undefined, { base64 }: { base64?: boolean }) =>
+      withKeys(async ({ tokens }, actor) => {
+        const { text, encoding } = await tokens.keys.exportSecret(actor, kid);
+        print(base64 ? Buffer.from(text, encoding).toString('base64') : text);
+        if (encoding === 'base64' && !base64) printMessage('The key is not text, so it is printed in Base64.');
+      }),
     );
 }

@@ -24,10 +24,12 @@ async function warnAboutSettings(
     logger.warn('this database holds demo data, whose GUIDs are public; for real use choose another DATA_DIR');
   }
   if (config.jwtSecret === undefined) return;
-  if (Buffer.byteLength(config.jwtSecret) < SHORTEST_SAFE_SECRET_BYTES)
-    logger.warn('JWT_SECRET is shorter than 32 bytes');
+  const setting = process.env.JWT_SECRET ? 'JWT_SECRET' : 'JWT_SECRET_BASE64';
+  if (config.jwtSecret.length < SHORTEST_SAFE_SECRET_BYTES) {
+    logger.warn(`${setting} is shorter than ${SHORTEST_SAFE_SECRET_BYTES} bytes`);
+  }
   if (!signingKey(await tokens.keys.list(), Date.now())?.fingerprint) {
-    logger.warn('JWT_SECRET no longer signs, because its key was rotated or withdrawn');
+    logger.warn(`${setting} no longer signs, because its key was rotated or withdrawn`);
   }
 }
 

@@ -2,9 +2,9 @@ import { createBatcher } from './batcher';
 
 /** A copy in memory of small, rarely changed tables. */
 export interface Cache<Value> {
-  /** The copy, or `undefined` if it has not been confirmed lately and must not be trusted. */
+  /** The copy, or `undefined` if it was last checked against the database more than `maxAgeMs` ago. */
   recent(): Value | undefined;
-  /** Confirms or reloads the copy. The result reflects everything committed before the call. */
+  /** Checks the copy's version, and reloads it if that has changed. The result reflects everything committed before the call. */
   refresh: () => Promise<Value>;
 }
 

@@ -15,7 +15,7 @@ export function withTimeout<Result>(work: Promise<Result>, milliseconds: number)
   });
 }
 
-/** The same, until a moment of `performance.now()`. */
+/** Like `withTimeout`, with the limit given as a value of `performance.now()`. */
 export function withDeadline<Result>(work: Promise<Result>, deadline: number): Promise<Result> {
   return withTimeout(work, Math.ceil(deadline - performance.now()));
 }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
-import { databaseUrl, oneOf, secret, settingsFrom, timeZone, trustedProxies, wholeNumber } from './settings';
+import type { TrustedProxies } from '../http/proxies';
+import { base64, databaseUrl, oneOf, secret, settingsFrom, timeZone, trustedProxies, wholeNumber } from './settings';
 
 export interface Config {
   host: string;
@@ -7,30 +8,33 @@ export interface Config {
   databaseUrl: string | undefined;
   dataDir: string;
   appSecret: string | undefined;
-  jwtSecret: string | undefined;
+  /** The bytes of `JWT_SECRET` or `JWT_SECRET_BASE64`. */
+  jwtSecret: Buffer | undefined;
   jwtIssuer: string;
   timeZone: string;
-  trustProxy: false | number | string[];
+  trustProxy: TrustedProxies | undefined;
   throttle: { perIdentifier: number; perAddress: number };
   retentionDays: number;
   sessionIdleMinutes: number;
   metricsToken: string | undefined;
   logLevel: string;
+  /** Reads the console's templates at each request, for `npm run dev`. */
+  reloadTemplates: boolean;
 }
 
 /** Reads the settings, and throws one error that names every wrong one. */
 export function readConfig(env: NodeJS.ProcessEnv): Config {
-  const { read, refuse, finish } = settingsFrom(env);
+  const { read, refuse, throwIfRefused } = settingsFrom(env);
   const config: Config = {
     host: read('HOST', String) ?? '127.0.0.1',
     port: read('PORT', wholeNumber(0, 65_535)) ?? 3000,
     databaseUrl: read('DATABASE_URL', databaseUrl),
     dataDir: resolve(read('DATA_DIR', String) ?? 'data'),
     appSecret: read('APP_SECRET', secret(32)),
-    jwtSecret: read('JWT_SECRET', String),
+    jwtSecret: read('JWT_SECRET', (text) => Buffer.from(text)) ?? read('JWT_SECRET_BASE64', base64),
     jwtIssuer: read('JWT_ISSUER', String) ?? 'lpu-auth',
     timeZone: read('TIME_ZONE', timeZone) ?? 'Europe/Moscow',
-    trustProxy: read('TRUST_PROXY', trustedProxies) ?? false,
+    trustProxy: read('TRUST_PROXY', trustedProxies),
     throttle: {
       perIdentifier: read('THROTTLE_PER_IDENTIFIER', wholeNumber(0, 1e9)) ?? 10,
       perAddress: read('THROTTLE_PER_ADDRESS', wholeNumber(0, 1e9)) ?? 1000,
@@ -39,10 +43,12 @@ export function readConfig(env: NodeJS.ProcessEnv): Config {
     sessionIdleMinutes: read('SESSION_IDLE_MINUTES', wholeNumber(1, 1440)) ?? 30,
     metricsToken: read('METRICS_TOKEN', secret(16)),
     logLevel: read('LOG_LEVEL', oneOf('debug', 'info', 'warn', 'error', 'silent')) ?? 'info',
+    reloadTemplates: env.NODE_ENV === 'development',
   };
   if (env.DATABASE_URL && !env.APP_SECRET) {
     refuse('APP_SECRET', 'is required with DATABASE_URL: 32 characters or more, the same on every node');
   }
-  finish();
+  if (env.JWT_SECRET && env.JWT_SECRET_BASE64) refuse('JWT_SECRET_BASE64', 'cannot be set together with JWT_SECRET');
+  throwIfRefused();
   return config;
 }

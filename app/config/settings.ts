@@ -1,5 +1,5 @@
 import { IANAZone } from 'luxon';
-import { parseNetwork } from '../http/address';
+import { parseProxyNetworks, type TrustedProxies } from '../http/proxies';
 import { errorMessage } from '../messages/errors';
 
 /** Returns a setting's value, or throws what is wrong with it. It never quotes the text, which may be a secret. */
@@ -9,7 +9,8 @@ interface Settings {
   /** `undefined` if the variable is unset, empty or wrong. */
   read: <Value>(name: string, reader: Reader<Value>) => Value | undefined;
   refuse: (name: string, problem: string) => void;
-  finish: () => void;
+  /** Throws one error that lists every wrong setting, if there is any. */
+  throwIfRefused: () => void;
 }
 
 export function settingsFrom(env: NodeJS.ProcessEnv): Settings {
@@ -26,7 +27,7 @@ export function settingsFrom(env: NodeJS.ProcessEnv): Settings {
         return undefined;
       }
     },
-    finish() {
+    throwIfRefused() {
       if (problems.length > 0) throw new Error(problems.join('\n'));
     },
   };
@@ -59,14 +60,20 @@ export const databaseUrl = checked(
   'a URL such as postgres://user:password@host:5432/database',
 );
 
+/** Either alphabet, padded or not. Node itself would skip a wrong character, and so make a different key. */
+export function base64(text: string): Buffer {
+  const unwrapped = text.replace(/\s*\n\s*/g, '').trim();
+  const digits = /^([\w+/-]+)={0,2}$/.exec(unwrapped)?.[1];
+  if (digits === undefined || digits.length % 4 === 1) throw new Error('must be in Base64');
+  return Buffer.from(digits, 'base64');
+}
+
 /** `true` means one proxy. To trust them all would be to believe whatever the caller put first in the header. */
-export function trustedProxies(text: string): false | number | string[] {
-  if (/^(?:false|0)$/i.test(text)) return false;
+export function trustedProxies(text: string): TrustedProxies {
+  if (/^false$/i.test(text)) return 0;
   if (/^true$/i.test(text)) return 1;
   if (/^\d+$/.test(text)) return Number(text);
-  const proxies = text.split(',').map((proxy) => proxy.trim());
-  if (proxies.every((proxy) => /^(?:loopback|linklocal|uniquelocal)$/.test(proxy) || parseNetwork(proxy)?.[1])) {
-    return proxies;
-  }
+  const networks = parseProxyNetworks(text);
+  if (networks) return networks;
   throw new Error('must be a number of proxies, or their addresses and networks, such as loopback,10.0.0.0/8');
 }

@@ -6,9 +6,11 @@ type Purpose = 'check' | 'identifier' | 'row' | 'seal' | 'session' | 'storage' |
 
 export interface Keyring {
   /** A keyed hash of 132 bits, as 22 URL-safe characters. */
-  mac(purpose: Purpose, text: string): string;
-  encrypt(plain: string): string;
+  mac(purpose: Purpose, data: string | Buffer): string;
+  /** AES-256-GCM, in Base64. Text is encrypted as its UTF-8 bytes. */
+  encrypt(plain: string | Buffer): string;
   decrypt(stored: string): string;
+  decryptBytes(stored: string): Buffer;
 }
 
 const MAC_LENGTH = 22;
@@ -27,8 +29,15 @@ export function createKeyring(appSecret: string): Keyring {
     return key;
   }
 
+  function decryptBytes(stored: string): Buffer {
+    const bytes = Buffer.from(stored, 'base64');
+    const decipher = createDecipheriv('aes-256-gcm', keyFor('storage'), bytes.subarray(0, IV_BYTES));
+    decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
+    return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]);
+  }
+
   return {
-    mac: (purpose, text) => createHmac('sha256', keyFor(purpose)).update(text).digest('base64url').slice(0, MAC_LENGTH),
+    mac: (purpose, data) => createHmac('sha256', keyFor(purpose)).update(data).digest('base64url').slice(0, MAC_LENGTH),
 
     encrypt(plain) {
       const iv = randomBytes(IV_BYTES);
@@ -36,11 +45,7 @@ export function createKeyring(appSecret: string): Keyring {
       return Buffer.concat([iv, cipher.update(plain), cipher.final(), cipher.getAuthTag()]).toString('base64');
     },
 
-    decrypt(stored) {
-      const bytes = Buffer.from(stored, 'base64');
-      const decipher = createDecipheriv('aes-256-gcm', keyFor('storage'), bytes.subarray(0, IV_BYTES));
-      decipher.setAuthTag(bytes.subarray(-TAG_BYTES));
-      return Buffer.concat([decipher.update(bytes.subarray(IV_BYTES, -TAG_BYTES)), decipher.final()]).toString();
-    },
+    decrypt: (stored) => decryptBytes(stored).toString(),
+    decryptBytes,
   };
 }

@@ -1,6 +1,6 @@
 import helmet from 'helmet';
 
-/** JSON needs only to stay JSON. Helmet's other headers govern documents, and would double the size of each answer. */
+/** Only `nosniff` matters for JSON. Helmet's other headers are for HTML pages, and would double the size of each answer. */
 export const apiHeaders = helmet.xContentTypeOptions();
 
 /** The console has no scripts at all. Requests are not upgraded, so that it works over plain HTTP inside a clinic. */

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 
 /**
- * A version 7 UUID. Ids that follow the time keep the history's index compact. The random part comes from
- * `randomUUID`, which unlike the libraries draws its entropy in bulk.
+ * A version 7 UUID. Ids that grow with time keep the history's index compact. The random part comes from
+ * `randomUUID`, which is faster than the UUID libraries because it fetches random bytes in bulk.
  */
 export function requestIdAt(milliseconds: number): string {
   const time = milliseconds.toString(16).padStart(12, '0');

@@ -20,7 +20,7 @@ export function sendJson(response: Response, status: number, body: object): void
   response.end(json);
 }
 
-/** An error for which the vendor has no code takes its status and a zero, as the throttle's 4290 does. */
+/** Where the vendor has no `message_code`, it is the HTTP status followed by a zero, such as 4290. */
 export function errorBody(status: number, message: string): ErrorBody {
   return { code: status, message, message_code: `${status}0`, type: status === 400 ? 'Validation' : 'Error' };
 }

@@ -15,13 +15,16 @@ const HEADERS_WITHIN_MS = 10_000;
 const SILENCE_LIMIT_MS = 30_000;
 /** Long enough to upload the largest registry file over a slow network. */
 const REQUEST_WITHIN_MS = 15 * 60_000;
-/** Longer than the minute for which proxies keep an idle connection, so that they are the ones to close it. */
-const KEEP_ALIVE_MS = 65_000;
+/**
+ * Proxies keep an idle connection for 60 to 90 seconds. If we closed it first, a request that they sent at that moment
+ * would end in 502.
+ */
+const KEEP_ALIVE_MS = 120_000;
 const DRAIN_WITHIN_MS = 10_000;
 
 /**
- * Express gives each request and response its own prototype, and V8 then treats every one as an object of a new shape.
- * Made with that prototype from the start, they keep one shape, and all the code that touches them stays optimised.
+ * Express replaces the prototype of each request and response, which makes V8 deoptimise the code that uses them.
+ * These classes have Express's prototypes from the start, so that the replacement changes nothing.
  */
 function classesFor(app: Express): ServerOptions {
   class Request extends IncomingMessage {}
@@ -53,10 +56,10 @@ export async function listen(app: Express, host: string, port: number): Promise<
     url: `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${(server.address() as AddressInfo).port}`,
     async close() {
       server.prependListener('request', (_request, response) => response.setHeader('Connection', 'close'));
-      const sweep = setInterval(() => server.closeIdleConnections(), 100);
+      const closingIdle = setInterval(() => server.closeIdleConnections(), 100);
       const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_WITHIN_MS);
       await once(server.close(), 'close');
-      clearInterval(sweep);
+      clearInterval(closingIdle);
       clearTimeout(cutOff);
     },
   };

@@ -3,8 +3,8 @@ import type { RequestHandler } from 'express';
 const BODY_WITHIN_MS = 10_000;
 
 /**
- * The server gives a request many minutes, for the sake of large uploads. Only a caller who has proved who they are,
- * and so has an `actor`, gets that long to send a body.
+ * The server's own request timeout is long, for the sake of large uploads. This cuts it short for every caller who has
+ * not authenticated, which routes show by setting `response.locals.actor`.
  */
 export const cutOffSlowBodies: RequestHandler = (request, response, next) => {
   if ('content-length' in request.headers || 'transfer-encoding' in request.headers) {

@@ -7,7 +7,7 @@ export type { Logger };
 const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
 const FLUSH_EVERY_MS = 100;
 
-/** A database error can quote the value that it choked on, so only its code, blanked message and frames are kept. */
+/** A database error can quote a patient's number, so only the code, the stack and a message without numbers are kept. */
 function describeError(error: unknown): object {
   const frames = error instanceof Error ? error.stack?.split('\n').filter((line) => line.startsWith('    at ')) : [];
   return {
@@ -17,7 +17,7 @@ function describeError(error: unknown): object {
   };
 }
 
-/** Writes ten times a second. pino's own buffer would hang the exit for ever once the log's reader or disk had gone. */
+/** Buffers lines for a moment. pino's own buffer blocks the exit for ever if the log's reader has gone or its disk is full. */
 function standardError(): DestinationStream {
   let lines = '';
   function flush(): void {

@@ -4,7 +4,7 @@ import { withTimeout } from '../concurrency/deadline';
 
 const READY_WITHIN_MS = 2000;
 
-/** `probe` resolves if a token could be issued now. */
+/** The service is ready if `probe` resolves in time, which it should when a token could be issued. */
 export function healthRoutes(probe: () => Promise<unknown>): Router {
   return Router()
     .get('/health/live', (_request, response) => sendJson(response, 200, { status: 'live' }))

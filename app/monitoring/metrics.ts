@@ -1,9 +1,11 @@
-import { Router, type Request } from 'express';
-import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { callerAddress, isLoopback } from '../http/address';
-import { sendError } from '../http/responses';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { withTimeout } from '../concurrency/deadline';
-import { hashSecret, secretMatches } from '../crypto/secrets';
+
+export interface AnswerKind {
+  outcome: string;
+  /** `null` if a token was issued. */
+  reason: string | null;
+}
 
 export interface MetricSources {
   pools: () => Record<string, Record<string, number>>;
@@ -13,6 +15,8 @@ export interface MetricSources {
 
 export interface Metrics {
   readonly registry: Registry;
+  /** Starts these series at 0. Prometheus sees a rise only between two samples, so it misses a new series' first events. */
+  declareAnswers(kinds: readonly AnswerKind[]): void;
   /** Both labels come from fixed lists, so nothing that a caller sent can become one. */
   countAnswer(outcome: string, reason: string | null, seconds: number): void;
 }
@@ -63,24 +67,12 @@ export function createMetrics(sources: MetricSources): Metrics {
 
   return {
     registry,
+    declareAnswers(kinds) {
+      for (const { outcome, reason } of kinds) answers.inc({ outcome, reason: reason ?? 'none' }, 0);
+    },
     countAnswer(outcome, reason, seconds) {
       answers.inc({ outcome, reason: reason ?? 'none' });
       latency.observe(seconds);
     },
   };
-}
-
-/** With a token, only its holder may read. Without one, only this machine, and not through a proxy on it. */
-function mayRead(request: Request, token: string | undefined): boolean {
-  if (token !== undefined) return secretMatches(request.get('Authorization') ?? '', hashSecret(`Bearer ${token}`));
-  const proxied = ['x-forwarded-for', 'x-real-ip', 'forwarded'].some((header) => header in request.headers);
-  return !proxied && isLoopback(callerAddress(request));
-}
-
-export function metricsRoutes({ registry }: Metrics, token: string | undefined): Router {
-  collectDefaultMetrics({ register: registry });
-  return Router().get('/metrics', async (request, response) => {
-    if (mayRead(request, token)) response.type(registry.contentType).send(await registry.metrics());
-    else sendError(response, 403, 'Метрики доступны только с этой машины или по METRICS_TOKEN.');
-  });
 }

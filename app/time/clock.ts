@@ -1,6 +1,6 @@
 import { DateTime } from 'luxon';
 
-/** Times as people and clients in `TIME_ZONE` read them. */
+/** Formats times, and finds the bounds of days, in `TIME_ZONE`. */
 export interface Clock {
   readonly zone: string;
   /** `2018-08-14T11:22:27+03:00` */
@@ -15,21 +15,22 @@ export interface Clock {
   dayOf(time: Date): string;
 }
 
-const REMEMBERED_MINUTES = 256;
+const CACHED_MINUTES = 256;
 
 export function createClock(zone: string): Clock {
   const format = (time: Date, pattern: string): string => DateTime.fromJSDate(time, { zone }).toFormat(pattern);
 
-  // Looking up a zone's offset costs more than signing a token, and neighbouring calls ask about the same minutes.
-  function remembering(pattern: string): (time: Date) => string {
-    const known = new Map<number, string>();
+  // Looking up a zone's offset costs more than signing a token, so each minute is formatted once, with `ss`
+  // left in place of the seconds.
+  function cachedFormatter(pattern: string): (time: Date) => string {
+    const byMinute = new Map<number, string>();
     return (time) => {
       const minute = Math.floor(time.getTime() / 60_000);
-      let text = known.get(minute);
+      let text = byMinute.get(minute);
       if (text === undefined) {
-        if (known.size >= REMEMBERED_MINUTES) known.clear();
+        if (byMinute.size >= CACHED_MINUTES) byMinute.clear();
         text = format(time, pattern.replace('ss', "'ss'"));
-        known.set(minute, text);
+        byMinute.set(minute, text);
       }
       return text.replace('ss', String(time.getUTCSeconds()).padStart(2, '0'));
     };
@@ -40,8 +41,8 @@ export function createClock(zone: string): Clock {
 
   return {
     zone,
-    iso: remembering("yyyy-MM-dd'T'HH:mm:ssZZ"),
-    local: remembering('dd.MM.yyyy HH:mm:ss'),
+    iso: cachedFormatter("yyyy-MM-dd'T'HH:mm:ssZZ"),
+    local: cachedFormatter('dd.MM.yyyy HH:mm:ss'),
     startOf,
     span: ({ from, to }) => ({ from: from ? startOf(from) : undefined, until: to ? startOf(to, 1) : undefined }),
     dayOf: (time) => format(time, 'yyyy-MM-dd'),

@@ -7,7 +7,7 @@ import { createCache, type Cache } from '../concurrency/cache';
 import type { LpuIndex } from '../registry/lpu';
 import { loadLpus } from '../registry/lpus';
 import type { SigningKey } from './keys/key';
-import { loadKeys } from './keys/store';
+import { loadKeys } from './keys/table';
 
 /** What each node keeps in memory. Cards are never among it. */
 export interface ReferenceData {

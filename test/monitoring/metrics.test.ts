@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { REASONS } from '../../app/tokens/refusals';
 import { times } from '../support/client';
 import { SEMYONOV, WRONG_BIRTHDAY } from '../support/sample';
 import { startService } from '../support/service';
@@ -17,6 +18,27 @@ describe('metrics', () => {
         'lpu_auth_pool_connections{pool="console",state="waiting"} 0',
       ]);
       expect(text).to.match(/^lpu_auth_sealing_lag_seconds \d/m);
+    }
+  });
+
+  it('have a series for every answer from the start, so that an alert sees the first burst', async () => {
+    const { text } = await (await startService()).http.get('/metrics');
+    const series = text.split('\n').filter((line) => line.startsWith('lpu_auth_token_requests_total'));
+    expect(series)
+      .to.have.length(REASONS.length + 1)
+      .and.to.include.members([
+        'lpu_auth_token_requests_total{outcome="issued",reason="none"} 0',
+        'lpu_auth_token_requests_total{outcome="failed",reason="unavailable"} 0',
+        'lpu_auth_token_requests_total{outcome="refused",reason="throttled"} 0',
+      ]);
+  });
+
+  it('take the word "Bearer" in any case, and the token only as it is', async () => {
+    const { http } = await startService({ METRICS_TOKEN: 'sixteen-characters' });
+    const scrape = (authorization) => http.get('/metrics').set('Authorization', authorization);
+    for (const scheme of ['bearer ', 'BEARER ', 'Bearer  ']) await scrape(`${scheme}sixteen-characters`).expect(200);
+    for (const wrong of ['Bearer SIXTEEN-CHARACTERS', 'Basic sixteen-characters', 'sixteen-characters', 'Bearer']) {
+      await scrape(wrong).expect(403);
     }
   });
 

@@ -1,46 +1,43 @@
-import { Router, urlencoded, type Request, type Response } from 'express';
+import { Router, urlencoded, type RequestHandler } from 'express';
 import { body, matchedData } from 'express-validator';
 import { authenticate, basicCredentials } from '../../applications/callers';
 import { sendJson } from '../../http/responses';
-import { withTimeout } from '../../concurrency/deadline';
+import { withDeadline, withTimeout } from '../../concurrency/deadline';
 import type { Logger } from '../../logging/logger';
 import type { Cache } from '../../concurrency/cache';
 import type { ReferenceData } from '../reference-data';
 import { publicKeySet } from '../keys/key';
+import { MAX_FORM_KILOBYTES, oauthErrors, onlyPost, sendInvalidClient, sendInvalidRequest } from './errors';
 import { introspect } from './introspect';
 import type { TokenStatuses } from './token-status';
 
+const INTROSPECTION_PATHS = ['/auth/introspect', '/api/v2/auth/introspect'];
+const NO_TOKEN = 'The body must be an application/x-www-form-urlencoded form with one parameter named token.';
 const ANSWER_WITHIN_MS = 4500;
-/** Half of a rotation's default delay, so that a cache has a new key before that signs. */
+/** Half of a rotation's default delay, so that a verifier's cache holds a new key before it starts to sign. */
 const KEY_SET_MAX_AGE_SECONDS = 60;
 
 /** What a service that receives our tokens calls: RFC 7662 introspection, and the key set. */
 export function verifierRoutes(referenceData: Cache<ReferenceData>, statuses: TokenStatuses, logger: Logger): Router {
-  async function answer(request: Request): Promise<[status: number, body: object]> {
+  const answer: RequestHandler = async (request, response) => {
+    const deadline = performance.now() + ANSWER_WITHIN_MS;
     const form = matchedData<{ token?: string; client_id?: string; client_secret?: string }>(request);
-    const { callers, keys } = await referenceData.refresh();
+    const { callers, keys } = await withDeadline(referenceData.refresh(), deadline);
     const credentials = basicCredentials(request) ?? { guid: form.client_id ?? '', secret: form.client_secret ?? '' };
-    if (!authenticate(callers, request, credentials)) return [401, { error: 'invalid_client' }];
-    if (form.token === undefined) {
-      return [400, { error: 'invalid_request', error_description: 'The form must hold one parameter named token.' }];
-    }
-    return [200, await introspect(form.token, keys, statuses)];
-  }
+    if (!authenticate(callers, request, credentials)) sendInvalidClient(response);
+    else if (form.token === undefined) sendInvalidRequest(response, 400, NO_TOKEN);
+    else sendJson(response, 200, await withDeadline(introspect(form.token, keys, statuses), deadline));
+  };
 
   return Router()
     .post(
-      ['/auth/introspect', '/api/v2/auth/introspect'],
-      urlencoded({ extended: false, limit: '16kb' }),
+      INTROSPECTION_PATHS,
+      urlencoded({ extended: false, limit: MAX_FORM_KILOBYTES * 1024 }),
       body(['token', 'client_id', 'client_secret']).isString().notEmpty(),
-      async (request: Request, response: Response) => {
-        const [status, json] = await withTimeout(answer(request), ANSWER_WITHIN_MS).catch((err: unknown) => {
-          logger.error({ err, requestId: response.locals.requestId }, 'could not introspect a token');
-          return [500, { error: 'server_error' }] as const;
-        });
-        if (status === 401) response.setHeader('WWW-Authenticate', 'Basic realm="lpu-auth"');
-        sendJson(response, status, json);
-      },
+      answer,
+      oauthErrors(logger),
     )
+    .all(INTROSPECTION_PATHS, onlyPost)
     .get('/.well-known/jwks.json', async (_request, response) => {
       const { keys } = await withTimeout(referenceData.refresh(), ANSWER_WITHIN_MS);
       response.set('Cache-Control', `max-age=${KEY_SET_MAX_AGE_SECONDS}`).json(publicKeySet(keys, Date.now()));

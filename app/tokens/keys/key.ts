@@ -9,7 +9,7 @@ export interface SigningKey {
   algorithm: Algorithm;
   signWith: KeyObject;
   verifyWith: KeyObject;
-  /** Set if the key came from `JWT_SECRET`. */
+  /** A keyed hash of the key, if it came from `JWT_SECRET` or `JWT_SECRET_BASE64`. */
   fingerprint: string | null;
   signsFrom: Date;
   /** When its successor takes over, if it has one. */
@@ -17,7 +17,7 @@ export interface SigningKey {
   withdrawn: boolean;
 }
 
-/** Time alone moves a key through the first four, so every node changes over at once with no further word. */
+/** The first four states follow from the time, so all nodes switch keys together without talking to each other. */
 export type KeyState = 'published' | 'signing' | 'verifying' | 'expired' | 'withdrawn';
 
 export function stateOf(key: SigningKey, now: number): KeyState {
@@ -32,7 +32,7 @@ export function keysInUse(keys: readonly SigningKey[], now: number): SigningKey[
   return keys.filter((key) => !['expired', 'withdrawn'].includes(stateOf(key, now)));
 }
 
-/** A node whose clock runs behind finds a key that was to sign at once still only published, and takes it. */
+/** Falls back on a published key, since on a node whose clock is behind the only key may not have started yet. */
 export function signingKey(keys: readonly SigningKey[], now: number): SigningKey | undefined {
   return keys.find((key) => stateOf(key, now) === 'signing') ?? keys.find((key) => stateOf(key, now) === 'published');
 }

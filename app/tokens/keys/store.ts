@@ -1,4 +1,3 @@
-import { createPrivateKey, createPublicKey, createSecretKey, generateKeyPairSync } from 'node:crypto';
 import type { Knex } from 'knex';
 import { advisoryLock } from '../../../db/sql';
 import { THE_SERVICE, type Actor } from '../../history/staff-actions';
@@ -7,22 +6,27 @@ import { InputError } from '../../messages/errors';
 import type { Keyring } from '../../crypto/keyring';
 import { generateSecret } from '../../crypto/secrets';
 import { keysInUse, signingKey, type Algorithm, type SigningKey } from './key';
+import { exportKey, generateKey, type ExportedKey } from './material';
+import { loadKeys } from './table';
 
 export interface Keys {
   /** Oldest first. */
   list(): Promise<SigningKey[]>;
   /** Makes sure that some key signs. A `JWT_SECRET` that is new, changed or no longer set takes effect here. */
-  prepare(jwtSecret: string | undefined): Promise<void>;
+  prepare(jwtSecret: Buffer | undefined): Promise<void>;
   /** Publishes a new key now, to sign after the delay. Returns its `kid`. */
   rotate(actor: Actor, algorithm: Algorithm, delaySeconds: number): Promise<string>;
   /** Stops a key from verifying. If it was signing, a new one takes over at once. */
   withdraw(actor: Actor, kid: string): Promise<void>;
-  /** The text whose UTF-8 bytes are an HS256 key, by default the signing one. */
+  /** Exports an HS256 key, by default the signing one, and writes that to the staff log. */
+  exportSecret(actor: Actor, kid: string | undefined): Promise<ExportedKey>;
+  /** The text of `exportSecret`. */
   reveal(actor: Actor, kid: string | undefined): Promise<string>;
 }
 
-/** Long enough for a verifier's cached key set to expire, and at the least for every node to learn of the key. */
+/** Long enough for a verifier's cached key set to expire. */
 export const DEFAULT_ROTATION_DELAY_SECONDS = 120;
+/** Long enough for every node to learn of the new key. */
 export const MIN_ROTATION_DELAY_SECONDS = 2;
 export const MAX_ROTATION_DELAY_SECONDS = 30 * 86_400;
 
@@ -32,61 +36,30 @@ const NOT_SHARED = {
   en: 'An ES256 key is never exported: its public half is at /.well-known/jwks.json',
 };
 
-interface KeyRow {
-  kid: string;
+interface NewKey {
   algorithm: Algorithm;
-  secret: string;
-  fingerprint: string | null;
-  signs_from: Date;
-  withdrawn_at: Date | null;
-}
-
-export async function loadKeys(db: Knex, keyring: Keyring): Promise<SigningKey[]> {
-  const rows = await db<KeyRow>('signing_keys').orderByRaw('signs_from, id');
-  const everSigns = (row: KeyRow): boolean => row.withdrawn_at === null || row.withdrawn_at >= row.signs_from;
-  return rows.map((row, index) => {
-    const secret = keyring.decrypt(row.secret);
-    const signWith = row.algorithm === 'HS256' ? createSecretKey(secret, 'utf8') : createPrivateKey(secret);
-    return {
-      kid: row.kid,
-      algorithm: row.algorithm,
-      signWith,
-      verifyWith: row.algorithm === 'HS256' ? signWith : createPublicKey(signWith),
-      fingerprint: row.fingerprint,
-      signsFrom: row.signs_from,
-      signsUntil: rows.slice(index + 1).find(everSigns)?.signs_from,
-      withdrawn: row.withdrawn_at !== null,
-    };
-  });
-}
-
-function generateKey(algorithm: Algorithm): string {
-  if (algorithm === 'HS256') return generateSecret();
-  return generateKeyPairSync('ec', { namedCurve: 'P-256' })
-    .privateKey.export({ type: 'pkcs8', format: 'pem' })
-    .toString();
+  delaySeconds?: number;
+  /** The key from the settings. Without it, one is generated. */
+  jwtSecret?: Buffer;
 }
 
 export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys {
-  function withKeys<Result>(work: (trx: Knex.Transaction, keys: SigningKey[]) => Promise<Result>): Promise<Result> {
+  function withLockedKeys<Result>(
+    work: (trx: Knex.Transaction, keys: SigningKey[]) => Promise<Result>,
+  ): Promise<Result> {
     return db.transaction(async (trx) => {
       await advisoryLock(trx, 'keys');
       return work(trx, await loadKeys(trx, keyring));
     });
   }
 
-  async function add(
-    trx: Knex,
-    actor: Actor,
-    algorithm: Algorithm,
-    { delaySeconds = 0, jwtSecret = '' } = {},
-  ): Promise<string> {
+  async function add(trx: Knex, actor: Actor, { algorithm, delaySeconds = 0, jwtSecret }: NewKey): Promise<string> {
     const kid = generateSecret(8);
     const signsFrom = new Date(Date.now() + delaySeconds * 1000);
-    await trx<KeyRow>('signing_keys').insert({
+    await trx('signing_keys').insert({
       kid,
       algorithm,
-      secret: keyring.encrypt(jwtSecret || generateKey(algorithm)),
+      secret: keyring.encrypt(jwtSecret ?? generateKey(algorithm)),
       fingerprint: jwtSecret ? keyring.mac('fingerprint', jwtSecret) : null,
       signs_from: signsFrom,
     });
@@ -98,12 +71,12 @@ export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys
     list: () => loadKeys(db, keyring),
 
     prepare: (jwtSecret) =>
-      withKeys(async (trx, keys) => {
+      withLockedKeys(async (trx, keys) => {
         const signing = signingKey(keys, Date.now());
         if (jwtSecret === undefined) {
           if (signing && signing.fingerprint === null) return;
-          await add(trx, THE_SERVICE, 'HS256');
-          // Forgetting the old setting lets it take effect again if it comes back.
+          await add(trx, THE_SERVICE, { algorithm: 'HS256' });
+          // Without its fingerprint, the old `JWT_SECRET` counts as new if it is ever set again.
           await trx('signing_keys').whereNull('withdrawn_at').update({ fingerprint: null });
           return;
         }
@@ -111,13 +84,13 @@ export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys
         // An unchanged setting does not undo a rotation, and a withdrawn secret never comes back.
         const unchanged = keys.findLast((key) => key.fingerprint !== null)?.fingerprint === fingerprint;
         const withdrawn = keys.some((key) => key.withdrawn && key.fingerprint === fingerprint);
-        if (!unchanged && !withdrawn) await add(trx, THE_SERVICE, 'HS256', { jwtSecret });
+        if (!unchanged && !withdrawn) await add(trx, THE_SERVICE, { algorithm: 'HS256', jwtSecret });
       }),
 
-    rotate: (actor, algorithm, delaySeconds) => withKeys((trx) => add(trx, actor, algorithm, { delaySeconds })),
+    rotate: (actor, algorithm, delaySeconds) => withLockedKeys((trx) => add(trx, actor, { algorithm, delaySeconds })),
 
     withdraw: (actor, kid) =>
-      withKeys(async (trx, keys) => {
+      withLockedKeys(async (trx, keys) => {
         const key = keysInUse(keys, Date.now()).find((one) => one.kid === kid);
         if (!key) throw new InputError(NO_SUCH_KEY);
         // A `JWT_SECRET` that was set, replaced and set again is stored twice.
@@ -130,17 +103,21 @@ export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys
           .update({ withdrawn_at: new Date() });
         await staffLog.record(trx, actor, { action: 'key.withdraw', subject: kid });
         const signing = signingKey(keys, Date.now());
-        if (signing && copies.includes(signing)) await add(trx, actor, key.algorithm);
+        if (signing && copies.includes(signing)) await add(trx, actor, { algorithm: key.algorithm });
       }),
 
-    reveal: (actor, kid) =>
-      withKeys(async (trx, keys) => {
+    async reveal(actor, kid) {
+      return (await this.exportSecret(actor, kid)).text;
+    },
+
+    exportSecret: (actor, kid) =>
+      withLockedKeys(async (trx, keys) => {
         const now = Date.now();
         const key = kid === undefined ? signingKey(keys, now) : keysInUse(keys, now).find((one) => one.kid === kid);
         if (!key) throw new InputError(NO_SUCH_KEY);
         if (key.algorithm !== 'HS256') throw new InputError(NOT_SHARED);
         await staffLog.record(trx, actor, { action: 'key.export', subject: key.kid });
-        return key.signWith.export().toString();
+        return exportKey(key.signWith.export());
       }),
   };
 }
