@@ -1,66 +1,34 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { advisoryLock } from '../../db/sql';
-import { parseGuid, type Guid } from '../identifiers/guid';
-import { parseMcod } from '../identifiers/mcod';
-import { valid } from '../identifiers/parsed';
-import { checkText } from '../identifiers/text';
-import type { Remarks } from '../registry/card-checks';
-import { parseLpuName, type Lpu, type LpuFields, type LpuIndex } from '../registry/lpu';
-import { loadLpus, LPU_FIELDS, writeLpu } from '../registry/lpus';
-import { accept, AMBIGUOUS_MCOD, lpuFinder, ZEROS_RESTORED, type LpuFinder } from './cell-values';
+import type { Guid } from '../identifiers/guid';
+import type { LpuIndex } from '../registry/lpu';
+import { LPU_FIELDS, writeLpus } from '../registry/lpu-writes';
+import { loadLpus } from '../registry/lpus';
+import { lpuFinder } from './cell-values';
 import type { LpuField } from './columns';
 import { fileError } from './file-errors';
 import { LIMITS } from './limits';
-import { textOf } from './readers/table';
-import type { FileRecord, Records } from './records';
+import { readLpuRow, type LpuRow } from './lpu-row';
+import type { Records } from './records';
 import { disagreesWith, EMPTY_SUMMARY, shouldApply, type ImportRun, type Summary } from './report';
 
-interface LpuRow extends Remarks {
-  line: number;
-  known: Lpu | undefined;
-  /** A new ЛПУ may still lack its GUID. */
-  fields: Omit<LpuFields, 'guid'> & { guid: Guid | undefined };
-}
-
-const NO_CODE = { ru: 'нужен GUID или МКОД', en: 'a GUID or a МКОД is needed' };
 const MCOD_OF_ANOTHER = {
   ru: 'этот МКОД принадлежит ЛПУ с другим GUID; если GUID изменился, исправьте его в консоли',
   en: 'this МКОД belongs to an ЛПУ with another GUID; if the GUID has changed, correct it in the console',
 };
 
-function readRow({ line, values, damage }: FileRecord<LpuField>, lpus: LpuIndex, find: LpuFinder): LpuRow {
-  const remarks: Remarks = { problems: [...(damage ?? [])], warnings: [] };
-  const complain = (field: string, text: typeof NO_CODE): void => void remarks.problems.push({ field, text });
-
-  const guid = accept(parseGuid(textOf(values.guid)), 'guid', remarks);
-  let mcod = accept(parseMcod(textOf(values.mcod)), 'mcod', remarks);
-  let byMcod = mcod && lpus.find(mcod);
-  // Only a number cell, or the row's own GUID, shows that zeros were lost: as text, 500201 may be a new ЛПУ's code.
-  const padded = mcod && find(values.mcod);
-  if (padded === AMBIGUOUS_MCOD && typeof values.mcod === 'object' && !guid) complain('mcod', AMBIGUOUS_MCOD.text);
-  const restored = valid(padded);
-  if (restored?.mcod && restored !== byMcod && (guid ? guid === restored.guid : typeof values.mcod === 'object')) {
-    [mcod, byMcod] = [restored.mcod, restored];
-    remarks.warnings.push({ field: 'mcod', text: ZEROS_RESTORED });
-  }
-
-  const known = guid ? lpus.byGuid(guid) : byMcod;
-  if (byMcod && byMcod !== known) complain('mcod', MCOD_OF_ANOTHER);
-  if (!guid && !mcod && remarks.problems.length === 0) complain('mcod', NO_CODE);
-
-  const name = values.name === undefined ? (known?.name ?? '') : textOf(values.name);
-  const host = values.host === undefined ? (known?.host ?? '') : textOf(values.host);
-  accept(parseLpuName(name), 'name', remarks);
-  accept(checkText(host), 'host', remarks);
-
-  const keptMcod = values.mcod === undefined ? known?.mcod : mcod;
-  return {
-    line,
-    known,
-    ...remarks,
-    fields: { guid: guid ?? known?.guid, mcod: keptMcod ?? null, name, host: host || null },
-  };
+/** Rejects rows that take another ЛПУ's МКОД, unless a good row of the same file gives that ЛПУ a new one. */
+function rejectTakenMcods(rows: LpuRow[], lpus: LpuIndex): void {
+  const good = rows.filter((row) => row.problems.length === 0);
+  const recoded = new Set(good.filter(({ known, fields }) => known?.mcod !== fields.mcod).map((row) => row.known));
+  const taking = good.filter(({ known, fields: { mcod } }) => {
+    const holder = mcod && lpus.find(mcod);
+    return holder && holder !== known && holder.mcod === mcod && !recoded.has(holder);
+  });
+  for (const row of taking) row.problems.push({ field: 'mcod', text: MCOD_OF_ANOTHER });
+  // A rejected row no longer frees its old code.
+  if (taking.length > 0) rejectTakenMcods(rows, lpus);
 }
 
 /** Marks rows that disagree about one ЛПУ, and returns the rows without their exact repeats. */
@@ -88,12 +56,15 @@ export async function importLpus(trx: Knex.Transaction, records: Records<LpuFiel
   const find = lpuFinder(lpus);
   const all: LpuRow[] = [];
   for await (const chunk of records) {
-    all.push(...chunk.map((record) => readRow(record, lpus, find)));
+    all.push(...chunk.map((record) => readLpuRow(record, lpus, find)));
     if (all.length > LIMITS.lpuRows) throw fileError.tooManyLpus();
     listener.progress({ stage: 'reading', rows: all.length });
   }
 
+  rejectTakenMcods(all, lpus);
   const rows = withoutRepeats(all);
+  // Rows that disagree are rejected too, and free no code.
+  rejectTakenMcods(rows, lpus);
   const rejected = rows.filter((row) => row.problems.length > 0);
   const good = rows.filter((row) => row.problems.length === 0);
   const warned = good.filter((row) => row.warnings.length > 0);
@@ -114,8 +85,10 @@ export async function importLpus(trx: Knex.Transaction, records: Records<LpuFiel
   if (!shouldApply(summary, options)) return summary;
 
   listener.progress({ stage: 'writing', rows: all.length });
-  for (const { known, fields } of writes) {
-    await writeLpu(trx, staffLog, actor, known, { ...fields, guid: fields.guid ?? (randomUUID() as Guid) });
-  }
+  const changes = writes.map(({ known, fields }) => ({
+    before: known,
+    fields: { ...fields, guid: fields.guid ?? (randomUUID() as Guid) },
+  }));
+  for (const event of await writeLpus(trx, lpus, changes)) await staffLog.record(trx, actor, event);
   return { ...summary, applied: true };
 }

@@ -1,9 +1,23 @@
 import type { Knex } from 'knex';
-import { duplicateIn, advisoryLock, select, theOnly } from '../../db/sql';
-import { changesBetween, type Actor } from '../history/staff-actions';
+import { advisoryLock, duplicateIn, select, selectOne } from '../../db/sql';
+import type { Actor, StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
+import { meansNothing } from '../identifiers/empty';
+import type { Guid } from '../identifiers/guid';
+import type { Mcod } from '../identifiers/mcod';
+import { Malformed } from '../identifiers/parsed';
 import { InputError } from '../messages/errors';
-import { indexLpus, type Lpu, type LpuFields, type LpuIndex } from './lpu';
+import { indexLpus, type HostRow, type Lpu, type LpuFields, type LpuIndex } from './lpu';
+import { parseHostName } from './lpu-hosts';
+import { changesAnything, writeLpus } from './lpu-writes';
+
+declare module 'knex/types/tables' {
+  interface Tables {
+    lpus: { id: number; guid: Guid; mcod: Mcod | null; name: string; host_id: number };
+    hosts: HostRow;
+    former_mcods: { mcod: Mcod; lpu_id: number };
+  }
+}
 
 export interface CardCounts {
   open: number;
@@ -13,37 +27,58 @@ export interface CardCounts {
 export interface Lpus {
   load(): Promise<LpuIndex>;
   cardCounts(ids: number[]): Promise<Map<number, CardCounts>>;
-  /** Changes the ЛПУ with that id, or adds one. */
-  save(actor: Actor, id: number | undefined, fields: LpuFields): Promise<Lpu>;
+  /** Changes the ЛПУ with that id, or adds one. `fields.host` is a name as it was typed. */
+  save(actor: Actor, id: number | undefined, fields: LpuFields): Promise<void>;
+  /** The host keeps its ЛПУ, limits and source. */
+  renameHost(actor: Actor, id: number, name: string): Promise<void>;
+  dropFormerMcod(actor: Actor, id: number, mcod: Mcod): Promise<void>;
 }
 
-export const LPU_FIELDS = ['guid', 'mcod', 'name', 'host'] as const;
-
+const NO_SUCH_LPU = { ru: 'Такого ЛПУ нет', en: 'There is no such ЛПУ' };
+const NO_SUCH_HOST = { ru: 'Такого хоста нет', en: 'There is no such host' };
 const GUID_TAKEN = { ru: 'ЛПУ с таким GUID уже есть', en: 'An ЛПУ with this GUID already exists' };
 const MCOD_TAKEN = { ru: 'ЛПУ с таким МКОД уже есть', en: 'An ЛПУ with this МКОД already exists' };
+const NOT_A_NAME = { ru: 'Такое название означает, что хоста нет', en: 'This name means that there is no host' };
+const HOST_NAME_TAKEN = {
+  ru: 'Хост с таким названием уже есть. Чтобы объединить хосты, укажите его в каждом ЛПУ',
+  en: 'A host with this name already exists. To join the hosts, enter it for each ЛПУ',
+};
+
+/** One statement, so that the ЛПУ and their hosts are of the same moment. */
+const LPUS_AND_HOSTS = `
+  select
+    (select coalesce(json_agg(hosts), '[]') from hosts) as hosts,
+    (select coalesce(json_agg(lpu order by id), '[]') from (
+      select l.id, guid, mcod, l.name, h.name as host, host_id as "hostId", coalesce(codes, '{}') as "formerMcods"
+      from lpus l
+      join hosts h on h.id = l.host_id
+      left join (
+        select lpu_id, array_agg(mcod order by mcod) as codes from former_mcods group by lpu_id
+      ) former on former.lpu_id = l.id
+    ) lpu) as lpus`;
 
 export async function loadLpus(db: Knex): Promise<LpuIndex> {
-  return indexLpus(await db<Lpu>('lpus').orderBy('id'));
+  const { lpus, hosts } = await selectOne<{ lpus: Lpu[]; hosts: HostRow[] }>(db, LPUS_AND_HOSTS);
+  return indexLpus(lpus, hosts);
 }
 
-/** Writes one ЛПУ and logs the change. The caller holds the `lpus` lock. */
-export async function writeLpu(
-  trx: Knex.Transaction,
-  staffLog: StaffLog,
-  actor: Actor,
-  before: Lpu | undefined,
-  fields: LpuFields,
-): Promise<Lpu> {
-  const changes = changesBetween(LPU_FIELDS, before, fields);
-  if (before && Object.keys(changes).length === 0) return before;
-  const table = trx<Lpu>('lpus');
-  const lpu = theOnly(await (before ? table.where({ id: before.id }).update(fields, '*') : table.insert(fields, '*')));
-  const action = before ? 'lpu.change' : 'lpu.add';
-  await staffLog.record(trx, actor, { action, subject: `lpu:${lpu.id}`, subjectName: lpu.name, changes });
-  return lpu;
+function explainDuplicate(error: unknown): never {
+  if (duplicateIn(error) === 'lpus_guid') throw new InputError(GUID_TAKEN, 'guid');
+  if (duplicateIn(error) === 'lpus_mcod') throw new InputError(MCOD_TAKEN, 'mcod');
+  throw error;
 }
 
 export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
+  /** Runs one change at a time, and logs the events that it returns. */
+  function alter(actor: Actor, work: (trx: Knex.Transaction, lpus: LpuIndex) => Promise<StaffEvent[]>): Promise<void> {
+    return db
+      .transaction(async (trx) => {
+        await advisoryLock(trx, 'lpus');
+        for (const event of await work(trx, await loadLpus(trx))) await staffLog.record(trx, actor, event);
+      })
+      .catch(explainDuplicate);
+  }
+
   return {
     load: () => loadLpus(db),
 
@@ -57,17 +92,36 @@ export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
       return new Map(rows.map(({ id, ...counts }) => [id, counts]));
     },
 
-    save: (actor, id, fields) =>
-      db
-        .transaction(async (trx) => {
-          await advisoryLock(trx, 'lpus');
-          const before = id === undefined ? undefined : theOnly(await trx<Lpu>('lpus').where({ id }));
-          return writeLpu(trx, staffLog, actor, before, fields);
-        })
-        .catch((error: unknown) => {
-          if (duplicateIn(error) === 'lpus_guid') throw new InputError(GUID_TAKEN, 'guid');
-          if (duplicateIn(error) === 'lpus_mcod') throw new InputError(MCOD_TAKEN, 'mcod');
-          throw error;
-        }),
+    save: (actor, id, typed) =>
+      alter(actor, async (trx, lpus) => {
+        const before = id === undefined ? undefined : lpus.byId(id);
+        if (id !== undefined && !before) throw new InputError(NO_SUCH_LPU);
+        const host = parseHostName(lpus, before, typed.host ?? '');
+        if (host instanceof Malformed) throw new InputError(host.text, 'host');
+        const change = { before, fields: { ...typed, host } };
+        return changesAnything(change) ? writeLpus(trx, lpus, [change]) : [];
+      }),
+
+    renameHost: (actor, id, name) =>
+      alter(actor, async (trx, lpus) => {
+        const host = lpus.hostById(id);
+        if (!host) throw new InputError(NO_SUCH_HOST);
+        if (name === host.givenName) return [];
+        if (meansNothing(name)) throw new InputError(NOT_A_NAME, 'name');
+        if (lpus.hostsNamed(name).some((other) => other !== host)) throw new InputError(HOST_NAME_TAKEN, 'name');
+        await trx('hosts').where({ id }).update({ name });
+        const changes = { host: { from: host.givenName, to: name } };
+        const lpuIds = host.lpus.map((lpu) => lpu.id);
+        return [{ action: 'lpu.change', subject: `host:${id}`, subjectName: name, changes, lpuIds }];
+      }),
+
+    dropFormerMcod: (actor, id, mcod) =>
+      alter(actor, async (trx, lpus) => {
+        const lpu = lpus.byId(id);
+        if (!lpu?.formerMcods.includes(mcod)) return [];
+        await trx('former_mcods').where({ mcod }).delete();
+        const changes = { formerMcod: { from: mcod, to: null } };
+        return [{ action: 'lpu.change', subject: `lpu:${id}`, subjectName: lpu.name, changes, lpuIds: [id] }];
+      }),
   };
 }
