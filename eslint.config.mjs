@@ -3,7 +3,7 @@ import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist', 'data'] },
+  { ignores: ['dist', 'data', 'coverage'] },
   js.configs.recommended,
   {
     files: ['app/**/*.ts', 'db/**/*.ts', 'knexfile.ts'],

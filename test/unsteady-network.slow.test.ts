@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'chai';
@@ -9,19 +9,26 @@ import { ROOT, scratchFolder } from './support/files';
 import { launch, outputOf } from './support/processes';
 
 const LIBRARY = 'library';
-const POSTGRES = '@embedded-postgres/here';
+const POSTGRES = `@embedded-postgres/${process.platform}-${process.arch}`;
+
+/**
+ * npm keeps its log under HOME, which must not be the folder that it packs: a log that grows while it is being packed
+ * ends `npm pack` with "did not encounter expected EOF".
+ */
+const npmSettings = () => ({ HOME: scratchFolder(), npm_config_update_notifier: 'false' });
 
 async function pack(name) {
   const folder = scratchFolder();
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name, version: '1.0.0' }));
-  const file = await outputOf(launch('npm', ['pack', '--silent'], { HOME: folder }, { cwd: folder }).ended);
+  const file = await outputOf(launch('npm', ['pack', '--loglevel=error'], npmSettings(), { cwd: folder }).ended);
   return readFileSync(join(folder, file));
 }
 
-/** A registry of two packages, which breaks off the first two answers for one path. */
-async function startRegistry(brokenPath) {
+const tarballs = {};
+
+/** A registry of two packages, which breaks off the first answers for one path. */
+async function startRegistry(brokenPath?, breaks = 2) {
   const bodies = new Map();
-  let breaks = 2;
   const server = createServer((request, response) => {
     const path = decodeURIComponent(request.url);
     const body = bodies.get(path);
@@ -34,7 +41,7 @@ async function startRegistry(brokenPath) {
   defer(() => server.close());
   const url = `http://127.0.0.1:${server.address().port}`;
   for (const name of [LIBRARY, POSTGRES]) {
-    const tarball = await pack(name);
+    const tarball = (tarballs[name] ??= await pack(name));
     const integrity = `sha512-${createHash('sha512').update(tarball).digest('base64')}`;
     const release = { name, version: '1.0.0', dist: { tarball: `${url}/${name}.tgz`, integrity } };
     bodies.set(`/${name}.tgz`, tarball);
@@ -43,14 +50,13 @@ async function startRegistry(brokenPath) {
   return url;
 }
 
-async function install(registry, library = LIBRARY) {
-  const home = scratchFolder();
-  const cwd = join(home, 'project');
-  mkdirSync(cwd);
-  const manifest = { dependencies: { [library]: '1.0.0' }, optionalDependencies: { [POSTGRES]: '1.0.0' } };
+async function install(registry, { library = LIBRARY, postgres = POSTGRES, flags = [] } = {}) {
+  const cwd = scratchFolder();
+  const manifest = { dependencies: { [library]: '1.0.0' }, optionalDependencies: { [postgres]: '1.0.0' } };
   writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest));
-  const env = { HOME: home, npm_config_registry: registry, npm_config_update_notifier: 'false' };
-  const ending = await launch(process.execPath, [join(ROOT, 'bin', 'install.js'), 'install'], env, { cwd }).ended;
+  const env = { ...npmSettings(), npm_config_registry: registry };
+  const ending = await launch(process.execPath, [join(ROOT, 'bin', 'install.js'), 'install', ...flags], env, { cwd })
+    .ended;
   return { ...ending, installed: [LIBRARY, POSTGRES].filter((name) => existsSync(join(cwd, 'node_modules', name))) };
 }
 
@@ -67,8 +73,25 @@ describe('installing over an unsteady network', () => {
     });
   }
 
+  it('fails, and says why, when PostgreSQL never arrives', async () => {
+    const { code, stderr } = await install(await startRegistry(`/${POSTGRES}.tgz`, Infinity));
+    expect(code).to.equal(1);
+    expect(stderr).to.contain(`${POSTGRES} could not be installed`);
+  });
+
+  for (const [when, choices] of [
+    ['there is none for this platform', { postgres: '@embedded-postgres/plan9-mips' }],
+    ['optional packages are left out', { flags: ['--omit=optional'] }],
+  ]) {
+    it(`does without PostgreSQL, and says to set DATABASE_URL, when ${when}`, async () => {
+      const { code, stderr, installed } = await install(await startRegistry(), choices);
+      expect({ code, installed }, stderr).to.eql({ code: 0, installed: [LIBRARY] });
+      expect(stderr).to.contain('DATABASE_URL').and.not.to.contain('try 2 of');
+    });
+  }
+
   it('stops at once when the network is not the cause', async () => {
-    const { code, stderr } = await install(await startRegistry(), 'unpublished');
+    const { code, stderr } = await install(await startRegistry(), { library: 'unpublished' });
     expect(code).to.equal(1);
     expect(stderr).to.contain('E404').and.not.to.contain('try 2 of');
   });
