@@ -38,8 +38,14 @@ export async function open(config: Config, logger: Logger): Promise<Opened> {
 }
 
 function backgroundTasks({ services, database }: Opened): Task[] {
-  const { history, imports, sessions, signIn, tokens } = services;
-  const housekeeping = [tokens.lockouts.forgetExpired, sessions.forgetExpired, signIn.forgetExpired, imports.sweep];
+  const { formSubmissions, history, imports, sessions, signIn, tokens } = services;
+  const housekeeping = [
+    tokens.lockouts.forgetExpired,
+    sessions.forgetExpired,
+    formSubmissions.forgetExpired,
+    signIn.forgetExpired,
+    imports.sweep,
+  ];
   return [
     { name: 'reference data', everyMs: REFERENCE_DATA_POLL_MS, run: tokens.referenceData.refresh },
     { name: 'sealing', everyMs: 2000, run: history.sealer.seal },

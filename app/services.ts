@@ -13,6 +13,7 @@ import { createMetrics } from './monitoring/metrics';
 import { createCards } from './registry/cards';
 import { createLpus } from './registry/lpus';
 import { createPeople } from './registry/people';
+import { createFormSubmissions } from './staff/form-submissions';
 import { createSessions } from './staff/session-store';
 import { createSignIn } from './staff/sign-in';
 import { createUsers } from './staff/users';
@@ -39,6 +40,7 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
     imports: createImports({ db, staffLog, logger, appSecret, timeZone: config.timeZone }),
     signIn: createSignIn(db.console, keyring, staffLog),
     isDemo: () => isDemo(db.console),
+    formSubmissions: createFormSubmissions(db.console),
     sessions: createSessions(db.console),
     metrics: createMetrics({
       pools: db.usage,

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { duplicateIn, theOnly } from '../../db/sql';
+import type { Precondition } from '../concurrency/precondition';
 import { generateSecret, hashSecret } from '../crypto/secrets';
 import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
@@ -17,7 +18,12 @@ export interface Applications {
   get(id: number): Promise<Application | undefined>;
   find(guidOrName: string): Promise<Application | undefined>;
   add(actor: Actor, settings: Partial<ApplicationSettings> & { name: string }): Promise<Application>;
-  change(actor: Actor, id: number, settings: Partial<ApplicationSettings>): Promise<void>;
+  change(
+    actor: Actor,
+    id: number,
+    settings: Partial<ApplicationSettings>,
+    check?: Precondition<Application>,
+  ): Promise<void>;
   remove(actor: Actor, id: number): Promise<void>;
   /** Returns the secret, which is not stored. The newest earlier one goes on working, and any older one stops. */
   addSecret(actor: Actor, id: number): Promise<string>;
@@ -88,8 +94,9 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
         })
         .catch(explainDuplicate),
 
-    change: (actor, id, chosen) =>
+    change: (actor, id, chosen, check) =>
       alter(actor, id, async (trx, before) => {
+        check?.(before);
         const after = { ...before, ...withoutUndefined(chosen) };
         if (before.isDefault && after.name !== before.name)
           throw new InputError(message('application.defaultStays'), 'name');

@@ -1,4 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import type { Response } from 'express';
+import { openedField, type StoredValue, type StoredValues } from './edit-conflicts';
 import type { FormValues } from './form';
 import { renderTemplate } from './templates';
 import type { Choice, ViewHelpers } from './view-helpers';
@@ -11,7 +13,7 @@ export interface Field {
   /** A text field with `options` is a drop-down list. */
   type?: 'text' | 'search' | 'password' | 'date' | 'file' | 'textarea' | 'checkbox' | 'checkboxes';
   /** The stored value. What the user has typed takes its place. */
-  value?: string | number | boolean | readonly string[] | null;
+  value?: StoredValue;
   options?: readonly Choice[];
   /** The label of a drop-down list's empty entry. */
   blank?: string;
@@ -37,22 +39,29 @@ export interface Components {
   field: (field: Field) => string;
   action: (action: Action) => string;
   tag: (text: string, tone: 'good' | 'bad' | 'warn' | 'plain') => string;
-  /** Belongs in every form that posts. */
-  hiddenFields: () => string;
+  /** Belongs in every form that posts. A form that edits a record passes the record's values. */
+  hiddenFields: (stored?: StoredValues) => string;
   /** What was sent in the form that is being shown again. */
   typed: FormValues;
 }
 
-/** `labels` collects each field's label as it is drawn, so that the summary of errors can name the fields. */
-export function components(response: Response, helpers: ViewHelpers, labels: Map<string, string>): Components {
+/** `drawn` collects the fields as they are drawn, so that the summary above the form can name them. */
+export function components(response: Response, helpers: ViewHelpers, drawn: Map<string, Field>): Components {
   const { typed, problems } = response.locals.form;
   const partial = (name: string, data: object): string => renderTemplate(response.app, `partials/${name}`, data).trim();
 
-  const hiddenFields = (): string => partial('hidden', { values: { _csrf: response.req.csrfToken?.() } });
+  function hiddenFields(stored?: StoredValues): string {
+    const values = {
+      _csrf: response.req.csrfToken?.(),
+      _form: randomUUID(),
+      ...(stored && { _opened: openedField(response, stored) }),
+    };
+    return partial('hidden', { values });
+  }
 
   function field({ type = 'text', ...given }: Field): string {
     const problem = problems.find((one) => one.field === given.name);
-    labels.set(given.name, given.label);
+    drawn.set(given.name, { ...given, type });
     return partial('field', {
       field: given,
       type,

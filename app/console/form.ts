@@ -2,6 +2,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { matchedData, type ValidationChain } from 'express-validator';
 import type { Key, Text } from '../messages';
 import { InputError, rejectIfAny, TooManyAttempts, type Problem } from '../messages/errors';
+import type { Conflict } from './edit-conflicts';
 import { redirect, type Notice, type Page } from './page';
 
 /** A form's values by field, as a browser sends them. */
@@ -11,6 +12,7 @@ export type FormValues = Partial<Record<string, string | string[]>>;
 export interface FormState {
   typed: FormValues;
   problems: readonly Problem[];
+  conflict?: Conflict;
 }
 
 /**
@@ -46,7 +48,7 @@ export async function orShowErrors<Result>(response: Response, work: Promise<Res
     if (!(error instanceof InputError)) throw error;
     response.locals.form.problems = error.problems;
     if (error instanceof TooManyAttempts) response.status(429).set('Retry-After', String(error.retryAfterSeconds));
-    else response.status(400);
+    else response.status(response.locals.form.conflict ? 409 : 400);
     return undefined;
   }
 }

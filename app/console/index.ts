@@ -1,16 +1,21 @@
 import { csrfSync } from 'csrf-sync';
-import { Router, static as staticFiles, urlencoded } from 'express';
-import { PUBLIC_FOLDER } from '../config/package-files';
+import { Router, urlencoded, type RequestHandler } from 'express';
 import { pageHeaders } from '../http/headers';
 import { LIMITS } from '../imports/limits';
 import { AppError } from '../messages/errors';
 import type { Services } from '../services';
+import { assetRoutes } from './assets';
 import { errorPages } from './errors';
 import { pageLocals } from './locals';
 import { signInRoutes } from './pages/sign-in';
 import { sectionRoutes } from './sections';
 import { requireUser, sessions } from './session';
 import { readUpToFile } from './upload';
+
+const noStore: RequestHandler = (_request, response, next) => {
+  response.set('Cache-Control', 'no-store');
+  next();
+};
 
 export function consoleRoutes(services: Services): Router {
   const { csrfSynchronisedProtection: requireCsrfToken } = csrfSync({
@@ -19,8 +24,9 @@ export function consoleRoutes(services: Services): Router {
   });
   return Router()
     .use(pageHeaders)
-    .use('/assets', staticFiles(PUBLIC_FOLDER, { index: false, maxAge: '1h' }))
-    .use(pageLocals(services), sessions(services))
+    .use(pageLocals(services))
+    .use('/assets', assetRoutes())
+    .use(noStore, sessions(services))
     .use(urlencoded({ extended: false, limit: '64kb', parameterLimit: LIMITS.columns + 20 }), readUpToFile)
     .use(requireCsrfToken)
     .use(signInRoutes(services))

@@ -57,7 +57,6 @@ export function pageLocals({ clock, keyring }: Services): RequestHandler {
     locals.clock = clock;
     locals.keyring = keyring;
     locals.form = { typed: {}, problems: [] };
-    response.set('Cache-Control', 'no-store');
     next();
   };
 }

@@ -31,11 +31,18 @@ export function takeNotice({ req: request, locals }: Response): Notice | undefin
   return { ...notice, secret: notice.secret && locals.keyring.decrypt(notice.secret) };
 }
 
+function saveSession({ session }: Request): Promise<void> {
+  return promisify(session.save.bind(session))();
+}
+
+export function leaveNotice(request: Request, notice: Key | Notice): Promise<void> {
+  request.session.notice = typeof notice === 'string' ? { key: notice } : notice;
+  return saveSession(request);
+}
+
 /** Saves the session first, because a browser follows a redirect before its response has ended. */
 export async function redirect(response: Response, url: string, notice?: Key | Notice): Promise<void> {
-  const { session } = response.req;
-  if (notice) session.notice = typeof notice === 'string' ? { key: notice } : notice;
-  await promisify(session.save.bind(session))();
+  await (notice ? leaveNotice(response.req, notice) : saveSession(response.req));
   response.redirect(url);
 }
 

@@ -14,14 +14,15 @@ type Stage = 'password' | 'complete';
 declare module 'express-session' {
   interface SessionData {
     proof: { stage: Stage; userId: number; epoch: number; at: number };
-    returnTo: string;
+    /** The page that was asked for before signing in. It is encrypted, because a search holds patients' numbers. */
+    encryptedReturnUrl: string;
     notice: Notice;
     /** An encrypted secret for one-time codes, until a first code confirms it. */
     offeredSecret: string;
   }
 }
 
-/** However busy its user is. */
+/** How long a session may last at each stage, however busy its user is. */
 const LONGEST_MS: Record<Stage, number> = { password: 5 * 60_000, complete: 12 * 3_600_000 };
 export const SESSION_COOKIE = 'lpu-auth.sid';
 
@@ -41,7 +42,7 @@ export function sessions({ config, keyring, sessions: { store } }: Services): Re
 export async function beginSession(request: Request, user: User, stage: Stage): Promise<void> {
   const { session } = request;
   await promisify(session.regenerate.bind(session))();
-  request.session.returnTo = session.returnTo;
+  request.session.encryptedReturnUrl = session.encryptedReturnUrl;
   request.session.proof = { stage, userId: user.id, epoch: user.session_epoch, at: Date.now() };
 }
 
@@ -57,12 +58,12 @@ export function actorOf(request: Request, login: string): Actor {
   return { source: 'console', name: login, address: callerAddress(request) };
 }
 
-export function requireUser({ users }: Services): RequestHandler {
+export function requireUser({ keyring, users }: Services): RequestHandler {
   return async (request, response, next) => {
     const user = await sessionUser(request, users, 'complete');
     if (!user) {
       if (request.method === 'GET' && request.originalUrl.startsWith('/admin/')) {
-        request.session.returnTo = request.originalUrl;
+        request.session.encryptedReturnUrl = keyring.encrypt(request.originalUrl);
       }
       return redirect(response, '/admin/login');
     }

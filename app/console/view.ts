@@ -1,7 +1,8 @@
 import type { Response } from 'express';
 import { VERSION } from '../config/package-files';
 import type { Key } from '../messages';
-import { components, type Components } from './components';
+import { components, type Components, type Field } from './components';
+import { formSummary } from './form-summary';
 import { takeNotice } from './page';
 import { renderTemplate } from './templates';
 import { link, linkHere } from './urls';
@@ -25,9 +26,9 @@ function otherLanguageUrl({ req: request, locals }: Response): string {
 export function defineView<Model extends object = Record<string, never>>(template: string): View<Model> {
   return (response, title, model) => {
     const { app, locals } = response;
-    const labels = new Map<string, string>();
+    const drawn = new Map<string, Field>();
     const helpers = viewHelpers(response);
-    const scope: TemplateScope = { ...helpers, ...components(response, helpers, labels) };
+    const scope: TemplateScope = { ...helpers, ...components(response, helpers, drawn) };
     const content = renderTemplate(app, template, { ...scope, ...model });
     response.send(
       renderTemplate(app, 'layout', {
@@ -35,7 +36,7 @@ export function defineView<Model extends object = Record<string, never>>(templat
         content,
         title: typeof title === 'string' ? locals.t(title) : title.name,
         notice: takeNotice(response),
-        problems: locals.form.problems.map((problem) => ({ ...problem, label: labels.get(problem.field ?? '') })),
+        ...formSummary(locals.t, locals.form, drawn),
         navigation: locals.navigation,
         sectionUrl: locals.sectionUrl,
         otherLanguageUrl: otherLanguageUrl(response),

@@ -1,21 +1,53 @@
+import { callbackify } from 'node:util';
 import connectPgSimple from 'connect-pg-simple';
-import session from 'express-session';
+import session, { type SessionData } from 'express-session';
 import type { Knex } from 'knex';
 import type { Pool } from 'pg';
 import { withClient } from '../../db/sql';
 
+declare module 'express-session' {
+  interface SessionData {
+    /** True once the session has had a row, which must then never be inserted again. */
+    stored: boolean;
+  }
+}
+
 export interface Sessions {
   store: session.Store;
+  /** Resolves to false if the session had already ended. */
+  end(id: string): Promise<boolean>;
   forgetExpired: () => Promise<unknown>;
 }
 
-export function createSessions(db: Knex): Sessions {
+function createStore(db: Knex): session.Store {
+  const update = callbackify(async (sid: string, data: SessionData) => {
+    await db('staff_sessions')
+      .where({ sid })
+      .where('expire', '>=', db.fn.now())
+      .update({ sess: data, expire: data.cookie.expires ?? undefined });
+  });
+
+  /** The library saves by upsert, so a request still in flight would bring back a session that has been signed out. */
+  class Store extends connectPgSimple(session) {
+    override get(sid: string, done: (error: unknown, data?: SessionData | null) => void): void {
+      super.get(sid, (error, data) => done(error, data && { ...data, stored: true }));
+    }
+
+    override set(sid: string, data: SessionData, done: (error?: unknown) => void = () => undefined): void {
+      if (data.stored) update(sid, data, done);
+      else super.set(sid, Object.assign(data, { stored: true }), done);
+    }
+  }
+
   // The store needs only `query` of a pool, so it can share the console's.
   const pool = { query: (sql: string, values: unknown[]) => withClient(db, (client) => client.query(sql, values)) };
-  const Store = connectPgSimple(session);
+  return new Store({ pool: pool as Pool, tableName: 'staff_sessions', pruneSessionInterval: false });
+}
+
+export function createSessions(db: Knex): Sessions {
   return {
-    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- see above.
-    store: new Store({ pool: pool as Pool, tableName: 'staff_sessions', pruneSessionInterval: false }),
+    store: createStore(db),
+    end: async (sid) => (await db('staff_sessions').where({ sid }).delete()) > 0,
     forgetExpired: async () => db('staff_sessions').where('expire', '<', db.fn.now()).delete(),
   };
 }

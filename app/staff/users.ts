@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import { advisoryLock, duplicateIn, theOnly } from '../../db/sql';
+import type { Precondition } from '../concurrency/precondition';
 import { generateSecret, hashSecret } from '../crypto/secrets';
 import { loginKey } from '../history/entry';
 import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
@@ -22,7 +23,7 @@ export interface Users {
   get(id: number): Promise<User | undefined>;
   find(login: string): Promise<User | undefined>;
   add(actor: Actor, user: NewUser): Promise<User>;
-  change(actor: Actor, id: number, settings: Partial<UserSettings>): Promise<void>;
+  change(actor: Actor, id: number, settings: Partial<UserSettings>, check?: Precondition<User>): Promise<void>;
   remove(actor: Actor, id: number): Promise<void>;
   /** Ends all the user's sessions. */
   setPassword(actor: Actor, id: number, password: string): Promise<void>;
@@ -77,25 +78,28 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
     });
   }
 
-  /** Applies `update` to the user, or removes them if it is `null`. */
+  /** Runs `work` on the user and logs the event that it returns. It refuses to leave no administrator. */
   function alter(
     actor: Actor,
     id: number,
-    action: StaffAction,
-    update: Partial<UserRow> | null,
-    endSessions: boolean,
+    work: (trx: Knex.Transaction, user: User) => Promise<StaffEvent | undefined>,
   ): Promise<void> {
     return exclusively(async (trx) => {
-      const before = userOf(theOnly(await trx('staff_users').where({ id })));
-      const user = trx('staff_users').where({ id });
-      const [after] = await (update
-        ? user.update({ ...update, session_epoch: before.session_epoch + Number(endSessions) }, '*')
-        : user.delete().then(() => []));
-      const admin = await trx('staff_users').where({ role: 'admin', enabled: true }).first();
-      if (!admin && before.role === 'admin' && before.enabled) throw new InputError(message('user.lastAdmin'));
-      const changes = changesBetween(SETTINGS, before, after);
-      if (action !== 'user.change' || Object.keys(changes).length > 0)
-        await staffLog.record(trx, actor, userEvent(action, before, { changes }));
+      const row = await findUserRow(trx, { id });
+      if (!row) throw new InputError(message('user.gone'));
+      const event = await work(trx, userOf(row));
+      const admin = await trx('staff_users').where({ role: 'admin', enabled: true }).first('id');
+      if (!admin && row.role === 'admin' && row.enabled) throw new InputError(message('user.lastAdmin'));
+      if (event) await staffLog.record(trx, actor, event);
+    });
+  }
+
+  function setCredentials(actor: Actor, id: number, action: StaffAction, credentials: Partial<UserRow>): Promise<void> {
+    return alter(actor, id, async (trx, user) => {
+      await trx('staff_users')
+        .where({ id })
+        .update({ ...credentials, session_epoch: user.session_epoch + 1 });
+      return userEvent(action, user);
     });
   }
 
@@ -104,18 +108,35 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
     get: (id) => findUserRow(db, { id }).then((row) => row && userOf(row)),
     find: (login) => findUserRow(db, { login_key: loginKey(login) }).then((row) => row && userOf(row)),
     add: (actor, user) => add(actor, user),
-    change: (actor, id, settings) => alter(actor, id, 'user.change', settings, settings.enabled === false),
-    remove: (actor, id) => alter(actor, id, 'user.remove', null, true),
+
+    change: (actor, id, settings, check) =>
+      alter(actor, id, async (trx, before) => {
+        check?.(before);
+        // A disabled user's sessions must stay ended when the user is enabled again.
+        const session_epoch = before.session_epoch + (settings.enabled === false ? 1 : 0);
+        const after = theOnly(
+          await trx('staff_users')
+            .where({ id })
+            .update({ ...settings, session_epoch }, '*'),
+        );
+        const changes = changesBetween(SETTINGS, before, after);
+        return Object.keys(changes).length > 0 ? userEvent('user.change', before, { changes }) : undefined;
+      }),
+
+    remove: (actor, id) =>
+      alter(actor, id, async (trx, user) => {
+        await trx('staff_users').where({ id }).delete();
+        return userEvent('user.remove', user, { changes: changesBetween(SETTINGS, user, undefined) });
+      }),
+
     setPassword: async (actor, id, password) =>
-      alter(actor, id, 'user.password', { password_hash: await hashPassword(password) }, true),
+      setCredentials(actor, id, 'user.password', { password_hash: await hashPassword(password) }),
+
     setTotp: (actor, id, totp) =>
-      alter(
-        actor,
-        id,
-        totp ? 'user.totp_on' : 'user.totp_off',
-        { totp_secret: totp?.secret ?? null, totp_last_step: totp?.step ?? 0 },
-        true,
-      ),
+      setCredentials(actor, id, totp ? 'user.totp_on' : 'user.totp_off', {
+        totp_secret: totp?.secret ?? null,
+        totp_last_step: totp?.step ?? 0,
+      }),
 
     openSetup: () =>
       exclusively(async (trx) => {

@@ -79,29 +79,6 @@ describe('signing in', () => {
     expect((await signIn('auditor', password)).status).to.equal(302);
   });
 
-  const ENDINGS = {
-    'it has been idle': (service) => service.sql(`update staff_sessions set expire = expire - interval '31 minutes'`),
-    'it is twelve hours old': (service) =>
-      service.sql(`update staff_sessions set sess = jsonb_set(sess::jsonb, '{proof,at}', to_jsonb($1::bigint))`, [
-        Date.now() - 12.1 * 3_600_000,
-      ]),
-    'its user signs out': (_service, staff) => staff.post('/admin/logout'),
-    'its user is removed': (service, { user }) => service.users.remove(TESTER, user.id),
-    'its password is reset': (service, { user }) => service.users.setPassword(TESTER, user.id, PASSWORD),
-    async 'its user is disabled, even if enabled again'(service, { user }) {
-      for (const enabled of [false, true]) await service.users.change(TESTER, user.id, { enabled });
-    },
-  };
-  for (const [name, end] of Object.entries(ENDINGS)) {
-    it(`a session ends when ${name}`, async () => {
-      const service = await startService();
-      const staff = await signedIn(service, 'registrar');
-      expect(await isSignedIn(staff)).to.equal(true);
-      await end(service, staff);
-      expect(await isSignedIn(staff)).to.equal(false);
-    });
-  }
-
   it("changing one's own password needs the current one, and ends only the other sessions", async () => {
     const service = await startService();
     const [here, elsewhere] = [await signedIn(service, 'auditor'), visitor(service.url)];

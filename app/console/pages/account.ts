@@ -8,7 +8,7 @@ import { newTotpSecret, stepOf, totpUri } from '../../staff/totp';
 import type { User } from '../../staff/user';
 import { password, required } from '../fields';
 import { readForm, submission, type NextPage } from '../form';
-import { found, type Page } from '../page';
+import type { Page } from '../page';
 import { beginSession } from '../session';
 import { defineView } from '../view';
 import { NEW_PASSWORD } from './new-password';
@@ -21,15 +21,17 @@ const renderEnrolment = defineView<{
   qrCode: string;
 }>('users/codes');
 
-export function accountRoutes({ keyring, signIn, users }: Services): Router {
+export function accountRoutes({ keyring, sessions, signIn, users }: Services): Router {
   /** A session left open at a desk must not be enough to take the account. */
   function checkOwner({ req, locals }: Response, typed: string, field: string): Promise<unknown> {
     return signIn.checkPassword(locals.user.login, typed, callerAddress(req), field);
   }
 
-  /** The change has ended all the user's sessions, and this one is begun again. */
-  async function stay({ req, locals }: Response, notice: Key): Promise<NextPage> {
-    await beginSession(req, found(await users.get(locals.user.id)), 'complete');
+  /** The change has ended all the user's sessions. This one begins again, unless it was signed out in the meantime. */
+  async function staySignedIn({ req, locals }: Response, notice: Key): Promise<NextPage> {
+    if (!(await sessions.end(req.sessionID))) return ['/admin/login'];
+    // The epoch is not read back, so that a reset by an administrator at the same moment still ends this session.
+    await beginSession(req, { ...locals.user, session_epoch: locals.user.session_epoch + 1 }, 'complete');
     return ['/admin/account', notice];
   }
 
@@ -54,7 +56,7 @@ export function accountRoutes({ keyring, signIn, users }: Services): Router {
     ]);
     await checkOwner(response, form.current, 'current');
     await users.setPassword(actor, user.id, form.password);
-    return stay(response, 'account.passwordChanged');
+    return staySignedIn(response, 'account.passwordChanged');
   });
 
   const turnCodesOn = submission(codesPage, async (request, response) => {
@@ -65,7 +67,7 @@ export function accountRoutes({ keyring, signIn, users }: Services): Router {
     const step = stepOf(secret, form.code);
     if (step === undefined) throw new InputError(message('codes.wrongFirstCode'), 'code');
     await users.setTotp(actor, user.id, { secret: keyring.encrypt(secret), step });
-    return stay(response, 'codes.turnedOn');
+    return staySignedIn(response, 'codes.turnedOn');
   });
 
   const turnCodesOff = submission(accountPage, async (_request, response) => {
@@ -74,7 +76,7 @@ export function accountRoutes({ keyring, signIn, users }: Services): Router {
     const { confirm } = await readForm<{ confirm: string }>(response, [password('confirm')]);
     await checkOwner(response, confirm, 'confirm');
     await users.setTotp(actor, user.id, null);
-    return stay(response, 'codes.turnedOff');
+    return staySignedIn(response, 'codes.turnedOff');
   });
 
   return Router()

@@ -10,6 +10,7 @@ import {
 } from '../../applications/application';
 import { parseGuid } from '../../identifiers/guid';
 import { message } from '../../messages';
+import type { StoredValues } from '../edit-conflicts';
 import { checkbox, NOT_LISTED, optional, parsed, required, single } from '../fields';
 import { readForm } from '../form';
 
@@ -31,6 +32,22 @@ const FORM = [
 ];
 
 type ApplicationForm = Partial<ApplicationSettings> & Pick<ApplicationSettings, 'name' | 'methods'>;
+
+export function storedValues(settings: Partial<ApplicationSettings>): StoredValues {
+  return {
+    name: settings.name,
+    guid: settings.guid,
+    doctor: settings.doctor,
+    privilege: settings.privilege,
+    lifetimeSeconds: settings.lifetimeSeconds,
+    methods: settings.methods,
+    networks: settings.networks?.join(', '),
+    requiresSecret: settings.requiresSecret,
+    updatesRegistry: settings.updatesRegistry,
+    identifierLimit: settings.identifierLimit,
+    addressLimit: settings.addressLimit,
+  };
+}
 
 /** An empty GUID is generated or left as it is, and an empty number means the service's default. */
 export async function readApplication(response: Response): Promise<ApplicationForm> {

@@ -1,7 +1,8 @@
-import type { Application, ApplicationSettings, DoctorSetting, Method } from '../../applications/application';
+import type { Application, DoctorSetting, Method } from '../../applications/application';
 import type { Risk } from '../../applications/risks';
 import type { HistoryRow } from '../../history/entry';
 import type { Counts } from '../../history/statistics';
+import type { StoredValues } from '../edit-conflicts';
 import { defineView } from '../view';
 
 /** An application without the hashes of its secrets. */
@@ -14,8 +15,9 @@ interface Defaults {
 }
 
 interface FormModel extends Defaults {
-  /** A new one has no id, name or GUID yet. */
-  application: Omit<ApplicationSettings, 'name' | 'guid'> & { id?: number };
+  /** `undefined` for a new application. */
+  id: number | undefined;
+  stored: StoredValues;
   methods: readonly Method[];
   doctorSettings: readonly DoctorSetting[];
 }

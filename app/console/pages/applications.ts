@@ -10,17 +10,27 @@ import { risksOf } from '../../applications/risks';
 import type { Counts } from '../../history/statistics';
 import type { Key } from '../../messages';
 import type { Services } from '../../services';
+import { creation } from '../creation';
+import { unchangedSinceOpened } from '../edit-conflicts';
 import { submission, type FormAction } from '../form';
 import { found, type Page } from '../page';
 import { idIn } from '../urls';
-import { readApplication } from './application-form';
+import { readApplication, storedValues } from './application-form';
 import { renderApplication, renderForm, renderList, shown } from './application-views';
 import { sampleRequest } from './sample-request';
 
 const WEEK_MS = 7 * 86_400_000;
 const RECENT_REQUESTS = 10;
 
-export function applicationRoutes({ applications, config, history, keyring, lpus, tokens }: Services): Router {
+export function applicationRoutes({
+  applications,
+  config,
+  formSubmissions,
+  history,
+  keyring,
+  lpus,
+  tokens,
+}: Services): Router {
   const load = async (request: Request): Promise<Application> => found(await applications.get(idIn(request)));
 
   async function weeklyUse(): Promise<(id: number) => Counts> {
@@ -39,10 +49,12 @@ export function applicationRoutes({ applications, config, history, keyring, lpus
   const formData = { ...defaults, methods: METHODS, doctorSettings: DOCTOR_SETTINGS };
 
   const newPage: Page = (_request, response) =>
-    renderForm(response, 'application.new', { ...formData, application: DEFAULT_SETTINGS });
+    renderForm(response, 'application.new', { ...formData, id: undefined, stored: storedValues(DEFAULT_SETTINGS) });
 
-  const editPage: Page = async (request, response) =>
-    renderForm(response, 'application.edit', { ...formData, application: shown(await load(request)) });
+  const editPage: Page = async (request, response) => {
+    const application = await load(request);
+    renderForm(response, 'application.edit', { ...formData, id: application.id, stored: storedValues(application) });
+  };
 
   const applicationPage: Page = async (request, response) => {
     const application = await load(request);
@@ -57,13 +69,15 @@ export function applicationRoutes({ applications, config, history, keyring, lpus
   };
 
   /** Reloads this node's copy before it answers, so that the change holds here at once. */
-  function change(page: Page, act: FormAction): RequestHandler {
-    return submission(page, async (request, response) => {
-      const done = await act(request, response);
+  function thenRefresh(act: FormAction): FormAction {
+    return async (request, response) => {
+      const next = await act(request, response);
       await tokens.referenceData.refresh();
-      return done;
-    });
+      return next;
+    };
   }
+  const change = (page: Page, act: FormAction): RequestHandler => submission(page, thenRefresh(act));
+  const create = (page: Page, act: FormAction): RequestHandler => creation(formSubmissions, page, thenRefresh(act));
 
   function button(notice: Key, act: (response: Response, id: number) => Promise<void>): RequestHandler {
     return change(applicationPage, async (request, response) => {
@@ -73,18 +87,19 @@ export function applicationRoutes({ applications, config, history, keyring, lpus
     });
   }
 
-  const add = change(newPage, async (_request, response) => {
+  const add = create(newPage, async (_request, response) => {
     const { id } = await applications.add(response.locals.actor, await readApplication(response));
     return [`/admin/applications/${id}`, 'application.added'];
   });
 
   const edit = change(editPage, async (request, response) => {
     const { id } = await load(request);
-    await applications.change(response.locals.actor, id, await readApplication(response));
+    const settings = await readApplication(response);
+    await applications.change(response.locals.actor, id, settings, unchangedSinceOpened(response, storedValues));
     return [`/admin/applications/${id}`, 'saved'];
   });
 
-  const addSecret = change(applicationPage, async (request, response) => {
+  const addSecret = create(applicationPage, async (request, response) => {
     const { id } = await load(request);
     const secret = keyring.encrypt(await applications.addSecret(response.locals.actor, id));
     return [`/admin/applications/${id}`, { key: 'application.secretMade', secret }];

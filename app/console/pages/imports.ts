@@ -8,6 +8,7 @@ import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
+import { creation } from '../creation';
 import { checkbox, NOT_LISTED, optional, required } from '../fields';
 import { readFilters, readForm, submission } from '../form';
 import { found, sendCsv, type Page } from '../page';
@@ -39,7 +40,7 @@ interface JobModel extends OptionChoices {
 
 const renderJob = defineView<JobModel>('imports/show');
 
-export function importRoutes({ imports, lpus, staffLog }: Services): Router {
+export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Services): Router {
   const load = async (request: Request): Promise<Job> => found(await imports.get(idIn(request)));
   const about = (job: Job): object => ({ subject: `import:${job.id}`, subjectName: job.file_name });
 
@@ -85,7 +86,7 @@ export function importRoutes({ imports, lpus, staffLog }: Services): Router {
     renderJob(response, { name: job.file_name }, data);
   };
 
-  const upload = submission(listPage, async (request, response) => {
+  const upload = creation(formSubmissions, listPage, async (request, response) => {
     const { actor, upload: file } = response.locals;
     const { kind, lpu } = await readForm<{ kind: Job['kind']; lpu?: string }>(response, [
       required('kind').isIn(KINDS).withMessage(NOT_LISTED),

@@ -7,6 +7,7 @@ import {
   MAX_ROTATION_DELAY_SECONDS,
   MIN_ROTATION_DELAY_SECONDS,
 } from '../../tokens/keys/store';
+import { creation } from '../creation';
 import { NOT_LISTED, required } from '../fields';
 import { readForm, submission } from '../form';
 import type { Page } from '../page';
@@ -27,7 +28,7 @@ const renderList = defineView<{
   defaultDelay: number;
 }>('keys/list');
 
-export function keyRoutes({ keyring, tokens: { keys, referenceData } }: Services): Router {
+export function keyRoutes({ formSubmissions, keyring, tokens: { keys, referenceData } }: Services): Router {
   const listPage: Page = async (_request, response) => {
     const [all, now] = [await keys.list(), Date.now()];
     renderList(response, 'menu.keys', {
@@ -44,7 +45,7 @@ export function keyRoutes({ keyring, tokens: { keys, referenceData } }: Services
     });
   };
 
-  const rotate = submission(listPage, async (_request, response) => {
+  const rotate = creation(formSubmissions, listPage, async (_request, response) => {
     const { algorithm, delay } = await readForm<{ algorithm: Algorithm; delay: number }>(response, ROTATION);
     await keys.rotate(response.locals.actor, algorithm, delay);
     await referenceData.refresh();

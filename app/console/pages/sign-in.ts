@@ -22,13 +22,13 @@ const renderCode = defineView('sign-in/code');
 const renderSetup = defineView<{ token: string }>('sign-in/setup');
 
 /** The pages that a stranger may open. */
-export function signInRoutes({ signIn, staffLog, users }: Services): Router {
+export function signInRoutes({ keyring, signIn, staffLog, users }: Services): Router {
   async function enter(request: Request, user: User): Promise<NextPage> {
     await signIn.complete(user, callerAddress(request));
     await beginSession(request, user, 'complete');
-    const { returnTo = '/admin' } = request.session;
-    delete request.session.returnTo;
-    return [returnTo];
+    const { encryptedReturnUrl } = request.session;
+    delete request.session.encryptedReturnUrl;
+    return [encryptedReturnUrl ? keyring.decrypt(encryptedReturnUrl) : '/admin'];
   }
 
   async function setupSecret(request: Request): Promise<string> {

@@ -1,7 +1,11 @@
-import { Router, type Request } from 'express';
+import { Router, type Request, type Response } from 'express';
+import { message } from '../../messages';
+import { InputError } from '../../messages/errors';
 import type { Services } from '../../services';
 import { ROLES, type Role, type User, type UserSettings } from '../../staff/user';
 import type { NewUser } from '../../staff/users';
+import { creation } from '../creation';
+import { unchangedSinceOpened, type StoredValues } from '../edit-conflicts';
 import { checkbox, NOT_LISTED, password, required } from '../fields';
 import { readForm, submission } from '../form';
 import { found, type Page } from '../page';
@@ -12,10 +16,23 @@ const RIGHTS = [required('role').isIn(ROLES).withMessage(NOT_LISTED), checkbox('
 
 const renderList = defineView<{ users: User[] }>('users/list');
 const renderNew = defineView<{ roles: readonly Role[] }>('users/new');
-const renderUser = defineView<{ member: User; roles: readonly Role[] }>('users/show');
+const renderUser = defineView<{ member: User; stored: StoredValues; isSelf: boolean; roles: readonly Role[] }>(
+  'users/show',
+);
 
-export function userRoutes({ signIn, users }: Services): Router {
+function storedValues({ role, enabled, totp_required }: User): StoredValues {
+  return { role, enabled, totp_required };
+}
+
+export function userRoutes({ formSubmissions, signIn, users }: Services): Router {
   const load = async (request: Request): Promise<User> => found(await users.get(idIn(request)));
+
+  /** A reset asks for no password, so on oneself it would give the account to anyone who finds the session open. */
+  async function loadOther(request: Request, response: Response): Promise<User> {
+    const member = await load(request);
+    if (member.id === response.locals.user.id) throw new InputError(message('user.ownCredentials'));
+    return member;
+  }
 
   const listPage: Page = async (_request, response) =>
     renderList(response, 'menu.users', { users: await users.list() });
@@ -24,10 +41,19 @@ export function userRoutes({ signIn, users }: Services): Router {
 
   const userPage: Page = async (request, response) => {
     const member = await load(request);
-    renderUser(response, { name: member.login }, { member, roles: ROLES });
+    renderUser(
+      response,
+      { name: member.login },
+      {
+        member,
+        stored: storedValues(member),
+        isSelf: member.id === response.locals.user.id,
+        roles: ROLES,
+      },
+    );
   };
 
-  const add = submission(newPage, async (_request, response) => {
+  const add = creation(formSubmissions, newPage, async (_request, response) => {
     const user = await readForm<NewUser>(response, [required('login'), password('password'), ...RIGHTS]);
     await users.add(response.locals.actor, user);
     return ['/admin/users', 'user.added'];
@@ -36,12 +62,12 @@ export function userRoutes({ signIn, users }: Services): Router {
   const change = submission(userPage, async (request, response) => {
     const { id } = await load(request);
     const settings = await readForm<UserSettings>(response, [...RIGHTS, checkbox('enabled')]);
-    await users.change(response.locals.actor, id, settings);
+    await users.change(response.locals.actor, id, settings, unchangedSinceOpened(response, storedValues));
     return [`/admin/users/${id}`, 'saved'];
   });
 
   const resetPassword = submission(userPage, async (request, response) => {
-    const { id, login } = await load(request);
+    const { id, login } = await loadOther(request, response);
     const form = await readForm<{ password: string }>(response, [password('password')]);
     await users.setPassword(response.locals.actor, id, form.password);
     await signIn.forgetFailures(login);
@@ -49,7 +75,7 @@ export function userRoutes({ signIn, users }: Services): Router {
   });
 
   const resetCodes = submission(userPage, async (request, response) => {
-    const { id } = await load(request);
+    const { id } = await loadOther(request, response);
     await users.setTotp(response.locals.actor, id, null);
     return [`/admin/users/${id}`, 'user.codesReset'];
   });

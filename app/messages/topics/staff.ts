@@ -109,4 +109,10 @@ export const STAFF = {
     'Это последний администратор: сначала назначьте другого',
     'This is the last administrator: appoint another first',
   ],
+
+  'user.gone': ['Такого пользователя нет', 'There is no such user'],
+  'user.ownCredentials': [
+    'Свой пароль и одноразовые коды меняют в своей учётной записи: там нужен текущий пароль',
+    'Your own password and one-time codes are changed on your account page, which asks for the current password',
+  ],
 } as const;
