@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import { advisoryLock, duplicateIn, select, selectOne } from '../../db/sql';
+import type { Precondition } from '../concurrency/precondition';
 import type { Actor, StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { meansNothing } from '../identifiers/empty';
@@ -28,7 +29,7 @@ export interface Lpus {
   load(): Promise<LpuIndex>;
   cardCounts(ids: number[]): Promise<Map<number, CardCounts>>;
   /** Changes the ЛПУ with that id, or adds one. `fields.host` is a name as it was typed. */
-  save(actor: Actor, id: number | undefined, fields: LpuFields): Promise<void>;
+  save(actor: Actor, id: number | undefined, fields: LpuFields, check?: Precondition<Lpu>): Promise<void>;
   /** The host keeps its ЛПУ, limits and source. */
   renameHost(actor: Actor, id: number, name: string): Promise<void>;
   dropFormerMcod(actor: Actor, id: number, mcod: Mcod): Promise<void>;
@@ -92,10 +93,11 @@ export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
       return new Map(rows.map(({ id, ...counts }) => [id, counts]));
     },
 
-    save: (actor, id, typed) =>
+    save: (actor, id, typed, check) =>
       alter(actor, async (trx, lpus) => {
         const before = id === undefined ? undefined : lpus.byId(id);
         if (id !== undefined && !before) throw new InputError(NO_SUCH_LPU);
+        if (before) check?.(before);
         const host = parseHostName(lpus, before, typed.host ?? '');
         if (host instanceof Malformed) throw new InputError(host.text, 'host');
         const change = { before, fields: { ...typed, host } };

@@ -124,6 +124,15 @@ describe('saving a form whose record has changed since it was opened', () => {
     expect(await service.users.get(id)).to.include({ enabled: false, role: 'auditor' });
   });
 
+  it("does not undo an ЛПУ's move to another host", async () => {
+    const opened = await admin.open('/admin/lpus/1');
+    await (await colleague.open('/admin/lpus/1')).press('Save', { host: 'moved' });
+    const page = await opened.press('Save', { name: 'Новое название' });
+    expect(changesOn(page)).to.eql([['Host', 'gp1', 'moved', 'none']]);
+    await page.press('Save');
+    expect((await service.lpus.load()).byId(1)).to.include({ host: 'moved', name: 'Новое название' });
+  });
+
   it('saves a form without the hidden field as it is, and refuses one with a damaged field', async () => {
     const portal = await application();
     const opened = await admin.open(portal.url);

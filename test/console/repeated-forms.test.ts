@@ -7,6 +7,7 @@ import { startService } from '../support/service';
 /** Each form that creates something: where it is, what to type, and the rows that it adds to. */
 const FORMS = {
   'an application': { path: '/admin/applications/new', fields: { name: 'Portal' }, table: 'applications' },
+  'an ЛПУ': { path: '/admin/lpus/new', fields: { name: 'Филиал' }, table: 'lpus' },
   'a user': { path: '/admin/users/new', fields: { login: 'new', password: PASSWORD }, table: 'staff_users' },
   'a signing key': { path: '/admin/keys', button: 'Rotate the key', table: 'signing_keys' },
   "an application's secret": { path: '/admin/applications/2', button: 'Make a secret', table: 'application_secrets' },

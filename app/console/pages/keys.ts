@@ -59,8 +59,9 @@ export function keyRoutes({ formSubmissions, keyring, tokens: { keys, referenceD
   });
 
   const reveal = submission(listPage, async (request, response) => {
-    const secret = keyring.encrypt(await keys.reveal(response.locals.actor, kidIn(request)));
-    return ['/admin/keys', { key: 'key.revealed', secret }];
+    const { text, encoding } = await keys.exportSecret(response.locals.actor, kidIn(request));
+    const key = encoding === 'base64' ? 'key.revealedInBase64' : 'key.revealed';
+    return ['/admin/keys', { key, secret: keyring.encrypt(text) }];
   });
 
   return Router()

@@ -5,8 +5,10 @@ import { parseMcod } from '../../identifiers/mcod';
 import { parseLpuName, searchLpus, type Lpu, type LpuFields } from '../../registry/lpu';
 import type { CardCounts } from '../../registry/lpus';
 import type { Services } from '../../services';
+import { creation } from '../creation';
+import { unchangedSinceOpened, type StoredValues } from '../edit-conflicts';
 import { optional, parsed, single } from '../fields';
-import { readFilters, readForm, submission } from '../form';
+import { readFilters, readForm, submission, type FormAction } from '../form';
 import { found, type Page } from '../page';
 import { NO_ROWS, numberedPage, PAGE_NUMBER, type Paged } from '../paging';
 import { idIn, link } from '../urls';
@@ -22,9 +24,13 @@ const FORM = [
 type LpuForm = Partial<LpuFields> & { name: string };
 
 const renderList = defineView<{ page: Paged<Lpu>; counts: Map<number, CardCounts> }>('lpus/list');
-const renderForm = defineView<{ lpu: Lpu | undefined; hosts: string[] }>('lpus/form');
+const renderForm = defineView<{ lpu: Lpu | undefined; stored: StoredValues | undefined; hosts: string[] }>('lpus/form');
 
-export function lpuRoutes({ lpus, tokens }: Services): Router {
+function storedValues({ name, mcod, guid, host }: Lpu): StoredValues {
+  return { name, mcod, guid, host };
+}
+
+export function lpuRoutes({ formSubmissions, lpus, tokens }: Services): Router {
   async function load(request: Request): Promise<Lpu | undefined> {
     return request.params.id === undefined ? undefined : found((await lpus.load()).byId(idIn(request)));
   }
@@ -41,17 +47,22 @@ export function lpuRoutes({ lpus, tokens }: Services): Router {
   const formPage: Page = async (request, response) => {
     const lpu = await load(request);
     const hosts = [...new Set((await lpus.load()).all.flatMap(({ host }) => host ?? []))].sort();
-    renderForm(response, lpu ?? 'lpu.new', { lpu, hosts });
+    renderForm(response, lpu ?? 'lpu.new', { lpu, stored: lpu && storedValues(lpu), hosts });
   };
 
-  const save = submission(formPage, async (request, response) => {
+  const save: FormAction = async (request, response) => {
     const before = await load(request);
     const { name, mcod = null, host = null, guid = before?.guid } = await readForm<LpuForm>(response, FORM);
     const fields = { name, mcod, host, guid: guid ?? (randomUUID() as Guid) };
-    await lpus.save(response.locals.actor, before?.id, fields);
+    await lpus.save(response.locals.actor, before?.id, fields, unchangedSinceOpened(response, storedValues));
     await tokens.referenceData.refresh();
     return [link('/admin/lpus', { q: host ?? fields.guid }), 'saved'];
-  });
+  };
 
-  return Router().get('/', listPage).get('/new', formPage).post('/new', save).get('/:id', formPage).post('/:id', save);
+  return Router()
+    .get('/', listPage)
+    .get('/new', formPage)
+    .post('/new', creation(formSubmissions, formPage, save))
+    .get('/:id', formPage)
+    .post('/:id', submission(formPage, save));
 }

@@ -34,4 +34,9 @@ export const KEYS = {
     'For a leak. Its tokens become inactive at once; if it was signing, a new key takes over.',
   ],
   'key.wasWithdrawn': ['Ключ отозван', 'The key is withdrawn'],
+
+  'key.revealedInBase64': [
+    'Секрет HS256 в Base64: раскодируйте его, чтобы получить ключ',
+    'The HS256 secret in Base64: decode it to get the key',
+  ],
 } as const;
