@@ -6,7 +6,7 @@ import { DEMO_LPUS, demoCards, SHOWCASE, VENDOR_EXAMPLE } from '../demo/registry
 import { demoRequests, type DemoRequest } from '../demo/requests';
 import type { Actor } from '../history/staff-actions';
 import type { Guid } from '../identifiers/guid';
-import { withScratchFolder } from '../imports/jobs/uploads';
+import { withScratchFolder } from '../imports/scratch-folders';
 import type { ImportKind } from '../imports/report';
 import { requestIdAt } from '../http/request-id';
 import { generateSecret } from '../crypto/secrets';

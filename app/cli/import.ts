@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { fieldsOf } from '../imports/columns';
-import { headingOf, type OpenFile } from '../imports/import-file';
-import { withScratchFolder } from '../imports/jobs/uploads';
+import type { OpenFile } from '../imports/import-file';
+import { headingOf } from '../imports/layout/mapping';
 import {
   DATE_ORDERS,
   type ImportKind,
@@ -15,6 +15,7 @@ import {
   type RowRemarks,
   type Summary,
 } from '../imports/report';
+import { withScratchFolder } from '../imports/scratch-folders';
 import { withServices } from './context';
 import { print, printMessage } from './terminal';
 
@@ -46,9 +47,13 @@ function optionsOf({ header, column, columns, ...options }: Flags): ImportOption
 
 function narrate({ layout }: OpenFile): Listener {
   const how = [layout.format, layout.encoding, layout.sheet && `sheet "${layout.sheet}"`].filter(Boolean).join(', ');
-  const ignored = layout.columns.filter((column) => !column.field).map((column) => column.heading);
+  const ignored = layout.columns.filter((column) => !column.field && !column.dismissed).map((column) => column.heading);
   printMessage(`Format: ${how}.`);
   if (ignored.length > 0) printMessage(`Ignored columns: ${ignored.join(', ')}.`);
+  for (const { heading, text, field } of layout.warnings ?? []) {
+    const advice = field ? `; map it with --column "${heading}=${field}"` : '';
+    printMessage(`warning: column ${heading} is ignored: ${text.en}${advice}`);
+  }
 
   function list(label: string, { line, remarks }: RowRemarks): void {
     for (const { field, text } of remarks) {
@@ -108,7 +113,9 @@ function run(kind: ImportKind, file: string, flags: Flags): Promise<void> {
 }
 
 export function addImportCommands(program: Command): void {
-  const group = program.command('import').description('load the registry from CSV, XLSX, DBF or XML');
+  const group = program
+    .command('import')
+    .description('load the registry from CSV, XLSX, DBF or XML, also in gzip or ZIP');
   const command = (kind: ImportKind, description: string): Command =>
     group
       .command(kind)
@@ -117,7 +124,7 @@ export function addImportCommands(program: Command): void {
       .option('--dry-run', 'check and count, and change nothing')
       .option('--skip-invalid', 'take the good rows and list the rest')
       .option('--encoding <name>', 'such as utf-8, windows-1251 or cp866')
-      .option('--sheet <name>', 'the sheet of a workbook')
+      .option('--sheet <name>', 'the sheet of a workbook, or the file of an archive')
       .option(
         '--column <heading=field>',
         'map a column by heading or number; an empty field ignores it (repeatable)',

@@ -6,8 +6,8 @@ import type { Lpu, LpuIndex } from '../registry/lpu';
 import { textOf, type Cell } from './readers/table';
 
 const NOT_CLOSED_FLAG = new Malformed({
-  ru: 'ожидается 0 или 1, true или false, да или нет',
-  en: 'expected 0 or 1, true or false, да or нет',
+  ru: 'ожидается 0 или 1, true или false, да или нет, либо дата',
+  en: 'expected 0 or 1, true or false, да or нет, or a date',
 });
 const UNKNOWN_LPU = new Malformed({
   ru: 'ЛПУ с таким GUID или МКОД нет; сначала загрузите список ЛПУ',
@@ -29,8 +29,8 @@ export function accept<Value>(parsed: Parsed<Value>, field: string, { problems }
 export function parseClosed(text: string): Parsed<boolean> {
   const flag = parseFlag(text.replace(/^([01])[.,]0+$/, '$1'));
   if (!(flag instanceof Malformed)) return flag;
-  if (/^(?:да|истина|yes|[дyt]|-1)$/i.test(text)) return true;
-  return /^(?:нет|ложь|no|[нnf])$/i.test(text) ? false : NOT_CLOSED_FLAG;
+  if (/^(?:да|истина|yes|[дyt]|\.t\.|-1|закрыта?|удал[её]на?|умер(?:ла)?|откреплена?)$/i.test(text)) return true;
+  return /^(?:нет|ложь|no|[нnf]|\.f\.|открыта?)$/i.test(text) ? false : NOT_CLOSED_FLAG;
 }
 
 export type LpuFinder = (cell: Cell) => Parsed<Lpu>;

@@ -2,17 +2,15 @@ import type { Knex } from 'knex';
 import { importCards } from './cards';
 import type { CardField, LpuField } from './columns';
 import { fileError } from './file-errors';
-import { checkLayout, findLayout, type Layout } from './layout';
+import { findLayout, type LaidOutTable, type Layout } from './layout';
+import { checkMapping } from './layout/mapping';
 import { importLpus } from './lpus';
 import { openSource } from './readers/open';
-import type { Table } from './readers/table';
 import { recordsOf } from './records';
 import type { ImportKind, ImportOptions, ImportRun, Summary } from './report';
 
-export interface OpenFile {
+export interface OpenFile extends LaidOutTable {
   kind: ImportKind;
-  table: Table;
-  layout: Layout;
 }
 
 /** After this many writes the planner's picture of the table is worth renewing at once. */
@@ -29,7 +27,7 @@ export async function withFile<Result>(
   try {
     return await work({ kind, ...(await findLayout(kind, source, options)) });
   } finally {
-    source.close?.();
+    await source.close?.();
   }
 }
 
@@ -60,25 +58,10 @@ export async function inTransaction(
   return summary;
 }
 
-export function loadFile(trx: Knex.Transaction, { kind, table, layout }: OpenFile, run: ImportRun): Promise<Summary> {
-  checkLayout(kind, layout, run.options);
-  if (kind === 'lpus') return importLpus(trx, recordsOf<LpuField>(table, layout), run);
+export function loadFile(trx: Knex.Transaction, file: OpenFile, run: ImportRun): Promise<Summary> {
+  const { kind, layout } = file;
+  checkMapping(kind, layout.columns, run.options);
+  if (kind === 'lpus') return importLpus(trx, recordsOf<LpuField>(file), run);
   checkCardColumns(layout, run.options);
-  return importCards(trx, () => recordsOf<CardField>(table, layout), run);
-}
-
-/** The heading under which the user will find a field, which may share a cell with others. */
-export function headingOf({ columns }: Layout, field: string | undefined): string | undefined {
-  const shared: Partial<Record<string, CardField>> = {
-    family: 'fullname',
-    name: 'fullname',
-    patronymic: 'fullname',
-    s_pol: 'policy',
-    n_pol: 'policy',
-    s_doc: 'document',
-    n_doc: 'document',
-  };
-  const under = (wanted: string | undefined): string | undefined =>
-    wanted && columns.find((column) => column.field === wanted)?.heading;
-  return field && (under(field) ?? under(shared[field]) ?? field);
+  return importCards(trx, () => recordsOf<CardField>(file), run);
 }

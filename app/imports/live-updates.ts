@@ -5,14 +5,12 @@ import { isTimeout } from '../../db/sql';
 import { authenticate, basicCredentials, type Callers } from '../applications/callers';
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
-import { printable } from '../identifiers/text';
 import { callerAddress } from '../http/address';
 import { errorBody, sendError, sendJson } from '../http/responses';
 import { importCards } from './cards';
-import { recognise, type CardField } from './columns';
 import { inTransaction } from './import-file';
 import { LIMITS } from './limits';
-import { cleaned, type FileRecord } from './records';
+import { readBatch } from './live-batch';
 import type { ImportRun, RowRemarks } from './report';
 
 interface Dependencies {
@@ -20,31 +18,6 @@ interface Dependencies {
   staffLog: StaffLog;
   timeZone: string;
   referenceData: { refresh: () => Promise<{ callers: Callers }> };
-}
-
-const NOT_A_VALUE = {
-  ru: 'значением поля может быть строка, число, true, false или null',
-  en: 'a field holds a string, number, boolean or null',
-};
-const TWO_NAMES = { ru: 'одно поле указано под двумя именами', en: 'one field is given under two names' };
-
-/** A card's place in the batch, from 1, serves as its line. `null` clears a field, as an empty cell does. */
-function recordsOf(cards: object[], ignored: Set<string>): FileRecord<CardField>[] {
-  const fields = new Map<string, CardField | undefined>();
-  return cards.map((card, index) => {
-    const record: FileRecord<CardField> = { line: index + 1, values: {} };
-    for (const [key, value] of Object.entries(card) as [string, unknown][]) {
-      if (!fields.has(key)) fields.set(key, recognise('cards', key)?.field as CardField | undefined);
-      const field = fields.get(key);
-      if (!field) ignored.add(printable(key));
-      else if (field in record.values) record.damage = [{ field, text: TWO_NAMES }];
-      else if (typeof value === 'number') record.values[field] = { digits: String(value) };
-      else if (typeof value === 'string' || typeof value === 'boolean') record.values[field] = cleaned(String(value));
-      else if (value === null) record.values[field] = '';
-      else record.damage = [{ field, text: NOT_A_VALUE }];
-    }
-    return record;
-  });
 }
 
 function listed(rows: RowRemarks[]): object[] {
@@ -94,8 +67,8 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
       return;
     }
 
-    const [rejected, warned, ignored] = [[] as RowRemarks[], [] as RowRemarks[], new Set<string>()];
-    const records = recordsOf(cards, ignored);
+    const { records, ignoredFields, warnings: warned } = readBatch(cards);
+    const rejected: RowRemarks[] = [];
     const run: ImportRun = {
       actor: response.locals.actor,
       staffLog,
@@ -109,7 +82,7 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
     };
     try {
       const summary = await inTransaction(db, run, {}, (trx) => importCards(trx, () => [records], run));
-      const result = { ...summary, errors: listed(rejected), warnings: listed(warned), ignoredFields: [...ignored] };
+      const result = { ...summary, errors: listed(rejected), warnings: listed(warned), ignoredFields };
       if (summary.applied) sendJson(response, 200, result);
       else sendJson(response, 400, { ...errorBody(400, 'В пакете есть ошибки; реестр не изменён.'), ...result });
     } catch (error) {

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { expect } from 'chai';
 import { LIMITS } from '../../app/imports/limits';
+import { cardsIn } from '../imports/reading';
 import { csrfIn, signedIn, textOf } from '../support/console';
 import { startService } from '../support/service';
 import { eventually } from '../support/wait';
@@ -59,6 +60,48 @@ describe('imports in the console', () => {
     expect(header).to.equal(`\uFEFF${HEADER};Line;Cause`);
     expect(first).to.match(/^'=Зуева;Ева;01.02.1971;"2,1E\+10";2;"СНИЛС: Excel/);
     expect(await settled(await upload(`${header}\r\n${second.replace('.70', '.1970')}`))).to.contain('1 Added');
+  });
+
+  async function rejectedOf(content, options?) {
+    const url = await upload(content);
+    await settled(url);
+    if (options) await admin.post(`${url}/check`, { lpu: '500101', ...options });
+    await settled(url);
+    return (await admin.get(`${url}/rejected.csv`)).text;
+  }
+
+  it('a corrected row comes back as it was, with no need to map its columns again', async () => {
+    const columns = { column1: 'family', column2: 'patronymic', column3: 'birthday', column4: 'n_pol' };
+    const rejected = await rejectedOf('Новикова;-;01.02.70;001234567', columns);
+    expect(rejected).to.contain("Новикова;'-;01.02.70;'001234567;1;");
+    expect(await cardsIn(rejected.replace('.70', '.1970'))).to.eql([
+      { family: 'Новикова', patronymic: '-', birthday: '1970-02-01', n_pol: '001234567' },
+    ]);
+  });
+
+  it('a field that an XML record did not mention is not cleared by the corrected row', async () => {
+    const records = ['<SS>11223344595</SS><DR>1970-02-01</DR>', '<NPOLIS>123456</NPOLIS><DR>01.02.70</DR>'];
+    const rejected = await rejectedOf(`<L>${records.map((xml) => `<PERS><FAM>Ким</FAM>${xml}</PERS>`).join('')}</L>`);
+    expect(await cardsIn(rejected.replace('.70', '.1970'))).to.eql([
+      { family: 'Ким', birthday: '1970-02-01', n_pol: '123456' },
+    ]);
+  });
+
+  it('rows that were cut or shifted are rejected again if they come back uncorrected', async () => {
+    const rows = ['Фамилия;ДР;Адрес;SPOLIS;NPOLIS;Заметка', 'Ким;01.02.1970;Энск;Мира 5;770000;1234567890;'];
+    const rejected = await rejectedOf([...rows, 'Цой;01.02.1970;Энск'].join('\n'));
+    const again = (await rejectedOf(rejected)).trim().split('\r\n');
+    expect([again[0], again.length]).to.eql([`${rows[0]};Line;Cause`, 3]);
+  });
+
+  it('the preview warns of an ignored column that matters, until it is mapped', async () => {
+    const url = await upload(`${HEADER};Дата открепления\n${GOOD};01.06.2024`);
+    expect(await settled(url)).to.match(/"Дата открепления" is ignored: .* choose the field "Closed"/);
+    await admin.post(`${url}/check`, { column5: 'closed', lpu: '500101' });
+    expect(await settled(url)).not.to.contain('is ignored');
+    await admin.post(`${url}/apply`);
+    await settled(url);
+    expect(await newcomer()).to.equal(403);
   });
 
   it('a cancelled import leaves neither cards nor its file', async () => {

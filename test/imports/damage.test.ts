@@ -1,5 +1,4 @@
 import { readFileSync, truncateSync } from 'node:fs';
-import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import { LIMITS } from '../../app/imports/limits';
 import { perSuite } from '../support/cleanup';
@@ -79,7 +78,7 @@ describe('damaged values are never guessed', () => {
       [10, 11].map((number) => ({ mkab: card(number), n_pol: 'нет', s_doc: '0000', n_doc: '000000' })),
     );
     expect(await service.sql('select distinct person_guid from cards')).to.have.length(2);
-    expect(await statusOf({ s_doc: '0000', n_doc: '000000' })).to.equal(404);
+    expect(await statusOf({ s_doc: '0000', n_doc: '000000' })).to.equal(400);
   });
 
   it("zeros lost in number cells come back from the cell's format, a СНИЛС's checksum and the one МКОД that fits", async () => {
@@ -143,8 +142,6 @@ describe('damaged values are never guessed', () => {
   const BAD_FILES = {
     'an old XLS': [() => readFileSync(fixture('cards.xls')), /old XLS.*save it .* as XLSX or CSV/],
     'an empty file': [() => '', /empty/],
-    'an archive': [() => gzipSync(ROW), /archive/],
-    'a zip that is no workbook': [() => zip({ 'cards.csv': ROW }), /archive/],
     'a cut XLSX': [() => cut('cards.xlsx'), /XLSX file is damaged/],
     'a cut DBF': [() => cut('cards.dbf'), /DBF file is damaged/],
     'a cut XML': [() => readFileSync(fixture('pers.xml')).subarray(0, 400), /XML file is damaged/],

@@ -1,8 +1,8 @@
-import { Router, type Request, type Response } from 'express';
-import { BYTE_ORDER_MARK, spreadsheetLines } from '../../csv/spreadsheet';
+import { Router, type Request } from 'express';
 import { fileError } from '../../imports/file-errors';
-import { headingOf } from '../../imports/import-file';
+import { rejectedFile } from '../../imports/jobs/rejected-file';
 import { BUSY, REJECTION_DAYS, UPLOAD_HOURS, type Job } from '../../imports/jobs/store';
+import { headingOf } from '../../imports/layout/mapping';
 import { LIMITS, megabytes } from '../../imports/limits';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
@@ -19,7 +19,6 @@ import { optionChoices, readOptions, type OptionChoices } from './import-options
 
 const KINDS = ['cards', 'lpus'] as const;
 const REJECTIONS_SHOWN = 20;
-const REJECTIONS_PER_READ = 500;
 
 const renderList = defineView<{
   page: Paged<Job>;
@@ -43,26 +42,6 @@ const renderJob = defineView<JobModel>('imports/show');
 export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Services): Router {
   const load = async (request: Request): Promise<Job> => found(await imports.get(idIn(request)));
   const about = (job: Job): object => ({ subject: `import:${job.id}`, subjectName: job.file_name });
-
-  /** The file's own columns come first, so that the corrected rows can be uploaded as they are. */
-  async function* rejectedLines({ locals: { t, say } }: Response, { id, layout }: Job): AsyncGenerator<string> {
-    if (!layout) return;
-    const headings = layout.columns.map((column) => column.heading);
-    yield BYTE_ORDER_MARK + spreadsheetLines([[...headings, t('import.line'), t('import.cause')]]);
-    for (let line = 0; ;) {
-      const rows = await imports.rejections(id, line, REJECTIONS_PER_READ);
-      if (rows.length === 0) return;
-      line = rows.at(-1)?.line ?? line;
-      yield spreadsheetLines(
-        rows.map((row) => [
-          ...headings.map((_heading, index) => row.cells[index]),
-          row.line,
-          row.remarks.map((one) => [headingOf(layout, one.field), say(one.text)].filter(Boolean).join(': ')).join('; '),
-          ...row.cells.slice(headings.length),
-        ]),
-      );
-    }
-  }
 
   const listPage: Page = async (request, response) => {
     const filters =
@@ -120,7 +99,10 @@ export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Servi
   const download: Page = async (request, response) => {
     const job = await load(request);
     await staffLog.note(response.locals.actor, { action: 'import.rejections', ...about(job) });
-    await sendCsv(response, `rejected-${job.id}.csv`, rejectedLines(response, job));
+    const lines = rejectedFile(job, response.locals.language, (after, limit) =>
+      imports.rejections(job.id, after, limit),
+    );
+    await sendCsv(response, `rejected-${job.id}.csv`, lines);
   };
 
   return Router()

@@ -1,21 +1,14 @@
 import type { Day } from '../../identifiers/date';
+import { meansNothing } from '../../identifiers/empty';
 import { Malformed } from '../../identifiers/parsed';
 import type { Remarks } from '../../registry/card-checks';
 import { accept, parseClosed } from '../cell-values';
 import type { CardField } from '../columns';
 import { textOf, type Cell } from '../readers/table';
 import type { FileRecord } from '../records';
-import type { DateOrder } from '../report';
-import { parseBirthday } from './birthdays';
+import { isNotMidnight, parseFileDate, type DateRules } from './birthdays';
 
-/** What it takes to read the dates of one file. */
-export interface DateRules {
-  timeZone: string;
-  /** The order of day and month that the user set. */
-  chosenOrder: DateOrder | undefined;
-  /** The order that the file's own dates prove. */
-  settledOrder: DateOrder | undefined;
-}
+export type { DateRules };
 
 /** `undefined` is a value that the record does not mention, or that could not be read. */
 export interface CardDates {
@@ -28,19 +21,36 @@ export interface CardDates {
 
 /** Databases that allow no NULL write this day, or an earlier one, for "never". */
 const NEVER = '1900-01-01';
+/** MySQL's zero date, a zero in a spreadsheet, and the blank mask of a date field. */
+const NO_DATE = /^[0 .:/T-]*$|^00?\.01\.1900/;
+
+const NOT_MIDNIGHT = {
+  ru: 'у даты есть время, и это не полночь: часовой пояс мог сдвинуть её на день; день сохранён как написан',
+  en: 'the date has a time that is not midnight, so a time zone may have moved it by a day; the day is kept as written',
+};
 
 export function readDate(cell: Cell, field: CardField, rules: DateRules, remarks: Remarks): Day | undefined {
-  return accept(parseBirthday(textOf(cell), rules.chosenOrder, rules.settledOrder), field, remarks);
+  return accept(parseFileDate(textOf(cell), rules), field, remarks);
 }
 
 function readEventDate(cell: Cell, field: CardField, rules: DateRules, remarks: Remarks): Day | null {
-  const day = readDate(cell, field, rules, remarks);
+  const day = NO_DATE.test(textOf(cell)) ? undefined : readDate(cell, field, rules, remarks);
   return day !== undefined && day > NEVER ? day : null;
 }
 
+function readBirthday(cell: Cell, rules: DateRules, remarks: Remarks): Day | undefined {
+  const day = readDate(cell, 'birthday', rules, remarks);
+  if (day && isNotMidnight(day, textOf(cell), rules.timeZone)) {
+    remarks.warnings.push({ field: 'birthday', text: NOT_MIDNIGHT });
+  }
+  return day;
+}
+
 function readClosed(cell: Cell, rules: DateRules, remarks: Remarks): boolean | Day {
-  const flag = parseClosed(textOf(cell));
-  if (flag instanceof Malformed && /\d{4}/.test(textOf(cell))) {
+  const text = textOf(cell);
+  if (meansNothing(text)) return false;
+  const flag = parseClosed(text);
+  if (flag instanceof Malformed && (/\d.*\d.*\d/.test(text) || NO_DATE.test(text))) {
     return readEventDate(cell, 'closed', rules, remarks) ?? false;
   }
   return accept(flag, 'closed', remarks) ?? false;
@@ -48,7 +58,7 @@ function readClosed(cell: Cell, rules: DateRules, remarks: Remarks): boolean | D
 
 export function cardDates({ values }: FileRecord<CardField>, rules: DateRules, remarks: Remarks): CardDates {
   return {
-    birthday: readDate(values.birthday, 'birthday', rules, remarks),
+    birthday: readBirthday(values.birthday, rules, remarks),
     died: values.died === undefined ? undefined : readEventDate(values.died, 'died', rules, remarks),
     closed: values.closed === undefined ? undefined : readClosed(values.closed, rules, remarks),
   };

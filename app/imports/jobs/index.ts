@@ -6,11 +6,12 @@ import { InputError } from '../../messages/errors';
 import type { Logger } from '../../logging/logger';
 import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
 import type { ImportKind, ImportOptions, Listener, Summary } from '../report';
+import { sweepScratchFolders, withScratchFolder } from '../scratch-folders';
 import { readRejections, type Rejection } from './rejections';
 import { runJob } from './run';
 import { runWorker } from './run-worker';
 import { createJob, markInterrupted, sweepJobs, updateJob, withHeartbeat, type Job } from './store';
-import { storeUpload, sweepScratchFolders, withScratchFolder } from './uploads';
+import { storeUpload } from './uploads';
 
 export interface Imports {
   /** Imports a file of this machine, here and now. A dry run leaves no record. */

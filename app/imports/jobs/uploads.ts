@@ -1,15 +1,10 @@
 import { createWriteStream } from 'node:fs';
-import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import type { Knex } from 'knex';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 
 const PART_BYTES = 512 * 1024;
-const FOLDER_PREFIX = 'lpu-auth-import-';
-const DAY_MS = 86_400_000;
 
 /** Keeps an upload in the database, where whichever node gets the confirmation can find it. */
 export async function storeUpload(db: Knex, id: number, file: AsyncIterable<Buffer>): Promise<void> {
@@ -41,25 +36,4 @@ async function* partsOf(db: Knex, id: number): AsyncGenerator<Buffer> {
 
 export async function fetchUpload(db: Knex, id: number, path: string): Promise<void> {
   await pipeline(partsOf(db, id), createWriteStream(path));
-}
-
-/** Lends a private folder for a job's copy of its file, since the readers need to seek. */
-export async function withScratchFolder<Result>(work: (folder: string) => Promise<Result>): Promise<Result> {
-  const folder = await mkdtemp(join(tmpdir(), FOLDER_PREFIX));
-  try {
-    return await work(folder);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
-}
-
-/** Removes the copies that a power cut left behind. */
-export async function sweepScratchFolders(): Promise<void> {
-  for (const name of (await readdir(tmpdir())).filter((entry) => entry.startsWith(FOLDER_PREFIX))) {
-    const folder = join(tmpdir(), name);
-    const found = await stat(folder).catch(() => undefined);
-    if (found && found.uid === (process.getuid?.() ?? found.uid) && found.mtimeMs < Date.now() - DAY_MS) {
-      await rm(folder, { recursive: true, force: true });
-    }
-  }
 }

@@ -1,5 +1,6 @@
 import { createReadStream } from 'node:fs';
 import iconv from 'iconv-lite';
+import { likenessToRussian } from '../../identifiers/garbled';
 import { fileError } from '../file-errors';
 
 const MARKS: [string, number[]][] = [
@@ -10,9 +11,11 @@ const MARKS: [string, number[]][] = [
   ['utf-16be', [0xfe, 0xff]],
 ];
 
-/** The last two are rare, and are here so that they are not mistaken for the first two. */
-const CODE_PAGES = ['windows-1251', 'cp866', 'koi8-r', 'maccyrillic'];
-const LETTERS_BY_FREQUENCY = 'аоевнирлстмкдйьгчпуябшзюхёжфцыщэъ';
+const CODE_PAGES = ['windows-1251', 'cp866', 'koi8-r'];
+/** Rare, and it shares its capitals with cp866 and its small letters with windows-1251: it counts only if it wins. */
+const MAC_CODE_PAGE = 'maccyrillic';
+/** By how much one reading has to be more like Russian than the next. */
+const CLEAR_LEAD = 2;
 const SAMPLE_BYTES = 32_768;
 /** The rows of a small piece are done with before the garbage collector has to move them. */
 const PIECE_BYTES = 16_384;
@@ -27,17 +30,6 @@ export function evidentEncoding(head: Buffer): string | undefined {
   return share(0) > 0.9 && share(1) < 0.1 ? 'utf-16be' : undefined;
 }
 
-/** Rewards common Russian letters; punishes other symbols, and a capital in the middle of a word. */
-function likeness(text: string): number {
-  let score = -3 * (text.match(/[а-яё][А-ЯЁ]/g)?.length ?? 0);
-  for (const character of text.toLowerCase().match(/[^ -~\s]/g) ?? []) {
-    const rank = LETTERS_BY_FREQUENCY.indexOf(character);
-    if (rank >= 0) score += 2 - rank / 12;
-    else score += '№«»–—'.includes(character) ? 1 : -4;
-  }
-  return score;
-}
-
 /** Chooses between UTF-8 and the Cyrillic code pages by how Russian the text comes out, or refuses to. */
 export function guessEncoding(sample: Buffer): string {
   const asUtf8 = sample.toString();
@@ -45,13 +37,12 @@ export function guessEncoding(sample: Buffer): string {
   // A few bad bytes in UTF-8 spoil only their own rows, which are then rejected one by one.
   if (broken === 0 || broken < (asUtf8.match(/[А-яЁё]/g)?.length ?? 0)) return 'utf-8';
 
-  const readings = CODE_PAGES.map((encoding) => {
-    const text = iconv.decode(sample, encoding);
-    return { encoding, text, score: likeness(text) };
-  }).sort((one, other) => other.score - one.score);
-  const [best] = readings;
-  const rival = readings.find((reading) => reading.text !== best?.text);
-  if (!best || best.score <= 0 || best.score - (rival?.score ?? 0) < 2) throw fileError.unclearEncoding();
+  const scoreOf = (encoding: string): number => likenessToRussian(iconv.decode(sample, encoding));
+  const [best, rival] = CODE_PAGES.map((encoding) => ({ encoding, score: scoreOf(encoding) })).sort(
+    (one, other) => other.score - one.score,
+  );
+  if (scoreOf(MAC_CODE_PAGE) >= Math.max(best?.score ?? 0, 0) + CLEAR_LEAD) return MAC_CODE_PAGE;
+  if (!best || best.score <= 0 || best.score - (rival?.score ?? 0) < CLEAR_LEAD) throw fileError.unclearEncoding();
   return best.encoding;
 }
 

@@ -2,12 +2,23 @@ import { open } from 'node:fs/promises';
 import iconv from 'iconv-lite';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
+import { gzipContent, openArchive, type Allowance } from './archive';
 import { isDbf, openDbf } from './dbf';
 import { openDelimited } from './delimited';
 import { evidentEncoding, guessEncoding, knownEncoding, sampleOf } from './encoding';
+import { refuseForeignBinary, refuseForeignText, refuseForeignZip } from './foreign-formats';
 import type { Source } from './table';
-import { openXlsx } from './xlsx';
+import { isWorkbook, openXlsx } from './xlsx';
 import { openXml } from './xml';
+import { openZip } from './zip';
+
+/** What holds for a file and for all that is packed in it. */
+interface Opening {
+  chosenEncoding: string | undefined;
+  allowance: Allowance;
+  /** How many archives the file lies in. */
+  depth: number;
+}
 
 const HEAD_BYTES = 65_536;
 
@@ -33,23 +44,53 @@ async function textEncoding(path: string, head: Buffer): Promise<string> {
   }
 }
 
-/** Tells a file's format by its content, never by its name, and opens it with the reader for that. */
-export async function openSource(path: string, chosenEncoding: string | undefined): Promise<Source> {
-  const chosen = chosenEncoding === undefined ? undefined : knownEncoding(chosenEncoding);
+async function openText(path: string, head: Buffer, size: number, chosen: string | undefined): Promise<Source> {
+  const evident = chosen ?? evidentEncoding(head);
+  if (!evident) refuseForeignText(head.toString('latin1'));
+  const encoding = evident ?? (await textEncoding(path, head));
+  const text = iconv.decode(head, encoding);
+  if (text.trim() === '' && size <= HEAD_BYTES) throw fileError.empty();
+  refuseForeignText(text);
+  return /^\s*<(?!null>)/i.test(text) ? openXml(path, encoding) : openDelimited(path, encoding, text);
+}
+
+function insideArchive(opening: Opening): (path: string) => Promise<Source> {
+  if (opening.depth >= LIMITS.archiveDepth) throw fileError.nestedTooDeep();
+  return (path) => openFile(path, { ...opening, depth: opening.depth + 1 });
+}
+
+async function openZipped(path: string, head: Buffer, opening: Opening): Promise<Source> {
+  // A cut file has no list of its parts, but its first bytes still name some.
+  const zip = await openZip(path, /\[Content_Types\]|xl\/|docProps\//.test(head.toString('latin1')) ? 'XLSX' : 'ZIP');
+  let workbook: Source | undefined;
+  try {
+    if (isWorkbook(zip)) return (workbook = await openXlsx(zip));
+    refuseForeignZip(zip);
+    return await openArchive(zip.files, opening.allowance, insideArchive(opening));
+  } finally {
+    if (!workbook) zip.close();
+  }
+}
+
+async function openFile(path: string, opening: Opening): Promise<Source> {
+  const { chosenEncoding, allowance } = opening;
   const { head, size } = await headOf(path);
   if (size > LIMITS.fileBytes) throw fileError.tooLarge();
 
   const signature = head.toString('hex', 0, 4);
-  if (signature === '504b0304') return openXlsx(path);
-  if (signature === 'd0cf11e0') throw fileError.oldExcel();
-  if (/^(?:1f8b|52617221|377abcaf|25504446)/.test(signature)) throw fileError.archive();
-  if (isDbf(head)) return openDbf(path, head, size, chosen);
+  if (signature === '504b0304' || signature === '504b0506') return openZipped(path, head, opening);
+  if (signature.startsWith('1f8b')) {
+    return openArchive([await gzipContent(path, allowance)], allowance, insideArchive(opening));
+  }
+  refuseForeignBinary(head);
+  return isDbf(head) ? openDbf(path, head, size, chosenEncoding) : openText(path, head, size, chosenEncoding);
+}
 
-  const evident = chosen ?? evidentEncoding(head);
-  if (!evident && head.subarray(0, 1024).filter((byte) => byte < 9).length > 8) throw fileError.unknownFormat();
-  const encoding = evident ?? (await textEncoding(path, head));
-  const text = iconv.decode(head, encoding);
-  if (text.trim() === '' && size <= HEAD_BYTES) throw fileError.empty();
-  if (/^\s*(?:\[\s*)?\{\s*"/.test(text)) throw fileError.unknownFormat();
-  return /^\s*</.test(text) ? openXml(path, encoding) : openDelimited(path, encoding, text);
+/** Tells a file's format by its content, never by its name, and opens it with the reader for that. */
+export async function openSource(path: string, encoding: string | undefined): Promise<Source> {
+  return openFile(path, {
+    chosenEncoding: encoding === undefined ? undefined : knownEncoding(encoding),
+    allowance: { bytes: LIMITS.fileBytes },
+    depth: 0,
+  });
 }

@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 import { parseWholeXml, type XmlHandler } from './xml-events';
-import type { Zip } from './zip';
+import { asText, findFile, type Zip } from './zip';
 
 /** The parts of a workbook that its sheets' cells refer to. */
 export interface Workbook {
@@ -12,9 +12,13 @@ export interface Workbook {
   formats: string[];
   /** Workbooks from old Macs count their days from 1904. */
   from1904: boolean;
+  /** The program that wrote the workbook asks for its formulas to be calculated when it is opened. */
+  needsRecalculation: boolean;
 }
 
-const WORKBOOK = 'xl/workbook.xml';
+export const WORKBOOK_PART = 'xl/workbook.xml';
+
+const isTrue = (attribute: string | undefined): boolean => attribute === '1' || attribute === 'true';
 
 /** Built-in formats have only a number. Which form of date one shows does not matter here. */
 function builtInFormat(id: number): string {
@@ -42,14 +46,13 @@ export function richText(element: string, take: (text: string) => void): Require
 }
 
 export async function readWorkbook(zip: Zip): Promise<Workbook> {
-  if (zip.sizeOf(WORKBOOK) === undefined) throw fileError.archive();
-  const workbook: Workbook = { sheets: [], sharedTexts: [], formats: [], from1904: false };
+  const workbook: Workbook = { sheets: [], sharedTexts: [], formats: [], from1904: false, needsRecalculation: false };
 
   async function read(part: string, handler: XmlHandler): Promise<void> {
-    const size = zip.sizeOf(part);
-    if (size === undefined) return;
-    if (size > LIMITS.sharedTextBytes) throw fileError.unpacksTooLarge(LIMITS.sharedTextBytes);
-    await parseWholeXml(zip.read(part), 'XLSX', handler);
+    const file = findFile(zip, part);
+    if (!file) return;
+    if (file.size > LIMITS.sharedTextBytes) throw fileError.unpacksTooLarge(LIMITS.sharedTextBytes);
+    await parseWholeXml(asText(file), 'XLSX', handler);
   }
 
   // Parts are found by their id, or by the last word of their type.
@@ -62,9 +65,10 @@ export async function readWorkbook(zip: Zip): Promise<Workbook> {
     },
   });
 
-  await read(WORKBOOK, {
+  await read(WORKBOOK_PART, {
     open(name, attributes) {
-      if (name === 'workbookPr') workbook.from1904 = ['1', 'true'].includes(attributes.date1904 ?? '');
+      if (name === 'workbookPr') workbook.from1904 = isTrue(attributes.date1904);
+      if (name === 'calcPr') workbook.needsRecalculation = isTrue(attributes.fullCalcOnLoad);
       if (name !== 'sheet' || (attributes.state ?? 'visible') !== 'visible') return;
       const part = parts.get(Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1]);
       if (part) workbook.sheets.push({ name: attributes.name ?? '', part });

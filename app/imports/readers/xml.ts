@@ -1,22 +1,50 @@
+import { Malformed } from '../../identifiers/parsed';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 import { decoded } from './encoding';
-import type { Row, Source } from './table';
+import type { RawCell, Row, Source } from './table';
 import { parseXml } from './xml-events';
 
 /** A person in `PERS_LIST`, and a clinic in the F003 and F032 registers. */
 const RECORD_ELEMENTS = ['pers', 'medcompany', 'zap'];
+/** What the records of a bill's cases file hold in place of a patient's name and birthday. */
+const CASE_ELEMENTS = /^(?:PACIENT|Z_SL|SLUCH)$/i;
 
-/** Each record's own children are its columns; `headings` grows as new ones are met. Deeper elements are not read. */
+const NOT_TEXT = new Malformed({
+  ru: 'вместо текста в элементе вложенные элементы или атрибуты',
+  en: 'the element holds other elements or attributes instead of text',
+});
+const REPEATED = new Malformed({
+  ru: 'элемент повторяется в записи с разными значениями',
+  en: 'the element is repeated in the record with different values',
+});
+
+/** Attributes such as `xsi:nil` and `xmlns` describe an element, and hold none of its data. */
+const holdsData = (attribute: string): boolean => !/:|^(?:xmlns|nil|null|type)$/i.test(attribute);
+
+/** A record's attributes and children are its columns; `headings` grows as new ones are met. */
 async function* recordsOf(path: string, encoding: string, headings: string[]): AsyncGenerator<Row[]> {
   const rows: Row[] = [];
   let record: Row | undefined;
   let depth = 0;
+  let child = { hasElements: false, hasAttributes: false };
+
+  function put({ line, cells }: Row, heading: string, cell: RawCell): void {
+    if (!headings.includes(heading) && headings.push(heading) > LIMITS.columns) throw fileError.rowTooLong(line);
+    const column = headings.indexOf(heading);
+    const earlier = cells[column];
+    cells[column] = earlier && cell && earlier !== cell ? REPEATED : earlier || cell;
+  }
 
   const parsing = parseXml(decoded(path, encoding), 'XML', {
-    open(name, _attributes, line) {
-      if (record) depth++;
-      else if (RECORD_ELEMENTS.includes(name.toLowerCase())) record = { line, cells: [] };
+    open(name, attributes, line) {
+      const names = Object.keys(attributes).filter(holdsData);
+      if (record) {
+        child = { hasElements: ++depth > 1, hasAttributes: names.length > 0 };
+      } else if (RECORD_ELEMENTS.includes(name.toLowerCase())) {
+        record = { line, cells: [] };
+        for (const attribute of names) put(record, attribute, attributes[attribute]);
+      }
     },
     close(name, text) {
       if (!record) return;
@@ -24,8 +52,7 @@ async function* recordsOf(path: string, encoding: string, headings: string[]): A
         rows.push(record);
         record = undefined;
       } else if (depth-- === 1) {
-        if (!headings.includes(name) && headings.push(name) > LIMITS.columns) throw fileError.rowTooLong(record.line);
-        record.cells[headings.indexOf(name)] = text;
+        put(record, name, child.hasElements || (child.hasAttributes && text.trim() === '') ? NOT_TEXT : text);
       }
     },
   });
@@ -49,9 +76,12 @@ export async function openXml(path: string, encoding: string): Promise<Source> {
       lastLine = line;
     }
   }
+  if (headings.some((name) => CASE_ELEMENTS.test(name)) && !headings.some((name) => /^FAM$/i.test(name))) {
+    throw fileError.billingCases();
+  }
   if (headings.length === 0) throw fileError.unknownXml();
 
   const records = (): AsyncIterable<Row[]> => recordsOf(path, encoding, headings);
   const rows = sharesLines ? () => numbered(records()) : records;
-  return { format: 'xml', encoding, tables: [{ headings, missingCell: 'absent', rows }] };
+  return { tables: [{ format: 'xml', encoding, headings, missingCell: 'absent', rows }] };
 }

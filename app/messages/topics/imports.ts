@@ -1,7 +1,7 @@
 export const IMPORTS = {
   'imports.hint': [
-    'Загрузите выгрузку как есть: CSV, XLSX, DBF или XML фонда ОМС, до {megabytes} МБ. Сначала покажем, что изменится.',
-    "Upload the export as it is: CSV, XLSX, DBF or an insurance fund's XML, up to {megabytes} MB. You will first see what would change.",
+    'Загрузите выгрузку как есть: CSV, XLSX, DBF или XML фонда ОМС, можно в ZIP или gzip, до {megabytes} МБ. Сначала покажем, что изменится.',
+    "Upload the export as it is: CSV, XLSX, DBF or an insurance fund's XML, in ZIP or gzip if you like, up to {megabytes} MB. You will first see what would change.",
   ],
   'imports.past': ['Прошлые загрузки', 'Past imports'],
   'imports.empty': [
@@ -59,6 +59,11 @@ export const IMPORTS = {
     'You can correct them and upload them again. They are kept for {days|# day|# days}.',
   ],
   'import.warnings': ['Предупреждения: {count}', 'Warnings: {count}'],
+  'import.columnIgnored': ['Столбец «{heading}» не загружается: {reason}.', 'Column "{heading}" is ignored: {reason}.'],
+  'import.columnAdvice': [
+    'Чтобы учесть его, выберите для него ниже поле «{field}» и проверьте файл снова.',
+    'To use it, choose the field "{field}" for it below and check the file again.',
+  ],
   'import.line': ['Строка', 'Line'],
   'import.column': ['Столбец', 'Column'],
   'import.cause': ['Причина', 'Cause'],
@@ -73,7 +78,7 @@ export const IMPORTS = {
   'import.dateOrder': ['Порядок в датах', 'Order in dates'],
   'import.dateOrder.dmy': ['День, месяц, год', 'Day, month, year'],
   'import.dateOrder.mdy': ['Месяц, день, год', 'Month, day, year'],
-  'import.sheet': ['Лист книги', 'Sheet'],
+  'import.sheet': ['Лист книги или файл архива', 'Sheet, or file of the archive'],
   'import.noHeader': ['В первой строке данные, а не названия столбцов', 'The first row holds data, not headings'],
   'import.checkAgain': ['Проверить с этими настройками', 'Check with these options'],
 
