@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { importCards } from './cards';
 import type { CardField, LpuField } from './columns';
 import { fileError } from './file-errors';
-import { findLayout, type LaidOutTable, type Layout } from './layout';
+import { findLayout, type LaidOutTable, type Layout } from './layout/find-layout';
 import { checkMapping } from './layout/mapping';
 import { importLpus } from './lpus';
 import { openSource } from './readers/open';

@@ -1,7 +1,7 @@
 import { Malformed } from '../identifiers/parsed';
 import type { Remark } from '../registry/card-checks';
 import { cleanCell } from './cells';
-import type { LaidOutTable } from './layout';
+import type { LaidOutTable } from './layout/find-layout';
 import { furnitureTest } from './layout/row-kinds';
 import { shiftCheck } from './layout/shifted-rows';
 import type { Cell, RawCell, Row } from './readers/table';

@@ -3,7 +3,7 @@ import { theOnly } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import { printable } from '../../identifiers/text';
 import type { Text } from '../../messages/errors';
-import type { Layout } from '../layout';
+import type { Layout } from '../layout/find-layout';
 import type { ImportKind, ImportOptions, Progress, RowRemarks, Summary } from '../report';
 
 /** uploading → checking ⇄ checked → applying → done. From any of the first four: failed or cancelled. */
