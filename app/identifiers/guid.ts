@@ -12,6 +12,7 @@ const NOT_A_GUID = new Malformed({
   en: 'expected a GUID such as 01234567-89ab-cdef-0123-456789abcdef',
 });
 const GROUPS = /^([0-9a-f]{8})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{8,12})$/;
+const USUAL_FORM = /^(?!0{8})[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;
 const FULL_LENGTH = 36;
 
 function readGroups(text: string | undefined): Parsed<string> {
@@ -24,6 +25,8 @@ function readGroups(text: string | undefined): Parsed<string> {
 }
 
 export function parseGuid(text: string | undefined): Parsed<Guid> {
+  // Nearly every GUID has this form, and an import reads two million.
+  if (text && USUAL_FORM.test(text)) return text.toLowerCase() as Guid;
   const guid = readGroups(text);
   return typeof guid === 'string' && guid.length < FULL_LENGTH ? NOT_A_GUID : (guid as Parsed<Guid>);
 }

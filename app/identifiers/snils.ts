@@ -12,7 +12,7 @@ const LAST_WITHOUT_CHECKSUM = 1_001_998;
 
 export function parseSnils(text: string | undefined): Parsed<Snils> {
   if (text === undefined || isEmptyNumber(text)) return undefined;
-  const digits = text.replace(/[^\p{L}\p{N}]/gu, '');
+  const digits = /^\d{11}$/.test(text) ? text : text.replace(/[^\p{L}\p{N}]/gu, '');
   return /^\d{11}$/.test(digits) ? (digits as Snils) : NOT_A_SNILS;
 }
 

@@ -1,23 +1,15 @@
 import { parseFlag } from '../identifiers/flag';
 import { Malformed, type Parsed } from '../identifiers/parsed';
+import { message } from '../messages';
 import type { Text } from '../messages/errors';
 import type { Remarks } from '../registry/card-checks';
 import type { Lpu, LpuIndex } from '../registry/lpu';
 import { textOf, type Cell } from './readers/table';
 
-const NOT_CLOSED_FLAG = new Malformed({
-  ru: 'ожидается 0 или 1, true или false, да или нет, либо дата',
-  en: 'expected 0 or 1, true or false, да or нет, or a date',
-});
-const UNKNOWN_LPU = new Malformed({
-  ru: 'ЛПУ с таким GUID или МКОД нет; сначала загрузите список ЛПУ',
-  en: 'no ЛПУ has this GUID or МКОД; import the ЛПУ first',
-});
-export const AMBIGUOUS_MCOD = new Malformed({
-  ru: 'МКОД мог потерять ведущие нули и подходит нескольким ЛПУ; задайте столбцу формат «Текстовый»',
-  en: 'the МКОД may have lost leading zeros, and fits several ЛПУ; format the column as Text',
-});
-export const ZEROS_RESTORED: Text = { ru: 'восстановлены ведущие нули', en: 'lost leading zeros were restored' };
+const NOT_CLOSED_FLAG = new Malformed(message('cell.notClosedFlag'));
+const UNKNOWN_LPU = new Malformed(message('cell.unknownLpu'));
+export const AMBIGUOUS_MCOD = new Malformed(message('cell.ambiguousMcod'));
+export const ZEROS_RESTORED = message('cell.zerosRestored');
 
 /** Unwraps a parsed value, noting the problem if it is malformed. */
 export function accept<Value>(parsed: Parsed<Value>, field: string, { problems }: Remarks): Value | undefined {

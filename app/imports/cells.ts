@@ -1,16 +1,14 @@
 import { Malformed } from '../identifiers/parsed';
+import { message } from '../messages';
 import { textOf, type RawCell } from './readers/table';
 
 /** In `rejected.csv`, stands for a field that an XML record did not mention, since an empty cell would clear it. */
 export const NOT_MENTIONED = '<не указано в файле>';
 
-const EXCEL_ERROR = new Malformed({
-  ru: 'вместо значения ошибка формулы или другая пометка Excel о том, что его не удалось получить',
-  en: "the cell holds a formula's error, or another of Excel's marks for a value that it could not get",
-});
+const EXCEL_ERROR = new Malformed(message('cell.excelError'));
 
 /** Nearly every cell is words or digits with single spaces, and has nothing to be undone. */
-const PLAIN = /^(?:[\dА-яЁёa-f][\dА-яЁёa-f.-]*(?: [\dА-яЁё]+)*)?$/;
+const PLAIN = /^(?:[\dА-яЁёA-Fa-f][\dА-яЁёA-Fa-f.-]*(?: [\dА-яЁё:.]+)*)?$/;
 const ERROR_MARK = /^(?:#[A-ZА-Я/_0]+[!?]|#N\/A|#Н\/Д|#{2,}|#ERROR|(?:Err|Ошибка): ?5\d\d)$/i;
 /** Bare, only the spellings that programs print: Null, Nan and Nat are also names. */
 const BARE_NULL = /^(?:NULL|null|None|nan|NaN|NaT|undefined|\\N|\.NULL\.)$/;
@@ -43,6 +41,7 @@ export function cleanCell(cell: RawCell): RawCell {
     cell
       // NUL is bcp's empty string and some drivers' padding; ^Z ends a DOS file.
       .replace(/[\uFEFF\u200B-\u200F\u2060]|(?<!\0)\0+$|\cZ$/g, '')
+      .replace(/[０-９]/g, (digit) => digit.normalize('NFKC'))
       .replace(/\s+/g, ' ')
       .trim(),
   );

@@ -35,7 +35,7 @@ export async function withFile<Result>(
 function checkCardColumns({ columns }: Layout, options: ImportOptions): void {
   const has = (...fields: CardField[]): boolean => columns.some(({ field }) => fields.includes(field as CardField));
   if (has('mkab')) return;
-  if (!has('lpu') && options.lpu === undefined) throw fileError.missingColumn('lpu');
+  if (!has('lpu') && options.lpu === undefined) throw fileError.missingLpu();
   if (!has('family', 'name', 'fullname')) throw fileError.missingColumn('family');
   if (!has('birthday')) throw fileError.missingColumn('birthday');
 }

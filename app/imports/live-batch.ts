@@ -1,5 +1,6 @@
 import { Malformed } from '../identifiers/parsed';
 import { printable } from '../identifiers/text';
+import { message } from '../messages';
 import type { CardField } from './columns';
 import { columnWarnings } from './layout/ignored-columns';
 import { mapColumns } from './layout/mapping';
@@ -15,11 +16,8 @@ export interface Batch {
   warnings: RowRemarks[];
 }
 
-const NOT_A_VALUE = new Malformed({
-  ru: 'значением поля может быть строка, число, true, false или null',
-  en: 'a field holds a string, number, boolean or null',
-});
-const TWO_NAMES = { ru: 'одно поле указано под двумя именами', en: 'one field is given under two names' };
+const NOT_A_VALUE = new Malformed(message('cell.notAValue'));
+const TWO_NAMES = message('cell.twoNames');
 
 /** `null` clears a field, as an empty cell does. */
 function cellOf(value: unknown): RawCell {
@@ -53,10 +51,9 @@ export function readBatch(cards: object[]): Batch {
       remarks: [
         {
           field: printable(heading),
-          text: {
-            ru: `поле пропущено: ${text.ru}${field ? `; передайте его как ${field}` : ''}`,
-            en: `the field is ignored: ${text.en}${field ? `; send it as ${field}` : ''}`,
-          },
+          text: field
+            ? message('column.keyToRename', { reason: text.ru, field })
+            : message('column.keyIgnored', { reason: text.ru }),
         },
       ],
     })),

@@ -26,6 +26,8 @@ describe('cleaning a cell', () => {
       patronymic: '',
     }));
 
+  it('full-width digits are digits', () => allMean('SPOLIS', ['７７00'], { s_pol: '7700' }));
+
   it('Nan is still a name', () => allMean('Имя', ['Nan'], { name: 'Nan' }));
 
   it('the words of people for no series are empty', () =>

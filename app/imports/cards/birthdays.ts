@@ -1,6 +1,7 @@
 import { DateTime } from 'luxon';
 import { datePattern, dayOf, hasTimeOfDay, parseDay, TWO_DIGIT_YEAR, type Day } from '../../identifiers/date';
 import { Malformed, type Parsed } from '../../identifiers/parsed';
+import { message } from '../../messages';
 import { textOf, type Cell } from '../readers/table';
 import type { Records } from '../records';
 import type { DateOrder } from '../report';
@@ -20,14 +21,8 @@ const YEAR_FIRST = datePattern(String.raw`(\d{4})[/.](\d\d?)[/.](\d\d?)`);
 const SHORT_YEAR = datePattern(String.raw`\d\d?/\d\d?/\d\d|\d\d?[ .-][A-Za-zА-я]+\.?[ .-]\d\d`);
 const WITH_MONTH_NAME = ['d MMMM yyyy', 'd MMM yyyy', 'MMMM d yyyy', 'MMM d yyyy'];
 
-const UNSETTLED = new Malformed({
-  ru: 'по датам с косой чертой или дефисом в этом столбце не понять, где день, а где месяц; укажите порядок',
-  en: 'the slashed dates of this column do not settle the order of day and month; set it with --date-order, or write YYYY-MM-DD',
-});
-const SERIAL_NUMBER = new Malformed({
-  ru: 'вместо даты число, как её хранит Excel; задайте столбцу формат «Дата»',
-  en: 'this is a number, as Excel stores a date; format the column as Date',
-});
+const UNSETTLED = new Malformed(message('cell.unsettled'));
+const SERIAL_NUMBER = new Malformed(message('cell.serialNumber'));
 
 export function needsOrder(cell: Cell): boolean {
   return EITHER_ORDER.test(textOf(cell));

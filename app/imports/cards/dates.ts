@@ -1,6 +1,7 @@
 import type { Day } from '../../identifiers/date';
 import { meansNothing } from '../../identifiers/empty';
 import { Malformed } from '../../identifiers/parsed';
+import { message } from '../../messages';
 import type { Remarks } from '../../registry/card-checks';
 import { accept, parseClosed } from '../cell-values';
 import type { CardField } from '../columns';
@@ -24,10 +25,7 @@ const NEVER = '1900-01-01';
 /** MySQL's zero date, a zero in a spreadsheet, and the blank mask of a date field. */
 const NO_DATE = /^[0 .:/T-]*$|^00?\.01\.1900/;
 
-const NOT_MIDNIGHT = {
-  ru: 'у даты есть время, и это не полночь: часовой пояс мог сдвинуть её на день; день сохранён как написан',
-  en: 'the date has a time that is not midnight, so a time zone may have moved it by a day; the day is kept as written',
-};
+const NOT_MIDNIGHT = message('cell.notMidnight');
 
 export function readDate(cell: Cell, field: CardField, rules: DateRules, remarks: Remarks): Day | undefined {
   return accept(parseFileDate(textOf(cell), rules), field, remarks);

@@ -1,4 +1,5 @@
 import { isNullWord } from '../../identifiers/empty';
+import { message } from '../../messages';
 import type { Remarks } from '../../registry/card-checks';
 
 export interface Names {
@@ -7,10 +8,7 @@ export interface Names {
   patronymic: string;
 }
 
-const CHECK_DIVISION = {
-  ru: 'по словам ФИО не видно, где фамилия, а где имя; проверьте, верно ли оно разделено',
-  en: 'the full name has more than three words, or an unusual order; check how it was divided',
-};
+const CHECK_DIVISION = message('cell.checkDivision');
 
 /** «Son of» and «daughter of» follow the father's name, in a Kyrgyz family name or an Azerbaijani patronymic. */
 const FOLLOWS_NAME = /^(?:[оу]гл[ыиу]|[кгқ][ыи]з[ыи]|[уұ]+л[ыуи]|заде|uulu|[kq][yi]z[yi]|o[g']+l[uyi])$/i;

@@ -1,26 +1,15 @@
 // What spreadsheets do to numbers outlives the spreadsheet, so these guards apply to every format.
 import { enpChecksumHolds } from '../../identifiers/policy';
 import { snilsChecksumHolds } from '../../identifiers/snils';
+import { message } from '../../messages';
 import type { TextField } from '../../registry/card';
 import type { Remarks } from '../../registry/card-checks';
 import { ZEROS_RESTORED } from '../cell-values';
 
-const ROUNDED = {
-  ru: 'номер побывал в Excel числом, а Excel хранит только 15 цифр, и последняя стала нулём; выгрузите или введите номера заново в столбец формата «Текстовый»',
-  en: 'the number was rounded: Excel keeps only 15 digits, and the last has become 0; export or type the numbers again, into a column formatted as Text',
-};
-const MAY_LACK_ZEROS = {
-  ru: 'номер короче обычного: могли пропасть ведущие нули; значение сохранено как есть',
-  en: 'the number is shorter than usual, and may have lost leading zeros; the value is kept as it is',
-};
-const TWO_REPAIRS = {
-  ru: 'в СНИЛС не хватает нуля, и контрольная сумма сходится с ним в двух разных местах; впишите все 11 цифр',
-  en: 'the СНИЛС has lost a zero, and its checksum holds with the zero in two different places; write all 11 digits',
-};
-const AN_ADDRESS = {
-  ru: 'вместо серии или номера адрес; значения в строке могли сдвинуться, проверьте разделители и кавычки',
-  en: 'this is an address and not a series or number; the values of the row may have shifted, check its delimiters and quotes',
-};
+const ROUNDED = message('cell.rounded');
+const MAY_LACK_ZEROS = message('cell.mayLackZeros');
+const TWO_REPAIRS = message('cell.twoRepairs');
+const AN_ADDRESS = message('cell.anAddress');
 
 /** The lengths at which a number has evidently lost nothing. */
 const FULL_LENGTHS: Partial<Record<TextField, number[]>> = {

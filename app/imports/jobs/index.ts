@@ -4,6 +4,7 @@ import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import { InputError } from '../../messages/errors';
 import type { Logger } from '../../logging/logger';
+import { message } from '../../messages';
 import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
 import type { ImportKind, ImportOptions, Listener, Summary } from '../report';
 import { sweepScratchFolders, withScratchFolder } from '../scratch-folders';
@@ -50,11 +51,8 @@ interface Dependencies {
 }
 
 const MAX_WORKERS = 3;
-const NOT_WAITING = { ru: 'Эта загрузка уже выполняется или завершена', en: 'This import is already running or over' };
-const TOO_MANY = {
-  ru: 'Уже обрабатываются три файла; повторите позже',
-  en: 'Three files are being worked on; try again later',
-};
+const NOT_WAITING = message('import.notWaiting');
+const TOO_MANY = message('import.tooMany');
 
 export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dependencies): Imports {
   const stopping = new AbortController();

@@ -1,13 +1,14 @@
 import { BYTE_ORDER_MARK, spreadsheetLines } from '../../csv/spreadsheet';
+import { message } from '../../messages';
 import type { Language, Text } from '../../messages/errors';
 import { recognise } from '../columns';
 import { headingOf, type Column } from '../layout/mapping';
 import type { Rejection } from './rejections';
 import type { Job } from './store';
 
-const LINE: Text = { ru: 'Строка', en: 'Line' };
-const CAUSE: Text = { ru: 'Причина', en: 'Cause' };
-const IGNORED: Text = { ru: 'пропущен', en: 'ignored' };
+const LINE = message('import.line');
+const CAUSE = message('import.cause');
+const IGNORED = message('import.ignoredColumn');
 const REJECTIONS_PER_READ = 500;
 
 /** A heading under which the column will be understood as it was this time, with no options given. */

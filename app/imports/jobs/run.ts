@@ -1,6 +1,7 @@
 import type { Connections } from '../../../db/connections';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
+import { message } from '../../messages';
 import { errorMessage, InputError, type Text } from '../../messages/errors';
 import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
 import type { ImportRun, Listener, Progress, RowRemarks, Summary } from '../report';
@@ -19,7 +20,7 @@ const WARNINGS_KEPT = 20;
 
 function textOfError(error: unknown): Text {
   if (error instanceof InputError) return error.text;
-  return { ru: `Загрузка не удалась: ${errorMessage(error)}`, en: `The import failed: ${errorMessage(error)}` };
+  return message('import.failed', { cause: errorMessage(error) });
 }
 
 /** Runs an import and keeps its record up to date. A dry run ends as `checked`, even if the file needs other options. */

@@ -2,6 +2,7 @@ import type { Knex } from 'knex';
 import { theOnly } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import { printable } from '../../identifiers/text';
+import { message } from '../../messages';
 import type { Text } from '../../messages/errors';
 import type { Layout } from '../layout/find-layout';
 import type { ImportKind, ImportOptions, Progress, RowRemarks, Summary } from '../report';
@@ -31,10 +32,7 @@ export const HEARTBEAT_MS = 1000;
 export const UPLOAD_HOURS = 1;
 export const REJECTION_DAYS = 7;
 
-const INTERRUPTED: Text = {
-  ru: 'Загрузка прервалась; реестр остался прежним',
-  en: 'The import was interrupted; the registry is as it was',
-};
+const INTERRUPTED = message('import.interrupted');
 
 export async function createJob(
   db: Knex,

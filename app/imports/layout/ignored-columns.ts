@@ -1,3 +1,4 @@
+import { message } from '../../messages';
 import type { Text } from '../../messages/errors';
 import { isAboutSomeoneElse } from '../columns';
 import type { Column } from './mapping';
@@ -19,63 +20,53 @@ interface Suspicion {
   text: Text;
 }
 
-const stillServed = (ru: string, en: string): Text => ({
-  ru: `похоже, в нём ${ru}, и такие пациенты продолжат получать токены`,
-  en: `it seems to hold ${en}, and such patients will go on getting tokens`,
-});
-const notFound = (ru: string, en: string): Text => ({
-  ru: `похоже, в нём ${ru}, и пациентов нельзя будет найти по этому номеру`,
-  en: `it seems to hold ${en}, and patients will not be found by that number`,
-});
-
 /** The first that fits decides. */
 const SUSPICIONS: Suspicion[] = [
   {
     pattern: /^(?=.*(?:дат|dat[ae]|^d |^dt ))(?=.*(?:смерт|death|smert|died|dead))|^dod$/,
     field: 'died',
-    text: stillServed('дата смерти', 'a date of death'),
+    text: message('column.deathDate'),
   },
   {
     pattern: /смерт|умер|death|smert|\bdead\b|deceased/,
     unless: ['died'],
     field: 'closed',
-    text: stillServed('отметка о смерти', 'a mark of death'),
+    text: message('column.deathMark'),
   },
   {
     pattern: /откреп|снят.* уч[её]т|выбы[тлв]|убыти|detach|otkr|unattach|date ?out|^d ?out$/,
     field: 'closed',
-    text: stillServed('открепление от ЛПУ', 'a detachment from the ЛПУ'),
+    text: message('column.detachment'),
   },
   {
     pattern: /удал[её]н|аннулир|архив|delete|\b(?:is ?)?del\b|removed|archived/,
     field: 'closed',
-    text: stillServed('отметка об удалении', 'a deletion mark'),
+    text: message('column.deletion'),
   },
   {
     pattern: /закрыт|close/,
     unless: ['closed'],
     field: 'closed',
-    text: stillServed('закрытие карты', 'the closing of a card'),
+    text: message('column.closing'),
   },
   {
     pattern: /lpu ?id|\bid ?lpu|^(?:id|ид) лпу|^лпу (?:id|ид)|(?:наименование|название) (?:лпу|мо)$/,
     unless: ['lpu'],
-    text: {
-      ru: 'в нём ЛПУ карты, но не её МКОД или GUID, и все карты попадут в одно ЛПУ; если ЛПУ несколько, выгрузите их МКОД или каждое отдельным файлом',
-      en: "it names each card's ЛПУ, but not by МКОД or GUID, so all the cards land in one ЛПУ; if there are several, export their МКОД, or a file for each",
-    },
+    text: message('column.lpuNumber'),
   },
   {
     pattern: /lpu|mcod|лпу|(?:^| )(?:мо|mo)(?: |$)|(?:мед\S*) ?организац|поликлиник|подразделени|филиал/,
     unless: ['lpu'],
     field: 'lpu',
-    text: {
-      ru: 'похоже, в нём ЛПУ карты, а все карты попадут в одно ЛПУ',
-      en: "it seems to name each card's ЛПУ, while all the cards will land in one",
-    },
+    text: message('column.lpu'),
   },
-  { pattern: /снилс|snils/, unless: ['snils'], field: 'snils', text: notFound('СНИЛС', 'a СНИЛС') },
-  { pattern: /(?:^| )(?:енп|enp)(?: |$)/, unless: ['enp'], field: 'enp', text: notFound('ЕНП', 'an ЕНП') },
+  { pattern: /снилс|snils/, unless: ['snils'], field: 'snils', text: message('column.number', { number: 'СНИЛС' }) },
+  {
+    pattern: /(?:^| )(?:енп|enp)(?: |$)/,
+    unless: ['enp'],
+    field: 'enp',
+    text: message('column.number', { number: 'ЕНП' }),
+  },
 ];
 
 /** A reason or a place goes with the event, but could not be mapped to anything. */

@@ -36,9 +36,9 @@ function checkKind(kind: ImportKind, columns: Column[]): void {
   const has = (other: ImportKind, field: string): boolean =>
     columns.some(({ heading, dismissed }) => !dismissed && recognise(other, heading)?.field === field);
   const ofPatients = has('cards', 'birthday') || has('cards', 'family') || has('cards', 'mkab');
-  if (kind === 'lpus' && has('cards', 'birthday')) throw fileError.otherKind('cards');
+  if (kind === 'lpus' && has('cards', 'birthday')) throw fileError.holdsCards();
   if (kind === 'cards' && !ofPatients && has('lpus', 'name') && has('lpus', 'mcod')) {
-    if (columns.every(({ field }) => !field || field === 'lpu' || field === 'name')) throw fileError.otherKind('lpus');
+    if (columns.every(({ field }) => !field || field === 'lpu' || field === 'name')) throw fileError.holdsLpus();
   }
 }
 

@@ -70,6 +70,9 @@ function isDummy({ texts }: TextRow, values: Values): boolean {
 
 function isTotalOrFooter({ texts }: TextRow, values: Values): boolean {
   const filled = texts.filter((text) => !RULE.test(text));
+  // A spreadsheet adds up whatever looks like numbers, policies too.
+  const [first = '', ...sums] = filled;
+  if (values.birthday === '' && TOTAL.test(first) && sums.every((text) => /^[\d ,.E+]+$/.test(text))) return true;
   // «Итог» may be a family name, and «Всего» may begin the name of a clinic.
   const identifies = filled.some((text) => /^\{?[\da-f -]{9,36}\}?$/i.test(text) && !/^\d{4}-\d\d-\d\d$/.test(text));
   if (identifies || /^\d{6,}$/.test(textOf(values.mcod))) return false;

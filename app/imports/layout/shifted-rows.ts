@@ -1,15 +1,9 @@
+import { message } from '../../messages';
 import type { Text } from '../../messages/errors';
 import { cleanText } from '../cells';
 import type { RawCell } from '../readers/table';
 import type { Column } from './mapping';
 import { holdsValues, looksLikeDate, type TextRow } from './row-kinds';
-
-function wrongWidth(cells: number, columns: number): Text {
-  return {
-    ru: `ячеек в строке: ${cells}, а столбцов: ${columns}; значения могли сдвинуться, проверьте разделители и кавычки`,
-    en: `the row has ${cells} cells for ${columns} columns, so values may have shifted; check its delimiters and quotes`,
-  };
-}
 
 /** Some programs end each row with a delimiter, or leave off the last empty cells, and then do so in every row. */
 function usualWidth(firstRows: TextRow[], columns: number): number {
@@ -31,5 +25,6 @@ export function shiftCheck(columns: Column[], firstRows: TextRow[]): (cells: Raw
     if (cells.length === usual) return false;
     return mayShiftUnseen || (birthdayAt >= 0 && !looksLikeDate(cleanText(cells[birthdayAt])));
   }
-  return (cells) => (cells.length !== width && isShifted(cells) ? wrongWidth(cells.length, width) : undefined);
+  return (cells) =>
+    cells.length !== width && isShifted(cells) ? message('cell.wrongWidth', { cells: cells.length, width }) : undefined;
 }

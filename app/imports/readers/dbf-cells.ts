@@ -1,6 +1,7 @@
 import type { FieldDescriptor } from 'dbffile';
 import iconv from 'iconv-lite';
 import { Malformed } from '../../identifiers/parsed';
+import { message } from '../../messages';
 import type { RawCell } from './table';
 
 /** A field, with its bits in Visual FoxPro's hidden `_NullFlags` field. */
@@ -12,14 +13,8 @@ interface Field {
   nullBit?: number;
 }
 
-const NO_MEMO = new Malformed({
-  ru: 'значение хранится в отдельном memo-файле или в поле неизвестного типа; выгрузите его в символьное поле',
-  en: 'the value is kept in a separate memo file, or in a field of an unknown type; export it as a character field',
-});
-const OVERFLOW = new Malformed({
-  ru: 'число не поместилось в поле DBF и заменено звёздочками; выгрузите его в более широкое поле',
-  en: 'the number did not fit its DBF field and was replaced with asterisks; export it in a wider field',
-});
+const NO_MEMO = new Malformed(message('cell.noMemo'));
+const OVERFLOW = new Malformed(message('cell.overflow'));
 
 const NULL_FLAGS_TYPE = '0';
 const NULLABLE = 0x02;

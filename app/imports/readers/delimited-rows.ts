@@ -1,3 +1,4 @@
+import { message } from '../../messages';
 import { fileError } from '../file-errors';
 import { isRowTooLong, LIMITS } from '../limits';
 import type { Row } from './table';
@@ -5,10 +6,7 @@ import type { Row } from './table';
 /** Takes the next piece of a file's text, and returns the rows that it completes. */
 export type RowSplitter = (piece: string, isLast: boolean) => Row[];
 
-const SWALLOWED_ROWS = {
-  ru: 'не закрыта кавычка, и в ячейку попали следующие строки',
-  en: 'a quote is unclosed, and the cell has swallowed the following lines',
-};
+const SWALLOWED_ROWS = message('cell.swallowedRows');
 
 const LINE_END = /[\r\n]|$/g;
 /** A quoted cell. If spaces stand before the quote, it has to close on the same line. */

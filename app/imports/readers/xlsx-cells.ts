@@ -1,5 +1,6 @@
 import { format, isDateFormat } from 'numfmt';
 import { Malformed } from '../../identifiers/parsed';
+import { message } from '../../messages';
 import type { Cell, RawCell } from './table';
 import type { Workbook } from './xlsx-workbook';
 
@@ -11,14 +12,8 @@ export interface StoredCell {
   value?: string;
 }
 
-const NOT_CALCULATED = new Malformed({
-  ru: 'в ячейке формула без сохранённого значения; откройте книгу в Excel, пересчитайте и сохраните',
-  en: 'the cell holds a formula with no saved value; open the workbook in Excel, recalculate it and save it',
-});
-const NO_SHARED_TEXT = new Malformed({
-  ru: 'ячейка ссылается на текст, которого в книге нет; выгрузите книгу заново',
-  en: 'the cell refers to a text that the workbook lacks; export the workbook again',
-});
+const NOT_CALCULATED = new Malformed(message('cell.notCalculated'));
+const NO_SHARED_TEXT = new Malformed(message('cell.noSharedText'));
 
 const DAYS_FROM_1900_TO_1904 = 1462;
 /** What Excel itself can show as a date: 1900 to 9999. */

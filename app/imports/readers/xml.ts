@@ -1,4 +1,5 @@
 import { Malformed } from '../../identifiers/parsed';
+import { message } from '../../messages';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 import { decoded } from './encoding';
@@ -10,14 +11,8 @@ const RECORD_ELEMENTS = ['pers', 'medcompany', 'zap'];
 /** What the records of a bill's cases file hold in place of a patient's name and birthday. */
 const CASE_ELEMENTS = /^(?:PACIENT|Z_SL|SLUCH)$/i;
 
-const NOT_TEXT = new Malformed({
-  ru: 'вместо текста в элементе вложенные элементы или атрибуты',
-  en: 'the element holds other elements or attributes instead of text',
-});
-const REPEATED = new Malformed({
-  ru: 'элемент повторяется в записи с разными значениями',
-  en: 'the element is repeated in the record with different values',
-});
+const NOT_TEXT = new Malformed(message('cell.notText'));
+const REPEATED = new Malformed(message('cell.repeated'));
 
 /** Attributes such as `xsi:nil` and `xmlns` describe an element, and hold none of its data. */
 const holdsData = (attribute: string): boolean => !/:|^(?:xmlns|nil|null|type)$/i.test(attribute);

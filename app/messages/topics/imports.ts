@@ -82,6 +82,17 @@ export const IMPORTS = {
   'import.noHeader': ['В первой строке данные, а не названия столбцов', 'The first row holds data, not headings'],
   'import.checkAgain': ['Проверить с этими настройками', 'Check with these options'],
 
+  'import.notWaiting': ['Эта загрузка уже выполняется или завершена', 'This import is already running or over'],
+  'import.tooMany': [
+    'Уже обрабатываются три файла; повторите позже',
+    'Three files are being worked on; try again later',
+  ],
+  'import.interrupted': [
+    'Загрузка прервалась; реестр остался прежним',
+    'The import was interrupted; the registry is as it was',
+  ],
+  'import.failed': ['Загрузка не удалась: {cause}', 'The import failed: {cause}'],
+  'import.ignoredColumn': ['пропущен', 'ignored'],
   'import.noFile': ['Выберите файл', 'Choose a file'],
   'import.hasBadRows': [
     'В файле есть ошибки: исправьте его или согласитесь пропустить эти строки',

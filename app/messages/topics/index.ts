@@ -3,6 +3,9 @@ import { COMMON } from './common';
 import { DECISIONS } from './decisions';
 import { FORMS } from './forms';
 import { HISTORY } from './history';
+import { IMPORT_CELLS } from './import-cells';
+import { IMPORT_COLUMNS } from './import-columns';
+import { IMPORT_FILES } from './import-files';
 import { IMPORTS } from './imports';
 import { KEYS } from './keys';
 import { REGISTRY } from './registry';
@@ -16,6 +19,9 @@ export const TOPICS = [
   DECISIONS,
   FORMS,
   HISTORY,
+  IMPORT_CELLS,
+  IMPORT_COLUMNS,
+  IMPORT_FILES,
   IMPORTS,
   KEYS,
   REGISTRY,
