@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Response } from 'express';
 import { openedField, type StoredValue, type StoredValues } from './edit-conflicts';
-import type { FormValues } from './form';
+import type { FormValues } from './form-state';
 import { renderTemplate } from './templates';
 import type { Choice, ViewHelpers } from './view-helpers';
 

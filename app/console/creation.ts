@@ -3,7 +3,8 @@ import type { Request, RequestHandler, Response } from 'express';
 import { message } from '../messages';
 import { AppError, InputError } from '../messages/errors';
 import type { FormSubmissions } from '../staff/form-submissions';
-import { orShowErrors, submission, type FormAction, type FormValues } from './form';
+import { orShowErrors, submission, type FormAction } from './form';
+import type { FormValues } from './form-state';
 import { leaveNotice, type Page } from './page';
 
 /** A repeat this soon is a double click, which should end as one click would, with the first one's confirmation. */

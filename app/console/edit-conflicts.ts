@@ -2,26 +2,12 @@ import type { Response } from 'express';
 import type { Precondition } from '../concurrency/precondition';
 import { message } from '../messages';
 import { AppError, InputError } from '../messages/errors';
-import type { FormValues } from './form';
+import type { ChangedField, FormValues } from './form-state';
 
 export type StoredValue = string | number | boolean | readonly string[] | null | undefined;
 
 /** A record as its edit form shows it, by the name of each field. */
 export type StoredValues = Record<string, StoredValue>;
-
-/** A field that someone else has changed while the form was open. Each value is a list, as for checkboxes. */
-export interface ChangedField {
-  name: string;
-  opened: string[];
-  current: string[];
-  /** What this user made of it, if they changed it too. */
-  typed?: string[];
-}
-
-export interface Conflict {
-  changes: ChangedField[];
-  current: StoredValues;
-}
 
 /** What a browser sends for a value, in one form for every kind of field. */
 function asSent(value: StoredValue): string[] {
@@ -53,7 +39,7 @@ const postedField = ({ req: request }: Response): string | string[] | undefined 
 export function openedField(response: Response, stored: StoredValues): string {
   const { conflict } = response.locals.form;
   // A form that comes back for a mistyped value must still notice a change made before that.
-  return conflict ? encode(conflict.current) : String(postedField(response) ?? encode(stored));
+  return conflict?.openedField ?? String(postedField(response) ?? encode(stored));
 }
 
 /**
@@ -82,7 +68,7 @@ export function unchangedSinceOpened<Current>(
     for (const { name, current, typed } of changes) {
       if (!typed) form.typed[name] = current.length > 1 ? current : (current[0] ?? '');
     }
-    form.conflict = { changes, current: stored };
+    form.conflict = { changes, openedField: encode(stored) };
     throw new InputError(message('form.changed'));
   };
 }

@@ -1,7 +1,7 @@
 import type { Translate } from '../messages';
 import type { Problem } from '../messages/errors';
 import type { Field } from './components';
-import type { FormState } from './form';
+import type { FormState } from './form-state';
 
 /** What stands above a form that is shown again, in the words that its fields use. */
 export interface FormSummary {

@@ -2,18 +2,8 @@ import type { Request, RequestHandler, Response } from 'express';
 import { matchedData, type ValidationChain } from 'express-validator';
 import type { Key, Text } from '../messages';
 import { InputError, rejectIfAny, TooManyAttempts, type Problem } from '../messages/errors';
-import type { Conflict } from './edit-conflicts';
+import type { FormValues } from './form-state';
 import { redirect, type Notice, type Page } from './page';
-
-/** A form's values by field, as a browser sends them. */
-export type FormValues = Partial<Record<string, string | string[]>>;
-
-/** What the next page needs to show a form again. */
-export interface FormState {
-  typed: FormValues;
-  problems: readonly Problem[];
-  conflict?: Conflict;
-}
 
 /**
  * Checks a posted form, or the filters in a GET's query, and keeps what was typed for the page. `Values` describes

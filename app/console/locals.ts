@@ -6,7 +6,7 @@ import { translator, type Language, type Text, type Translate } from '../message
 import type { Services } from '../services';
 import type { User } from '../staff/user';
 import type { Clock } from '../time/clock';
-import type { FormState } from './form';
+import type { FormState } from './form-state';
 
 /** What the header and the menu show to a signed-in user. */
 export interface Navigation {

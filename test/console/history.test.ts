@@ -2,13 +2,17 @@ import { expect } from 'chai';
 import { parse } from 'csv-parse/sync';
 import { perSuite } from '../support/cleanup';
 import { times } from '../support/client';
-import { signedIn, textOf, unescapeHtml } from '../support/console';
+import { signedIn } from '../support/console';
 import { daysAgo, recordRow, tamper } from '../support/history';
 import { card, CLOSED, DOCTOR, DOCTOR_DESK, person, PETROVA, SEMYONOV, WRONG_BIRTHDAY } from '../support/sample';
 import { startService } from '../support/service';
 
-const idsOn = ({ text }) => [...text.matchAll(/href="\/admin\/history\/(\d+)"/g)].map(([, id]) => Number(id));
-const linkOn = ({ text }, rel) => unescapeHtml(new RegExp(`rel="${rel}" href="([^"]+)"`).exec(text)?.[1] ?? '');
+const linksOn = (page, selector) =>
+  page
+    .$(selector)
+    .toArray()
+    .map(({ attribs }) => attribs.href);
+const idsOn = (page) => linksOn(page, 'td.time a').map((url) => Number(url.split('/').at(-1)));
 const recordsOf = ({ text }) => parse(text, { bom: true, delimiter: ';', columns: true });
 
 describe('the issuance history in the console', () => {
@@ -53,25 +57,27 @@ describe('the issuance history in the console', () => {
     ];
     for (const [filter, ids] of FILTERS) {
       it(`${JSON.stringify(filter)} gives rows ${ids.join()} on the page and in the export`, async () => {
-        expect(idsOn(await auditor.get('/admin/history').query(filter).expect(200))).to.eql(ids);
+        expect(idsOn(await auditor.send('get', '/admin/history', filter))).to.eql(ids);
         const exported = recordsOf(await auditor.get('/admin/history.csv').query(filter).expect(200));
         expect(exported.map(({ Row }) => Number(Row))).to.eql(ids.toReversed());
       });
     }
 
     it('shows names, reasons in words and times in TIME_ZONE', async () => {
-      expect(await auditor.read('/admin/history'))
-        .to.contain('02.03.2026 00:00:00')
-        .and.contain('The card is closed');
-      expect(await auditor.read('/admin/history/6')).to.match(
-        /Семёнов Пётр Андреевич.*Городская поликлиника № 1.*DoctorDesk.*hirurg/,
-      );
+      const rows = (await auditor.open('/admin/history')).rows();
+      expect(rows.map(({ Time }) => Time)).to.include('02.03.2026 00:00:00');
+      expect(rows[0].Outcome).to.contain('The card is closed');
+      const { facts } = await auditor.open('/admin/history/6');
+      expect(facts).to.include({ Application: 'DoctorDesk', Login: 'hirurg' });
+      expect(facts.Patient).to.contain('Семёнов Пётр Андреевич');
+      expect(facts.Clinic).to.contain('Городская поликлиника № 1');
     });
 
     it('a wrong filter is named, and never widens to everything', async () => {
-      const response = await auditor.get('/admin/history.csv?from=01.02.26').redirects(1).expect(400);
-      expect(textOf(response)).to.contain('two-digit year');
-      expect(idsOn(response)).to.eql([]);
+      const page = await auditor.open('/admin/history.csv?from=01.02.26');
+      expect(page.status).to.equal(400);
+      expect(page.errors.from).to.contain('two-digit year');
+      expect(idsOn(page)).to.eql([]);
     });
   });
 
@@ -80,11 +86,11 @@ describe('the issuance history in the console', () => {
     const at = daysAgo(1);
     await times(1120, (index) => recordRow(service, at, { login: `u${index}`, login_key: `u${index}` }));
     const auditor = await signedIn(service, 'auditor');
-    const pages = [await auditor.get('/admin/history?login=u')];
+    const pages = [await auditor.open('/admin/history?login=u')];
     await service.token({ ...SEMYONOV, login: 'unrelated' });
-    while (linkOn(pages.at(-1), 'next')) pages.push(await auditor.get(linkOn(pages.at(-1), 'next')));
+    while (pages.at(-1).hasLink('Next →')) pages.push(await pages.at(-1).follow('Next →'));
     expect(pages.flatMap(idsOn)).to.eql(Array.from({ length: 1120 }, (_, index) => 1120 - index));
-    expect(idsOn(await auditor.get(linkOn(pages[2], 'prev')))).to.eql(idsOn(pages[1]));
+    expect(idsOn(await pages[2].follow('← Previous'))).to.eql(idsOn(pages[1]));
     expect(new Set(recordsOf(await auditor.get('/admin/history.csv?login=u')).map(({ Row }) => Row)).size).to.equal(
       1121,
     );
@@ -112,15 +118,13 @@ describe('the issuance history in the console', () => {
     await service.history.sealer.seal();
     await times(2, () => service.token(CLOSED));
     const auditor = await signedIn(service, 'auditor');
-    const page = await auditor.get('/admin');
-    expect(textOf(page)).to.match(
-      /3 Issued 2 Refused 0 Failed.*The card is closed 2.*Internet 3 2.*passport number alone/,
-    );
-    const links = [...page.text.matchAll(/href="(\/admin\/history\?(?!from)[^"]+)"/g)].map(([, url]) =>
-      unescapeHtml(url),
-    );
-    expect(await Promise.all(links.map(async (url) => idsOn(await auditor.get(url)).length))).to.eql([3, 2, 0, 2, 5]);
-    expect(await auditor.read('/admin?days=90')).to.contain('4 Issued');
+    const page = await auditor.open('/admin');
+    expect(page.texts('.figures li')).to.eql(['3 Issued', '2 Refused', '0 Failed']);
+    expect(page.texts('.columns td')).to.eql(['The card is closed', '2', 'Internet', '3', '2']);
+    expect(page.texts('.warn li')[0]).to.contain('passport number alone');
+    const links = linksOn(page, '.figures a, .columns a');
+    expect(await Promise.all(links.map(async (url) => idsOn(await auditor.open(url)).length))).to.eql([3, 2, 0, 2, 5]);
+    expect((await auditor.open('/admin?days=90')).texts('.figures li')).to.include('4 Issued');
   });
 
   it('an auditor saves a checkpoint, and the page says what was tampered with', async () => {
@@ -128,7 +132,7 @@ describe('the issuance history in the console', () => {
     await times(3, () => service.token(SEMYONOV));
     const auditor = await signedIn(service, 'auditor');
     const checkpoint = (await auditor.get('/admin/verify/checkpoint')).text;
-    const verify = async (fields?) => textOf(await auditor.post('/admin/verify', fields));
+    const verify = async (fields?) => (await auditor.postForm('/admin/verify', fields)).text;
     expect(await verify({ checkpoint })).to.contain('The history is intact Checked 3 rows');
     expect(await verify({ checkpoint: checkpoint.slice(0, 40) })).to.contain('not a checkpoint');
     await tamper(service, 'delete from issuance_history where id = 2');

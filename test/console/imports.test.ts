@@ -3,7 +3,8 @@ import { request } from 'node:http';
 import { expect } from 'chai';
 import { LIMITS } from '../../app/imports/limits';
 import { cardsIn } from '../imports/reading';
-import { csrfIn, signedIn, textOf } from '../support/console';
+import { csrfIn, signedIn } from '../support/console';
+import { pageOf } from '../support/page';
 import { startService } from '../support/service';
 import { eventually } from '../support/wait';
 
@@ -27,7 +28,7 @@ describe('imports in the console', () => {
     eventually(async () => {
       const response = await admin.get(url);
       expect(response.get('Refresh')).to.equal(undefined);
-      return textOf(response);
+      return pageOf(response);
     });
   const newcomer = async () => (await service.token({ snils: '11223344595', birthday: '1970-02-01' })).status;
   const expectNothingKept = () =>
@@ -38,28 +39,33 @@ describe('imports in the console', () => {
 
   it('a file with no header is mapped by hand, and is not kept afterwards', async () => {
     const url = await upload(GOOD.replace('01.02.1970', '02/01/1970'));
-    expect(await settled(url))
+    expect((await settled(url)).text)
       .to.contain('No header row')
       .and.contain('Новикова');
     const columns = { column1: 'family', column2: 'name', column3: 'birthday', column4: 'snils' };
     await admin.post(`${url}/check`, { ...columns, noHeader: 'true', dateOrder: 'mdy', lpu: '500101' });
-    expect(await settled(url)).to.contain('What would change 1 Rows 1 Added');
+    expect((await settled(url)).texts('main h2, .figures li')).to.include.members([
+      'What would change',
+      '1 Rows',
+      '1 Added',
+    ]);
     expect(await newcomer()).to.equal(404);
     await admin.post(`${url}/apply`);
-    expect(await settled(url)).to.match(/список.csv done .* 1 Added/);
+    expect((await settled(url)).texts('h1, .tag, .figures li')).to.include.members(['список.csv', 'done', '1 Added']);
     expect(await newcomer()).to.equal(200);
-    expect(textOf(await admin.post(`${url}/apply`))).to.contain('already running or over');
+    expect((await admin.postForm(`${url}/apply`)).problems[0]).to.contain('already running or over');
     await expectNothingKept();
   });
 
   it('rejected rows download with their causes, and can be corrected and uploaded again', async () => {
     const url = await upload([HEADER, '=Зуева;Ева;01.02.1971;2,1E+10', GOOD.replace('1970', '70')].join('\n'));
     await settled(url);
-    expect(textOf(await admin.post(`${url}/apply`))).to.contain('agree to skip');
+    expect((await admin.postForm(`${url}/apply`)).problems[0]).to.contain('agree to skip');
     const [header, first, second] = (await admin.get(`${url}/rejected.csv`)).text.split('\r\n');
     expect(header).to.equal(`\uFEFF${HEADER};Line;Cause`);
     expect(first).to.match(/^'=Зуева;Ева;01.02.1971;"2,1E\+10";2;"СНИЛС: Excel/);
-    expect(await settled(await upload(`${header}\r\n${second.replace('.70', '.1970')}`))).to.contain('1 Added');
+    const corrected = await settled(await upload(`${header}\r\n${second.replace('.70', '.1970')}`));
+    expect(corrected.texts('.figures li')).to.include('1 Added');
   });
 
   async function rejectedOf(content, options?) {
@@ -96,9 +102,9 @@ describe('imports in the console', () => {
 
   it('the preview warns of an ignored column that matters, until it is mapped', async () => {
     const url = await upload(`${HEADER};Дата открепления\n${GOOD};01.06.2024`);
-    expect(await settled(url)).to.match(/"Дата открепления" is ignored: .* choose the field "Closed"/);
+    expect((await settled(url)).text).to.match(/"Дата открепления" is ignored: .* choose the field "Closed"/);
     await admin.post(`${url}/check`, { column5: 'closed', lpu: '500101' });
-    expect(await settled(url)).not.to.contain('is ignored');
+    expect((await settled(url)).text).not.to.contain('is ignored');
     await admin.post(`${url}/apply`);
     await settled(url);
     expect(await newcomer()).to.equal(403);
@@ -107,7 +113,10 @@ describe('imports in the console', () => {
   it('a cancelled import leaves neither cards nor its file', async () => {
     const url = await upload(`${HEADER}\n${GOOD}`);
     await settled(url);
-    expect(textOf(await admin.submit(`${url}/cancel`))).to.match(/список.csv Cards .* cancelled/);
+    expect((await admin.postForm(`${url}/cancel`)).rows()[0]).to.include({
+      File: 'список.csv Cards',
+      State: 'cancelled',
+    });
     expect(await newcomer()).to.equal(404);
     await expectNothingKept();
   });
@@ -128,7 +137,9 @@ describe('imports in the console', () => {
   it('an upload past the limit is refused before it has arrived', async () => {
     const sending = await beginUpload(LIMITS.fileBytes + 1);
     const [response] = await once(sending, 'response');
-    expect(textOf({ text: Buffer.concat(await response.toArray()).toString() })).to.contain('limit of 2048 MB');
+    expect(pageOf({ text: Buffer.concat(await response.toArray()).toString() }).problems[0]).to.contain(
+      'limit of 2048 MB',
+    );
     sending.destroy();
   });
 

@@ -1,17 +1,16 @@
 import { expect } from 'chai';
 import { TOTP } from 'otpauth';
-import { PASSWORD, signedIn, textOf, visitor } from '../support/console';
+import { PASSWORD, signedIn, visitor } from '../support/console';
 import { startService } from '../support/service';
 
 async function enrol(staff) {
-  const [, secret] = /class="secret">(\w+)/.exec((await staff.get('/admin/account/codes')).text);
+  const page = await staff.open('/admin/account/codes');
+  const { secret } = page;
   const totp = new TOTP({ secret });
   const used = totp.generate();
-  expect((await staff.post('/admin/account/codes', { code: '00000', current: PASSWORD })).status).to.equal(400);
-  expect(textOf(await staff.submit('/admin/account/codes', { code: used, current: PASSWORD }))).to.contain(
-    'One-time codes are on',
-  );
-  return { secret, used, next: () => totp.generate({ timestamp: Date.now() + 30_000 }) };
+  expect((await page.form().submit({ code: '00000', current: PASSWORD })).errors).to.have.keys('code');
+  expect((await page.form().submit({ code: used, current: PASSWORD })).notice).to.contain('One-time codes are on');
+  return { secret, used, next: (seconds = 30) => totp.generate({ timestamp: Date.now() + seconds * 1000 }) };
 }
 
 describe('one-time codes', () => {
@@ -39,6 +38,29 @@ describe('one-time codes', () => {
     expect(JSON.stringify(stored)).not.to.contain(secret);
   });
 
+  it('cannot be turned on without the password, by someone who finds a session open', async () => {
+    const page = await clerk.open('/admin/account/codes');
+    const code = new TOTP({ secret: page.secret }).generate();
+    for (const current of ['', 'wrong password']) {
+      expect((await page.form().submit({ code, current })).errors).to.have.keys('current');
+    }
+    expect((await service.users.get(clerk.user.id)).totp_enabled).to.equal(false);
+  });
+
+  it('a code from two minutes ahead is wrong', async () => {
+    const { next } = await enrol(clerk);
+    const staff = await pastThePassword();
+    expect((await staff.postForm('/admin/code', { code: next(120) })).errors).to.have.keys('code');
+  });
+
+  it('the code must follow the password within five minutes', async () => {
+    const { next } = await enrol(clerk);
+    const staff = await pastThePassword();
+    const backdate = `update staff_sessions set sess = jsonb_set(sess::jsonb, '{proof,at}', to_jsonb($1::bigint))`;
+    await service.sql(backdate, [Date.now() - 5.1 * 60_000]);
+    expect((await staff.post('/admin/code', { code: next() })).get('Location')).to.equal('/admin/login');
+  });
+
   it('guessing a code is throttled, and giving the password again does not reset the count', async () => {
     const { next } = await enrol(clerk);
     let staff;
@@ -53,6 +75,7 @@ describe('one-time codes', () => {
     const admin = await signedIn(service);
     await admin.post(`/admin/users/${clerk.user.id}`, { role: 'registrar', enabled: 'true', totp_required: 'true' });
     await clerk.get('/admin/cards').expect('Location', '/admin/account/codes');
+    expect((await clerk.post('/admin/cards/new')).get('Location')).to.equal('/admin/account/codes');
     await enrol(clerk);
     await clerk.get('/admin/cards').expect(200);
     expect((await clerk.post('/admin/account/codes/off', { confirm: PASSWORD })).status).to.equal(403);

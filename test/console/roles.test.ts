@@ -49,6 +49,13 @@ describe('every console route', () => {
     expect(await logLength()).to.equal(before);
   });
 
+  it('takes no CSRF token from the address, where it would be logged, and signs nobody out by a link', async () => {
+    const staff = await signedIn(service, 'admin', 'linked');
+    await staff.agent.post(`/admin/logout?_csrf=${await staff.csrf()}`).expect(403);
+    await staff.get('/admin/logout').expect(404);
+    await staff.get('/admin/account').expect(200);
+  });
+
   for (const role of ['auditor', 'registrar', 'admin']) {
     it(`answers ${role} with 403 exactly where the role has no right`, async () => {
       const staff = await signedIn(service, role);

@@ -1,11 +1,10 @@
 import { expect } from 'chai';
 import jwt from 'jsonwebtoken';
-import { signedIn, textOf } from '../support/console';
+import { signedIn } from '../support/console';
 import { succeed } from '../support/processes';
 import { card, SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
 
-const secretOn = ({ text }) => /class="secret">([^<]+)/.exec(text)?.[1];
 const PORTAL = { name: 'Portal', guid: `{${card(77).toUpperCase()}}`, doctor: 'allowed', methods: ['policy', 'snils'] };
 
 describe("an administrator's pages", () => {
@@ -44,32 +43,44 @@ describe("an administrator's pages", () => {
       networks: '192.0.2.0/99',
       methods: 'snils',
     };
-    const { status, text } = await admin.post('/admin/applications/new', { ...PORTAL, ...fields });
-    expect(status).to.equal(400);
-    expect([...text.matchAll(/id="(\w+)-error"/g)].map(([, name]) => name)).to.eql([
-      'guid',
-      'lifetimeSeconds',
-      'networks',
-    ]);
-    expect(text).to.contain('value="&lt;b&gt;"').and.contain('value="not a guid"').and.contain('>192.0.2.0/99<');
-    expect([...text.matchAll(/value="(\w+)" checked/g)].map(([, value]) => value)).to.eql(['snils']);
-    expect(textOf(await admin.post('/admin/applications/new', { ...PORTAL, name: 'INFOMAT' }))).to.contain(
-      'name already exists',
-    );
+    const page = await admin.postForm('/admin/applications/new', { ...PORTAL, ...fields });
+    expect(page.status).to.equal(400);
+    expect(page.errors).to.have.keys('guid', 'lifetimeSeconds', 'networks');
+    expect(page.form('Save').values).to.include(fields);
+    const taken = await admin.postForm('/admin/applications/new', { ...PORTAL, name: 'INFOMAT' });
+    expect(taken.errors.name).to.contain('already exists');
+  });
+
+  const MISTAKES = [
+    [{ name: ' ' }, 'Fill in this field'],
+    [{ name: ['a', 'b'] }, 'The field was sent twice'],
+    [{ name: 'я'.repeat(257) }, 'The value is longer than 256 characters'],
+    [{ name: 'a\0b' }, 'The value holds control characters'],
+    [{ doctor: 'sometimes' }, 'Choose a value from the list'],
+    [{ methods: ['policy', 'face'] }, 'Choose a value from the list'],
+    [{ lifetimeSeconds: '1.5' }, 'Expected a whole number from 1 to 86400'],
+  ];
+  it('each kind of mistake in a field is named', async () => {
+    for (const [fields, error] of MISTAKES) {
+      const { errors } = await admin.postForm('/admin/applications/new', { ...PORTAL, ...fields });
+      expect(errors).to.eql({ [Object.keys(fields)[0]]: error });
+    }
   });
 
   it('Internet can be disabled, but not removed', async () => {
-    expect(textOf(await admin.post('/admin/applications/1/remove'))).to.contain('not removed');
+    expect((await admin.postForm('/admin/applications/1/remove')).problems[0]).to.contain('not removed');
     await admin.post('/admin/applications/1/disable');
     expect((await service.token(SEMYONOV)).status).to.equal(403);
   });
 
   it('a secret is shown once, and the request to copy works with it', async () => {
     const url = await register({ requiresSecret: 'true' });
-    const secret = secretOn(await admin.submit(`${url}/secrets`));
-    const page = await admin.read(url);
-    expect(page).not.to.contain(secret);
-    const [, address, guid] = /curl '([^']+)'.*ClientApplication: ([\w-]+).*ClientSecret: SECRET/.exec(page);
+    const { secret } = await admin.postForm(`${url}/secrets`);
+    const page = await admin.open(url);
+    expect(page.html).not.to.contain(secret);
+    const [, address, guid] = /curl '([^']+)'.*ClientApplication: ([\w-]+).*ClientSecret: SECRET/.exec(
+      page.texts('pre')[0],
+    );
     const filled = address.replace('POLICY', SEMYONOV.n_pol).replace('YYYY-MM-DD', SEMYONOV.birthday);
     expect((await fetch(filled, { headers: { ClientApplication: guid, ClientSecret: secret } })).status).to.equal(200);
     await admin.post(`${url}/secrets/1/remove`);
@@ -81,7 +92,7 @@ describe("an administrator's pages", () => {
     const tokens = [(await ask()).body.token, (await ask()).body.token];
     const active = () =>
       Promise.all(tokens.map(async (token) => (await service.introspect(token, verifier)).body.active));
-    expect(textOf(await admin.submit('/admin/history/1/revoke'))).to.contain('Token revoked');
+    expect((await admin.postForm('/admin/history/1/revoke')).facts.Token).to.equal('revoked');
     expect(await active()).to.eql([false, true]);
     await admin.post(`${url}/revoke`);
     expect(await active()).to.eql([false, false]);
@@ -89,29 +100,33 @@ describe("an administrator's pages", () => {
 
   it('keys are shown, rotated and withdrawn', async () => {
     const [{ kid }] = await service.tokens.keys.list();
-    const secret = secretOn(await admin.submit(`/admin/keys/${kid}/reveal`));
+    const { secret } = await admin.postForm(`/admin/keys/${kid}/reveal`);
     const verify = async () => jwt.verify((await service.token(SEMYONOV)).body.token, secret);
     expect((await verify()).iss).to.equal('lpu-auth');
-    expect(textOf(await admin.submit('/admin/keys/rotate', { algorithm: 'ES256', delay: '600' }))).to.match(
-      /ES256 published.*HS256 signing/,
-    );
-    expect(textOf(await admin.submit(`/admin/keys/${kid}/withdraw`))).to.match(/HS256 signing.*HS256 withdrawn/);
+    const states = (page) => page.rows().map((key) => `${key.Algorithm} ${key.State}`);
+    const rotated = await admin.postForm('/admin/keys/rotate', { algorithm: 'ES256', delay: '600' });
+    expect(states(rotated)).to.eql(['ES256 published', 'HS256 signing']);
+    expect(states(await admin.postForm(`/admin/keys/${kid}/withdraw`))).to.include.members([
+      'HS256 signing',
+      'HS256 withdrawn',
+    ]);
     expect(await verify().catch((error) => error.message)).to.equal('invalid signature');
   });
 
   it("a new ЛПУ serves its host's cards at once, and the list counts cards", async () => {
     const form = { name: 'Детское отделение', mcod: '0500199', host: 'gp1' };
-    const page = textOf(await admin.submit('/admin/lpus/new', form));
-    expect(page)
-      .to.match(/Host gp1 Городская поликлиника № 1 \S+ 500101 3 2 Детское отделение \S+ 0500199 0 0/)
-      .and.not.contain('Заречная');
+    const page = await admin.postForm('/admin/lpus/new', form);
+    expect(page.rows().map((row) => Object.values(row).slice(1))).to.eql([
+      ['500101', '3', '2'],
+      ['0500199', '0', '0'],
+      ['500102', '2', '0'],
+    ]);
     expect((await service.token(SEMYONOV, { lpu: '0500199' })).status).to.equal(200);
     await admin.post('/admin/lpus/4', { ...form, host: '' });
     expect((await service.token(SEMYONOV, { lpu: '0500199' })).status).to.equal(404);
-    expect(textOf(await admin.post('/admin/lpus/new', form))).to.contain('МКОД already exists');
-    expect(await admin.read('/admin/lpus?q=' + encodeURIComponent('ЗАРЕЧ')))
-      .to.contain('0500201')
-      .and.not.contain('500101');
+    expect((await admin.postForm('/admin/lpus/new', form)).errors.mcod).to.contain('МКОД already exists');
+    const found = await page.press('Search', { q: 'ЗАРЕЧ' });
+    expect(found.rows().map((row) => Object.values(row)[1])).to.eql(['0500201']);
   });
 
   it('the staff log shows changes with both values, from the command line too, and views and exports', async () => {
@@ -119,9 +134,18 @@ describe("an administrator's pages", () => {
     await succeed(['app', 'set', 'Portal', '--doctor', 'never'], service.env);
     for (const path of [`cards/${card(1)}`, `cards?q=${SEMYONOV.n_pol}`, `history.csv?number=${SEMYONOV.n_pol}`])
       await admin.get(`/admin/${path}`);
-    const log = await (await signedIn(service, 'auditor')).read('/admin/staff-log');
-    expect(log).to.match(/Signed in.*Exported the history.*\*+0011.*Searched the cards.*Viewed a card Семёнов Пётр/);
-    expect(log).to.match(/command line Changed an application Portal Doctors' tokens: allowed → never/);
-    expect(log).not.to.contain(SEMYONOV.n_pol).and.not.contain(card(77));
+    const log = await (await signedIn(service, 'auditor')).open('/admin/staff-log');
+    const [, exported, , viewed, changed] = log.rows();
+    expect(
+      log
+        .rows()
+        .slice(0, 5)
+        .map(({ Action }) => Action),
+    ).to.eql(['Signed in', 'Exported the history', 'Searched the cards', 'Viewed a card', 'Changed an application']);
+    expect(exported.Details).to.contain('**0011');
+    expect(Object.values(viewed)).to.include('Семёнов Пётр Андреевич');
+    expect(changed.Who).to.contain('command line');
+    expect(changed.Details).to.equal("Doctors' tokens: allowed → never");
+    expect(log.text).not.to.contain(SEMYONOV.n_pol).and.not.contain(card(77));
   });
 });

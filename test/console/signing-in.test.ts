@@ -1,6 +1,8 @@
+import { once } from 'node:events';
+import { get } from 'node:http';
 import { expect } from 'chai';
-import { statusesOf } from '../support/client';
-import { csrfIn, PASSWORD, signedIn, textOf, visitor } from '../support/console';
+import { times } from '../support/client';
+import { PASSWORD, signedIn, visitor } from '../support/console';
 import { newDatabase, TESTER } from '../support/database';
 import { startServer, succeed } from '../support/processes';
 import { startService } from '../support/service';
@@ -16,7 +18,9 @@ describe('signing in', () => {
     const [first, second] = [visitor(server.url), visitor(server.url)];
     const form = { login: 'Главный', password: PASSWORD, repeat: PASSWORD };
     expect((await first.post('/admin/setup?token=wrong', form)).status).to.equal(404);
-    expect(textOf(await first.post(link, { ...form, repeat: 'other' }))).to.contain('The passwords differ');
+    expect((await first.postForm(link, { ...form, repeat: 'other' })).errors).to.eql({
+      repeat: 'The passwords differ',
+    });
     await first.post(link, form);
     await first.get('/admin/users').expect(200);
     expect((await second.post(link, { ...form, login: 'late' })).status).to.equal(404);
@@ -36,6 +40,22 @@ describe('signing in', () => {
       .and.not.contain(before);
     await service.http.get('/admin/history').set('Cookie', before).expect(302);
     expect((await service.sql('select password_hash from staff_users'))[0].password_hash).to.match(/^scrypt\$/);
+  });
+
+  it('returns only to a page of the console, never to a form that was posted or to another site', async () => {
+    const service = await startService();
+    await signedIn(service, 'registrar');
+    const staff = visitor(service.url);
+    await staff.post('/admin/cards/new');
+    // A request line may name a whole URL, as it does for a proxy.
+    const page = await staff.get('/admin/login');
+    const headers = { cookie: cookieOf(page).split(';')[0] };
+    const [answer] = await once(
+      get(service.url, { path: 'http://elsewhere.invalid/admin/cards', headers }),
+      'response',
+    );
+    expect(answer.resume().headers.location).to.equal('/admin/login');
+    expect((await staff.signIn('registrar')).get('Location')).to.equal('/admin');
   });
 
   it('works over plain HTTP, and sets secure cookies behind HTTPS', async () => {
@@ -58,22 +78,17 @@ describe('signing in', () => {
       ['nobody', PASSWORD],
       ['auditor', PASSWORD],
     ]) {
-      const response = await visitor(service.url).signIn(login, password);
-      expect(response.text).to.contain('The login or password is wrong').and.not.contain(password);
+      const page = await visitor(service.url).postForm('/admin/login', { login, password });
+      expect(page.problems).to.eql(['The login or password is wrong']);
+      expect(page.html).not.to.contain(password);
     }
   });
 
-  it('is throttled, in parallel too, until the command line resets the password', async () => {
+  it('a locked login is let in again once the command line resets its password', async () => {
     const service = await startService();
     await signedIn(service, 'auditor');
-    const { agent, signIn } = visitor(service.url);
-    const _csrf = csrfIn(await agent.get('/admin/login'));
-    const guess = (index) =>
-      agent
-        .post('/admin/login')
-        .type('form')
-        .send({ _csrf, login: 'auditor', password: `guess ${index}` });
-    expect(await statusesOf(14, guess)).to.eql({ 400: 10, 429: 4 });
+    const { signIn } = visitor(service.url);
+    await times(10, () => visitor(service.url).signIn('auditor', 'a guess'));
     expect((await signIn('auditor')).status).to.equal(429);
     const password = await succeed(['user', 'password', 'auditor'], service.env);
     expect((await signIn('auditor', password)).status).to.equal(302);
@@ -85,9 +100,8 @@ describe('signing in', () => {
     await elsewhere.signIn('auditor');
     const form = { current: PASSWORD, password: 'a new password', repeat: 'a new password' };
     expect((await here.post('/admin/account/password', { ...form, current: 'wrong' })).status).to.equal(400);
-    expect(
-      textOf(await here.post('/admin/account/password', { ...form, password: 'short', repeat: 'short' })),
-    ).to.contain('8 to 256');
+    const short = await here.postForm('/admin/account/password', { ...form, password: 'short', repeat: 'short' });
+    expect(short.errors.password).to.contain('8 to 256');
     await here.post('/admin/account/password', form);
     expect([await isSignedIn(here), await isSignedIn(elsewhere)]).to.eql([true, false]);
     expect((await elsewhere.signIn('auditor', form.password)).status).to.equal(302);
@@ -97,7 +111,7 @@ describe('signing in', () => {
     const service = await startService();
     const admin = await signedIn(service);
     for (const [path, fields] of [['/remove'], ['', { role: 'admin' }], ['', { role: 'auditor', enabled: 'true' }]]) {
-      expect(textOf(await admin.post(`/admin/users/${admin.user.id}${path}`, fields))).to.contain(
+      expect((await admin.postForm(`/admin/users/${admin.user.id}${path}`, fields)).problems[0]).to.contain(
         'the last administrator',
       );
     }

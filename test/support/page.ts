@@ -47,7 +47,7 @@ export function pageOf(response, browser?) {
     /** Where the browser has ended up. */
     path: response.req?.path,
     heading: tidy($('h1').text()),
-    text: tidy($('main').clone().find('select').remove().end().text()),
+    text: tidy($('main').clone().find('select').remove().end().find('dt, dd, th, td, li').after(' ').end().text()),
     /** The confirmation or verdict at the top. */
     notice: textsOf('[role=status] strong')[0],
     secret: textsOf('.secret')[0],
