@@ -1,4 +1,5 @@
 import { addressOf, type DatabaseAddress } from '../db/address';
+import { checkServer } from '../db/check-server';
 import { openEmbedded } from './embedded-postgres';
 import { storedSecret } from './embedded-postgres/data-dir';
 
@@ -12,19 +13,22 @@ export interface Database {
   address: DatabaseAddress;
   /** `APP_SECRET`, or the one generated for the embedded database. */
   appSecret: string;
-  /** Something that the operator should know about where the data are. */
+  /** What the operator should know about where the data are, or how they are reached. */
   notice?: string;
   /** Starts the embedded server again if it has died. */
   keepRunning: () => Promise<unknown>;
   release: () => void;
 }
 
-/** The one place that tells an external database from the embedded one. */
+/** Checks the external database, or starts the embedded one. No other code needs to know which it is. */
 export async function locateDatabase({ databaseUrl, dataDir, appSecret }: DatabaseSettings): Promise<Database> {
   if (databaseUrl !== undefined && appSecret !== undefined) {
+    const address = addressOf(databaseUrl);
+    const warnings = await checkServer(address);
     return {
-      address: addressOf(databaseUrl),
+      address,
       appSecret,
+      notice: warnings.join('\n') || undefined,
       keepRunning: () => Promise.resolve(),
       release: () => undefined,
     };

@@ -1,46 +1,48 @@
-import { Client, type ClientConfig } from 'pg';
-import { parseIntoClientConfig } from 'pg-connection-string';
 import { errorMessage } from '../app/messages/errors';
+import { destroyClient, openClient } from './client';
+import { theOnly } from './sql';
+import { parseUrl } from './url';
+import { serversOf, type ServerAddress } from './url-options';
 
-export type ServerAddress = ClientConfig;
+export type { ServerAddress };
 
 /** Tells where to connect. It is asked for each new connection, because the answer changes with a failover. */
-export type DatabaseAddress = () => Promise<ClientConfig>;
+export type DatabaseAddress = () => Promise<ServerAddress>;
 
 const PROBE_WITHIN_MS = 1000;
+/** `show` takes no snapshot, which a standby would refuse if its default isolation level were serializable. */
+const PROBES = {
+  primary: { sql: 'show in_hot_standby', problem: 'is a standby' },
+  'read-write': { sql: 'show transaction_read_only', problem: 'is read-only' },
+};
 
-/** libpq's URLs may list several hosts, which `pg` does not understand. */
-function oneUrlPerHost(url: string): string[] {
-  const [, before = '', hosts = '', after = ''] = /^(\w+:\/\/(?:[^/?]*@)?)([^/?]*)(.*)$/.exec(url) ?? [];
-  return hosts.split(',').map((host) => before + host + after);
-}
-
-async function ifPrimary(server: ClientConfig): Promise<ClientConfig> {
-  const client = new Client({ ...server, connectionTimeoutMillis: PROBE_WITHIN_MS, query_timeout: PROBE_WITHIN_MS });
-  client.on('error', () => undefined);
+async function probe(server: ServerAddress, target: keyof typeof PROBES): Promise<ServerAddress> {
+  const { sql, problem } = PROBES[target];
+  const client = await openClient(server, {
+    name: 'probe',
+    connectTimeoutMs: PROBE_WITHIN_MS,
+    queryTimeoutMs: server.connectTimeoutMs ?? PROBE_WITHIN_MS,
+  });
   try {
-    await client.connect();
-    const { rows } = await client.query<{ standby: boolean }>('select pg_is_in_recovery() as standby');
-    if (rows[0]?.standby) throw new Error(`${client.host}:${client.port} is a standby`);
+    const [answer] = theOnly((await client.query<[string]>({ text: sql, rowMode: 'array' })).rows);
+    if (answer === 'on') throw new Error(`${client.host}:${client.port} ${problem}`);
     return server;
   } finally {
-    void client.end();
+    destroyClient(client);
   }
 }
 
 /** With several hosts in the URL, it is the address of whichever is the primary at the moment. */
-export function addressOf(url: string): DatabaseAddress {
-  let servers: ClientConfig[];
-  try {
-    servers = oneUrlPerHost(url).map((one) => ({ ...parseIntoClientConfig(one) }));
-  } catch (cause) {
-    throw new Error(`DATABASE_URL cannot be read (${errorMessage(cause)}); percent-encode its password`, { cause });
-  }
-  const [only] = servers;
-  if (only && servers.length === 1) return () => Promise.resolve(only);
+export function addressOf(url: string, env: NodeJS.ProcessEnv = process.env): DatabaseAddress {
+  const options = parseUrl(url);
+  const servers = serversOf(options, env);
+  const wanted = options.target_session_attrs ?? 'any';
+  if (servers.length === 1 && wanted === 'any') return () => Promise.resolve(theOnly(servers));
+
+  const target = wanted === 'read-write' ? wanted : 'primary';
   return () =>
-    Promise.any(servers.map(ifPrimary)).catch((cause: unknown) => {
+    Promise.any(servers.map((server) => probe(server, target))).catch((cause: unknown) => {
       const reasons = (cause as AggregateError).errors.map(errorMessage).join('; ');
-      throw new Error(`no host of DATABASE_URL is a primary: ${reasons}`, { cause });
+      throw new Error(`no host of DATABASE_URL is a primary that takes writes: ${reasons}`, { cause });
     });
 }

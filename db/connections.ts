@@ -2,7 +2,8 @@ import type { Knex } from 'knex';
 import { createBatcher } from '../app/concurrency/batcher';
 import type { DatabaseAddress } from './address';
 import { createDedicatedConnection, type DedicatedConnection } from './dedicated-connection';
-import { createPool, poolUsage } from './pool';
+import { closePool, createPool, poolUsage } from './pool';
+import { MARK_AS_SERVING } from './sql';
 
 /** Each kind of work has connections of its own, so that none can starve another. All open on first use. */
 export interface Connections {
@@ -30,7 +31,7 @@ export function createConnections(address: DatabaseAddress): Connections {
     lookup: createDedicatedConnection(address, 'lookup'),
     history: createDedicatedConnection(address, 'history'),
     throttle: createDedicatedConnection(address, 'throttle'),
-    referenceData: createDedicatedConnection(address, 'directory'),
+    referenceData: createDedicatedConnection(address, 'reference data', MARK_AS_SERVING),
     health: createDedicatedConnection(address, 'health'),
   };
   const pools = {
@@ -48,7 +49,7 @@ export function createConnections(address: DatabaseAddress): Connections {
     usage: () => Object.fromEntries(Object.entries(pools).map(([name, pool]) => [name, poolUsage(pool)])),
     async close() {
       await Promise.all(Object.values(dedicated).map((connection) => connection.close()));
-      await Promise.all(Object.values(pools).map((pool) => pool.destroy()));
+      await Promise.all(Object.values(pools).map(closePool));
     },
   };
 }

@@ -1,6 +1,7 @@
-import { Client, type QueryConfig, type QueryResultRow } from 'pg';
+import type { Client, QueryConfig, QueryResultRow } from 'pg';
 import type { DatabaseAddress } from './address';
-import { clientConfig } from './client';
+import { destroyClient } from './client';
+import { openSession, type Settings } from './session';
 import { isDataError } from './sql';
 
 /**
@@ -15,46 +16,49 @@ export interface DedicatedConnection {
 const STATEMENT_WITHIN_MS = 4000;
 
 /** Every statement here reads by index, whatever the planner believed about the table when it was empty. */
-const SESSION = `
-  set statement_timeout = ${STATEMENT_WITHIN_MS};
-  set plan_cache_mode = force_generic_plan; set enable_seqscan = off; set enable_bitmapscan = off; set jit = off`;
+const SETTINGS: Settings = {
+  statement_timeout: STATEMENT_WITHIN_MS,
+  plan_cache_mode: 'force_generic_plan',
+  enable_seqscan: 'off',
+  enable_bitmapscan: 'off',
+  enable_indexscan: 'on',
+  enable_nestloop: 'on',
+};
 
-export function createDedicatedConnection(address: DatabaseAddress, name: string): DedicatedConnection {
-  let connection: Promise<Client> | undefined;
+/** `setUp` is a statement to run each time that it connects. */
+export function createDedicatedConnection(address: DatabaseAddress, name: string, setUp?: string): DedicatedConnection {
+  let current: Promise<Client> | undefined;
 
-  async function drop(which: Promise<Client> | undefined): Promise<void> {
-    if (connection === which) connection = undefined;
-    const client = await which?.catch(() => undefined);
-    // A polite goodbye would wait for ever on a server that hangs.
-    void client?.end();
-    client?.connection.stream.destroy();
+  async function discard(connection: Promise<Client> | undefined): Promise<void> {
+    if (current === connection) current = undefined;
+    const client = await connection?.catch(() => undefined);
+    if (client) destroyClient(client);
   }
 
   function connect(): Promise<Client> {
-    const opening = clientConfig(address, name).then(async (config) => {
-      const client = new Client({ ...config, query_timeout: STATEMENT_WITHIN_MS + 250 });
-      client.on('error', () => void drop(opening));
-      await client.connect();
-      await client.query(SESSION).catch((error: unknown) => {
-        client.connection.stream.destroy();
-        throw error;
+    const connection: Promise<Client> = address().then(async (server) => {
+      const client = await openSession(server, {
+        name,
+        setUp,
+        settings: SETTINGS,
+        queryTimeoutMs: STATEMENT_WITHIN_MS + 250,
       });
-      return client;
+      return client.on('error', () => void discard(connection));
     });
-    return opening;
+    return connection;
   }
 
   return {
     async query<Row extends QueryResultRow>(statement: QueryConfig) {
-      const used = (connection ??= connect());
+      const connection = (current ??= connect());
       try {
-        return (await (await used).query<Row>(statement)).rows;
+        return (await (await connection).query<Row>(statement)).rows;
       } catch (error) {
-        // After any other error this may be a dead server or a standby, so the next statement looks afresh.
-        if (!isDataError(error)) await drop(used);
+        // After any other error this may be a dead server or a standby, so the next statement connects again.
+        if (!isDataError(error)) await discard(connection);
         throw error;
       }
     },
-    close: () => drop(connection),
+    close: () => discard(current),
   };
 }

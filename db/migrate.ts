@@ -1,40 +1,79 @@
 import type { Knex } from 'knex';
-import { errorMessage } from '../app/messages/errors';
+
 import { MIGRATIONS } from './migrations';
-import { advisoryLock, selectOne } from './sql';
+import { advisoryLock, isPermissionError, selectOne, serverMessage } from './sql';
 
-const OLDEST_SERVER = 150_000;
-
-export async function checkServer(db: Knex): Promise<void> {
-  const sql = `select current_setting('server_version_num')::int as version, getdatabaseencoding() as encoding`;
-  const server = await selectOne<{ version: number; encoding: string }>(db, sql).catch((cause: unknown) => {
-    throw new Error(`cannot connect to the database (DATABASE_URL): ${errorMessage(cause)}`, { cause });
-  });
-  if (server.version < OLDEST_SERVER) throw new Error('DATABASE_URL must name PostgreSQL 15 or later');
-  if (!['UTF8', 'SQL_ASCII'].includes(server.encoding)) {
-    throw new Error(`DATABASE_URL must name a database in UTF8, and this one is in ${server.encoding}`);
+declare module 'knex/types/tables' {
+  interface Tables {
+    knex_migrations: { id: number; name: string };
   }
 }
 
-export async function appliedMigrations(db: Knex): Promise<string[]> {
-  if (!(await db.schema.hasTable('knex_migrations'))) return [];
-  return db('knex_migrations').orderBy('id').pluck<string[]>('name');
+interface Access {
+  role: string;
+  schema: string | null;
+  mayCreate: boolean | null;
+  standby: boolean;
 }
 
-export function refuseNewerSchema(migrations: string[], holder: string): void {
-  const unknown = migrations.find((name) => !(name in MIGRATIONS));
-  if (unknown) throw new Error(`${holder} comes from a newer lpu-auth (migration ${unknown}); upgrade this one`);
+const ACCESS = `
+  select quote_ident(current_user) as role, quote_ident(current_schema()) as schema,
+    has_schema_privilege(current_schema(), 'create') as "mayCreate", pg_is_in_recovery() as standby`;
+
+export async function appliedMigrations(db: Knex): Promise<string[]> {
+  // knex's `hasTable` does not see a table that the role has no right to, and we would then try to create it.
+  const exists = `select from pg_tables where schemaname = current_schema() and tablename = 'knex_migrations'`;
+  if (!(await selectOne<{ found: boolean }>(db, `select exists (${exists}) as found`)).found) return [];
+  return db('knex_migrations').orderBy('id').pluck('name');
+}
+
+export const isUpToDate = (applied: string[]): boolean =>
+  Object.keys(MIGRATIONS).every((name) => applied.includes(name));
+
+/** `holder` is "the database" or "the backup". */
+export function refuseUnknownMigrations(applied: string[], holder: string): void {
+  const unknown = applied.find((name) => !Object.hasOwn(MIGRATIONS, name));
+  if (unknown === undefined) return;
+  if (unknown === applied[0]) {
+    throw new Error(`${holder} holds another program's migrations (${unknown}); give lpu-auth a schema of its own`);
+  }
+  throw new Error(`${holder} comes from a newer lpu-auth (migration ${unknown}); upgrade this one`);
+}
+
+/**
+ * Runs `work` in a transaction that may change the schema, while no other node does. knex's own lock would fail the
+ * second of two nodes that start together; this one makes it wait.
+ */
+export async function changingSchema<Result>(
+  db: Knex,
+  work: (trx: Knex.Transaction) => Promise<Result>,
+): Promise<Result> {
+  const { role, schema, mayCreate, standby } = await selectOne<Access>(db, ACCESS);
+  if (standby) throw new Error('DATABASE_URL names a standby, which takes no writes; name the primary, or list both');
+  if (schema === null) {
+    throw new Error(`the role ${role} has no schema to use: none on its search_path exists and grants it USAGE`);
+  }
+  try {
+    return await db.transaction(async (trx) => {
+      await advisoryLock(trx, 'migrations');
+      return work(trx);
+    });
+  } catch (cause) {
+    if (!isPermissionError(cause)) throw cause;
+    const problem = mayCreate
+      ? `may not use or change lpu-auth's tables (${serverMessage(cause)}); connect as their owner`
+      : `may not create tables in the schema ${schema} (${serverMessage(cause)}); ` +
+        `run "lpu-auth migrate" as a role that may, or GRANT CREATE ON SCHEMA ${schema} TO ${role}`;
+    throw new Error(`the role ${role} ${problem}`, { cause });
+  }
 }
 
 /** Brings the schema up to date, all or nothing, and returns the names of the migrations that ran. */
-export async function migrate(db: Knex): Promise<string[]> {
-  await checkServer(db);
-  return db.transaction(async (trx) => {
-    // knex's own lock fails the second of two nodes that start together. This one makes it wait.
-    await advisoryLock(trx, 'migrations');
+export function migrate(db: Knex): Promise<string[]> {
+  return changingSchema(db, async (trx) => {
     const applied = await appliedMigrations(trx);
-    refuseNewerSchema(applied, 'the database');
-    if (applied.length === Object.keys(MIGRATIONS).length) return [];
+    refuseUnknownMigrations(applied, 'the database');
+    if (isUpToDate(applied)) return [];
     const [, names] = (await trx.migrate.latest()) as [number, string[]];
     return names;
   });

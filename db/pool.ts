@@ -1,8 +1,9 @@
 import { knex, type Knex } from 'knex';
 import type { Client } from 'pg';
 import type { DatabaseAddress } from './address';
-import { clientConfig } from './client';
-import { migrationSource } from './migrations';
+import { destroyClient } from './client';
+import { migrationSource } from './migration-source';
+import { openSession } from './session';
 
 export interface PoolOptions {
   name: string;
@@ -11,40 +12,62 @@ export interface PoolOptions {
   statementTimeoutMs?: number;
 }
 
-const IDLE_MS = 10_000;
+type Pool = knex.KnexPool<Client>;
 
-export function createPool(address: DatabaseAddress, { name, size, statementTimeoutMs = 0 }: PoolOptions): Knex {
-  const silenceMs = statementTimeoutMs && Math.max(statementTimeoutMs, IDLE_MS) + 5000;
-  // Compiling a plan takes longer than any of our statements gains from it.
-  const session = `set statement_timeout = ${statementTimeoutMs}; set jit = off; set datestyle = iso`;
-  const ignore = (): void => undefined;
-  const db = knex({
-    client: 'pg',
-    connection: {},
-    pool: {
-      min: 0,
-      max: size,
-      idleTimeoutMillis: IDLE_MS,
-      afterCreate: (client: Client, done: (error: Error | null) => void) => client.query(session, done),
+const IDLE_MS = 10_000;
+const ACQUIRE_WITHIN_MS = 10_000;
+
+/** knex's own pool would keep one address for all its connections, and could not try both with and without TLS. */
+function connectionPool(address: DatabaseAddress, { name, size, statementTimeoutMs = 0 }: PoolOptions): Pool {
+  const broken = new WeakSet<Client>();
+  return new knex.KnexPool<Client>({
+    min: 0,
+    max: size,
+    idleTimeoutMillis: IDLE_MS,
+    acquireTimeoutMillis: ACQUIRE_WITHIN_MS,
+    propagateCreateError: true,
+    async create() {
+      const client = await openSession(await address(), {
+        name,
+        settings: { statement_timeout: statementTimeoutMs },
+        socketTimeoutMs: statementTimeoutMs && Math.max(statementTimeoutMs, IDLE_MS) + 5000,
+      });
+      return client.on('error', () => broken.add(client)).on('end', () => broken.add(client));
     },
-    acquireConnectionTimeout: 10_000,
+    validate: (client) => !broken.has(client),
+    destroy: destroyClient,
+  });
+}
+
+export function knexConfig(address: DatabaseAddress, options: PoolOptions): Knex.Config {
+  const ignore = (): void => undefined;
+  return {
+    client: 'pg',
+    connectionPool: connectionPool(address, options),
     migrations: { migrationSource },
     // knex would otherwise put a failed statement's values into its error, and print its own copy of each failure.
     compileSqlOnError: false,
     log: { warn: ignore, error: ignore },
-  });
-
-  // knex's own way to renew settings discards every open connection. We need only to ask before each new one.
-  const client = db.client as Knex.Client;
-  const connect = client.acquireRawConnection.bind(client) as () => Promise<Client>;
-  client.acquireRawConnection = async () => {
-    client.connectionSettings = await clientConfig(address, name, silenceMs);
-    return connect();
   };
-  return db;
+}
+
+/** Close it with `closePool`: knex's `destroy` leaves a pool that it was given open. */
+export function createPool(address: DatabaseAddress, options: PoolOptions): Knex {
+  return knex(knexConfig(address, options));
+}
+
+const poolOf = (db: Knex): Pool => (db.client as Knex.Client).config.connectionPool as Pool;
+
+export async function closePool(db: Knex): Promise<void> {
+  await db.destroy();
+  await poolOf(db).destroy();
 }
 
 export function poolUsage(db: Knex): Record<string, number> {
-  const { pool } = db.client as { pool?: Record<'numUsed' | 'numFree' | 'numPendingAcquires', () => number> };
-  return { used: pool?.numUsed() ?? 0, idle: pool?.numFree() ?? 0, waiting: pool?.numPendingAcquires() ?? 0 };
+  const pool = poolOf(db);
+  return {
+    used: pool.numUsed(),
+    idle: pool.numFree(),
+    waiting: pool.numPendingAcquires(),
+  };
 }

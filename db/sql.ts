@@ -1,8 +1,19 @@
 import type { Knex } from 'knex';
 import { DatabaseError, type Client } from 'pg';
+import { errorMessage } from '../app/messages/errors';
 
 /** Keys of advisory locks, kept together so that no two jobs share one by accident. */
-const LOCKS = { migrations: 1, people: 2, lpus: 3, seals: 4, retention: 5, keys: 6, users: 7, demo: 8 } as const;
+const LOCKS = {
+  serving: 0,
+  migrations: 1,
+  people: 2,
+  lpus: 3,
+  seals: 4,
+  retention: 5,
+  keys: 6,
+  users: 7,
+  demo: 8,
+} as const;
 const LOCK_SPACE = 0x4c5055;
 
 export type LockName = keyof typeof LOCKS;
@@ -30,6 +41,9 @@ export async function tryAdvisoryLock(trx: Knex.Transaction, name: LockName): Pr
   const sql = 'select pg_try_advisory_xact_lock(:space, :key) as locked';
   return (await selectOne<{ locked: boolean }>(trx, sql, { space: LOCK_SPACE, key: LOCKS[name] })).locked;
 }
+
+/** Every running server holds this lock, shared, for as long as it is connected. That is how a restore detects one. */
+export const MARK_AS_SERVING = `select pg_advisory_lock_shared(${LOCK_SPACE}, ${LOCKS.serving})`;
 
 /** Runs `work` on an unchanging view of the whole database. */
 export function inSnapshot<Result>(db: Knex, work: (trx: Knex.Transaction) => Promise<Result>): Promise<Result> {
@@ -75,6 +89,15 @@ export function startingWith(prefix: string): string {
 /** True if a statement gave up on a lock that another transaction holds. */
 export function isLockTimeout(error: unknown): boolean {
   return error instanceof DatabaseError && error.code === '55P03';
+}
+
+export function isPermissionError(error: unknown): boolean {
+  return error instanceof DatabaseError && error.code === '42501';
+}
+
+/** An error's message without the statement that knex puts in front of it. */
+export function serverMessage(error: unknown): string {
+  return error instanceof DatabaseError ? error.message.replace(/^.* - /s, '') : errorMessage(error);
 }
 
 const QUERY_CANCELED = '57014';

@@ -1,20 +1,31 @@
 /**
- * A backup is gzipped JSON Lines: a manifest; for each table its name and then pieces of its COPY text; and an end
- * mark. It depends on no PostgreSQL version, and so is also the way from one server to another.
+ * A backup is gzipped JSON Lines: a manifest; for each table a header and then pieces of its COPY text; and an end
+ * mark. It depends on no PostgreSQL version. Fields are only ever added, so that the release from which one upgrades
+ * can still restore the backup that its successor took before migrating.
  */
 export const FORMAT = 'lpu-auth-backup-1';
+
+/** Sessions, set-up links and waiting uploads are short-lived, and unsafe or useless to bring back. */
+export const NOT_SAVED = ['staff_sessions', 'setup_links', 'import_uploads', 'import_rejections'];
+
+export interface Checksum {
+  rows: number;
+  digest: string;
+}
 
 export interface Manifest {
   format: typeof FORMAT;
   migrations: string[];
   sequences: Record<string, number>;
+  /** By table. The first release wrote none. */
+  checksums?: Record<string, Checksum>;
   /** The generated `APP_SECRET`, without which the keys and the history would be unusable. */
   appSecret?: string;
 }
 
-export interface Entry {
-  table?: string;
-  columns?: string[];
-  data?: string;
-  end?: true;
+export interface TableHeader {
+  table: string;
+  columns: string[];
 }
+
+export type Entry = Manifest | TableHeader | { data: string } | { end: true };

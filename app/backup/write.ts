@@ -1,65 +1,105 @@
-import { once } from 'node:events';
-import { createWriteStream } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
+import type { Writable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import type { Knex } from 'knex';
 import type { Client } from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
+import { destroyClient } from '../../db/client';
 import { appliedMigrations } from '../../db/migrate';
-import { inSnapshot, select, withClient } from '../../db/sql';
-import { FORMAT, type Entry, type Manifest } from './format';
+import { inSnapshot, selectOne, withClient } from '../../db/sql';
+import { FORMAT, type Checksum, type Entry, type TableHeader } from './format';
+import { replaceFile } from './replace-file';
+import { checksumOf, columnsOf, savedRelations } from './tables';
 
-/** In the order of creation, which foreign keys follow. Sessions and uploads are not worth bringing back. */
-const TABLES = `
-  select relname as table, array(
-    select attname::text from pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped order by attnum
-  ) as columns
-  from pg_class c
-  where relkind = 'r' and relpersistence = 'p' and relnamespace = current_schema()::regnamespace
-    and relname not in ('knex_migrations', 'knex_migrations_lock', 'staff_sessions', 'setup_links')
-  order by oid`;
-const SEQUENCES = `
-  select sequencename as name, last_value as value from pg_sequences
-  where schemaname = current_schema() and last_value is not null and sequencename not like 'knex%'`;
+export interface BackupOptions {
+  /** Stored in the file if it is given. */
+  appSecret?: string;
+  signal?: AbortSignal;
+}
 
-const line = (entry: Manifest | Entry): string => `${JSON.stringify(entry)}\n`;
+interface Contents {
+  migrations: string[];
+  tables: string[];
+  sequences: string[];
+}
 
-async function* linesOf(trx: Knex.Transaction, client: Client, appSecret: string | undefined): AsyncGenerator<string> {
-  const migrations = await appliedMigrations(trx);
-  const sequences = await select<{ name: string; value: number }>(trx, SEQUENCES);
+const line = (entry: Entry): string => `${JSON.stringify(entry)}\n`;
+
+/** Locking comes before the first query takes the snapshot: a table rewritten after that would look empty. */
+async function takeSnapshot(trx: Knex.Transaction, { migrations, tables }: Contents): Promise<void> {
+  // A row security policy then fails the backup, instead of hiding rows from it.
+  await trx.raw('set local row_security = off');
+  for (const table of tables) await trx.raw('lock table ?? in access share mode', [table]);
+  if ((await appliedMigrations(trx)).join() !== migrations.join()) {
+    throw new Error('the database was migrated as the backup began; run it again');
+  }
+}
+
+async function sequenceValues(trx: Knex.Transaction, sequences: string[]): Promise<Record<string, number>> {
+  const values: Record<string, number> = {};
+  for (const name of sequences) {
+    const sql = 'select last_value as value, is_called as used from :name:';
+    const { value, used } = await selectOne<{ value: number; used: boolean }>(trx, sql, { name });
+    if (used) values[name] = value;
+  }
+  return values;
+}
+
+async function* linesOf(
+  trx: Knex.Transaction,
+  client: Client,
+  contents: Contents,
+  appSecret?: string,
+): AsyncGenerator<string> {
+  await takeSnapshot(trx, contents);
+  const headers: TableHeader[] = [];
+  const checksums: Record<string, Checksum> = {};
+  for (const table of contents.tables) {
+    const header = { table, columns: await columnsOf(trx, table) };
+    headers.push(header);
+    checksums[table] = await checksumOf(trx, header);
+  }
   yield line({
     format: FORMAT,
-    migrations,
+    migrations: contents.migrations,
+    sequences: await sequenceValues(trx, contents.sequences),
+    checksums,
     appSecret,
-    sequences: Object.fromEntries(sequences.map((one) => [one.name, one.value])),
   });
 
-  for (const { table, columns } of await select<{ table: string; columns: string[] }>(trx, TABLES)) {
-    yield line({ table, columns });
-    const copy = client.query(copyTo(trx.raw('copy ?? (??) to stdout', [table, columns]).toQuery()));
+  for (const header of headers) {
+    yield line(header);
+    const copy = client.query(copyTo(`copy (${trx(header.table).select(header.columns).toQuery()}) to stdout`));
     for await (const data of copy.setEncoding('utf8')) yield line({ data: data as string });
   }
   yield line({ end: true });
 }
 
-/** Writes the database as it stood at one moment, while it goes on serving. The file appears only when it is whole. */
-export async function writeBackup(db: Knex, path: string, appSecret: string | undefined): Promise<void> {
-  const draft = `${path}.${process.pid}.part`;
-  try {
-    const file = createWriteStream(draft, { mode: 0o600, flush: true });
-    await once(file, 'open');
-    await inSnapshot(db, (trx) =>
-      withClient(trx, async (client) => {
-        await pipeline(linesOf(trx, client, appSecret), createGzip({ level: 3 }), file).catch((error: unknown) => {
-          // A COPY that nobody reads would hold up the rollback for ever.
-          client.connection.stream.destroy();
-          throw error;
-        });
-      }),
-    );
-    await rename(draft, path);
-  } finally {
-    await rm(draft, { force: true });
-  }
+async function writeSnapshot(db: Knex, file: Writable, { appSecret, signal }: BackupOptions): Promise<void> {
+  const contents = { migrations: await appliedMigrations(db), ...(await savedRelations(db)) };
+  let firstError: unknown;
+  await inSnapshot(db, (trx) =>
+    withClient(trx, async (client) => {
+      const disconnect = (): void => destroyClient(client);
+      signal?.addEventListener('abort', disconnect);
+      try {
+        await pipeline(linesOf(trx, client, contents, appSecret), createGzip({ level: 3 }), file, { signal });
+      } catch (error) {
+        // A COPY that nobody reads would hold up the rollback for ever.
+        disconnect();
+        throw (firstError = error);
+      } finally {
+        signal?.removeEventListener('abort', disconnect);
+      }
+    }),
+  ).catch((error: unknown) => {
+    // The rollback then fails too, and knex reports that in place of the cause.
+    signal?.throwIfAborted();
+    throw firstError ?? error;
+  });
+}
+
+/** Writes our tables as they stood at one moment, while the database goes on serving. */
+export function writeBackup(db: Knex, path: string, options: BackupOptions = {}): Promise<void> {
+  return replaceFile(path, (file) => writeSnapshot(db, file, options));
 }

@@ -2,11 +2,11 @@ import { chmodSync, cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, 
 import { symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
-import { makePassableDirectory } from './data-dir';
+import { makeTraversableDirectory } from './data-dir';
 import { canReach, type Account } from './processes';
 
-/** Where root keeps what PostgreSQL's account could not otherwise reach. Unlike /tmp, nothing cleans it. */
-export const REACHABLE_HOME = '/var/lib/lpu-auth';
+/** Used under root, when PostgreSQL's account cannot reach the programs or DATA_DIR. Unlike /tmp, nothing cleans it. */
+export const SYSTEM_DIRECTORY = '/var/lib/lpu-auth';
 
 function readJson(path: string): unknown {
   return JSON.parse(readFileSync(path, 'utf8'));
@@ -40,7 +40,7 @@ function copyInto(home: string, root: string): string {
   const copy = join(home, `postgres-${version}-${process.arch}`);
   if (existsSync(copy)) return copy;
 
-  makePassableDirectory(home);
+  makeTraversableDirectory(home);
   const draft = mkdtempSync(`${copy}.`);
   try {
     cpSync(join(root, 'native'), join(draft, 'native'), { recursive: true, verbatimSymlinks: true });
@@ -62,7 +62,7 @@ export function findBinaries(account: Account, dataDir: string): { bin: string; 
   const root = platformPackage();
   const binOf = (folder: string): string => join(folder, 'native', 'bin');
   if (!canReach(account, join(binOf(root), 'postgres'))) {
-    return { bin: binOf(copyInto(REACHABLE_HOME, root)), copied: true };
+    return { bin: binOf(copyInto(SYSTEM_DIRECTORY, root)), copied: true };
   }
   try {
     restoreLinks(root);

@@ -2,9 +2,9 @@ import { chownSync, existsSync, lstatSync, mkdirSync, readFileSync, readlinkSync
 import { renameSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { generateSecret } from '../crypto/secrets';
-import { findBinaries, REACHABLE_HOME } from './binaries';
+import { findBinaries, SYSTEM_DIRECTORY } from './binaries';
 import { runProgram, type Cluster } from './cluster';
-import { makePassableDirectory } from './data-dir';
+import { makeTraversableDirectory } from './data-dir';
 import { accountFor, canReach, type Account } from './processes';
 
 /** Part of the stored format: another major version cannot open these files. */
@@ -14,7 +14,7 @@ export const SUPERUSER = 'lpu_auth';
 /** Written to postgresql.conf once, where an operator can change them. Sized for a few million cards. */
 const TUNING = ['shared_buffers=512MB', 'max_wal_size=4GB', 'checkpoint_timeout=15min', 'random_page_cost=1.1'];
 
-function giveTo({ uid, gid }: Account, path: string): void {
+function changeOwner({ uid, gid }: Account, path: string): void {
   if (uid !== undefined && gid !== undefined) chownSync(path, uid, gid);
 }
 
@@ -25,9 +25,13 @@ async function initialise(cluster: Cluster, password: string): Promise<void> {
   try {
     mkdirSync(draft.directory, { mode: 0o700 });
     writeFileSync(passwordFile, password, { mode: 0o600 });
-    for (const path of [draft.directory, passwordFile]) giveTo(cluster.account, path);
+    for (const path of [draft.directory, passwordFile]) changeOwner(cluster.account, path);
     await runProgram(draft, 'initdb', [
-      ...['-U', SUPERUSER, '--auth=scram-sha-256', `--pwfile=${passwordFile}`, '--encoding=UTF8', '--locale=C'],
+      `--username=${SUPERUSER}`,
+      '--auth=scram-sha-256',
+      `--pwfile=${passwordFile}`,
+      '--encoding=UTF8',
+      '--locale=C',
       ...TUNING.flatMap((setting) => ['-c', setting]),
     ]);
     renameSync(draft.directory, cluster.directory);
@@ -46,7 +50,7 @@ function checkOpenable({ directory, account }: Cluster): void {
   }
 }
 
-/** Finds DATA_DIR's cluster, creating it at the first start. The notice tells of anything kept in an unusual place. */
+/** Finds DATA_DIR's cluster, creating it at the first start. The notice names anything kept outside DATA_DIR. */
 export async function findCluster(dataDir: string, password: string): Promise<Cluster & { notice?: string }> {
   const entry = join(realpathSync(dataDir), 'postgres');
   const account = accountFor(entry);
@@ -56,8 +60,8 @@ export async function findCluster(dataDir: string, password: string): Promise<Cl
     if (canReach(account, dataDir)) {
       await initialise({ directory: entry, bin, account }, password);
     } else {
-      makePassableDirectory(REACHABLE_HOME);
-      const directory = join(REACHABLE_HOME, `cluster-${generateSecret(6)}`);
+      makeTraversableDirectory(SYSTEM_DIRECTORY);
+      const directory = join(SYSTEM_DIRECTORY, `cluster-${generateSecret(6)}`);
       await initialise({ directory, bin, account }, password);
       symlinkSync(directory, entry);
     }

@@ -5,14 +5,14 @@ import { generateSecret } from '../crypto/secrets';
 
 type SecretName = 'app-secret' | 'postgres-password';
 
-/** Others may pass through a directory that we make, as PostgreSQL's account has to, but may not list it. */
-export function makePassableDirectory(path: string): void {
+/** Other accounts may traverse the directory, as PostgreSQL's has to, but may not list it. */
+export function makeTraversableDirectory(path: string): void {
   if (mkdirSync(path, { recursive: true }) !== undefined) chmodSync(path, 0o711);
 }
 
 export function prepareDataDir(dataDir: string): void {
   try {
-    makePassableDirectory(dataDir);
+    makeTraversableDirectory(dataDir);
     mkdirSync(join(dataDir, 'leases'), { recursive: true, mode: 0o700 });
   } catch (cause) {
     throw new Error(`DATA_DIR cannot be used: ${errorMessage(cause)}`, { cause });

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { errorCode } from '../messages/errors';
 
-/** Whom to run PostgreSQL as. It is empty, meaning ourselves, unless we are root, whom PostgreSQL refuses. */
+/** The account that runs PostgreSQL. Empty means our own; it is set only under root, which PostgreSQL refuses. */
 export interface Account {
   uid?: number;
   gid?: number;

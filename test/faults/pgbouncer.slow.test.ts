@@ -1,35 +1,36 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { freePort } from '../../app/embedded-postgres/cluster';
-import { statusesOf } from '../support/client';
+import { statusesOf, times } from '../support/client';
 import { signedIn } from '../support/console';
-import { newDatabase } from '../support/database';
+import { newDatabase, sql } from '../support/database';
 import { fixture, scratchFolder } from '../support/files';
 import { launch, succeed } from '../support/processes';
 import { SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
-import { expectAllRecorded } from './load';
+import { failureOf } from '../support/wait';
 
 const PGBOUNCER = [...process.env.PATH.split(delimiter), '/usr/sbin']
   .map((folder) => join(folder, 'pgbouncer'))
   .find(existsSync);
 
-async function behindPgBouncer(env, mode) {
+async function behindPgBouncer(env, mode, setting = '') {
   const url = new URL(env.DATABASE_URL);
   const [folder, port] = [scratchFolder(), await freePort()];
   const files = {
     users: `"${url.username}" "${url.password}"`,
     'pgbouncer.ini': [
-      ...[
-        '[databases]',
-        `* = host=127.0.0.1 port=${url.port}`,
-        '[pgbouncer]',
-        `pool_mode = ${mode}`,
-        'default_pool_size = 40',
-      ],
-      ...['listen_addr = 127.0.0.1', `listen_port = ${port}`, 'unix_socket_dir =', 'auth_type = scram-sha-256'],
+      '[databases]',
+      `* = host=127.0.0.1 port=${url.port}`,
+      '[pgbouncer]',
+      `pool_mode = ${mode}`,
+      'default_pool_size = 40',
+      setting,
+      'listen_addr = 127.0.0.1',
+      `listen_port = ${port}`,
+      'unix_socket_dir =',
+      'auth_type = scram-sha-256',
       `auth_file = ${join(folder, 'users')}`,
     ].join('\n'),
   };
@@ -57,17 +58,13 @@ describe('behind PgBouncer', () => {
     expect(await succeed(['history', 'verify'], env)).to.contain('intact: 300 rows');
   });
 
-  it('with transaction pooling, which is not supported, a request may fail but no token goes unrecorded', async () => {
-    const direct = await newDatabase();
-    const service = await startService(await behindPgBouncer(direct, 'transaction'));
-    const jtis = [];
-    const statuses = await statusesOf(300, async (index) => {
-      await sleep(index * 5);
-      const response = await service.token(SEMYONOV);
-      if (response.claims) jtis.push(response.claims.jti);
-      return response;
+  for (const order of ['server_round_robin = 0', 'server_round_robin = 1']) {
+    it(`transaction pooling is refused at the start, by name, with ${order}`, async () => {
+      const env = await behindPgBouncer(await newDatabase(), 'transaction', order);
+      await times(3, () => sql(env.DATABASE_URL, 'select pg_sleep(0.2)'));
+      expect((await failureOf(startService(env))).message)
+        .to.contain('transaction pooling')
+        .and.contain('pool_mode = session');
     });
-    expect(['200', '500']).to.include.members(Object.keys(statuses));
-    await expectAllRecorded({ jtis }, direct);
-  });
+  }
 });

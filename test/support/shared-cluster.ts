@@ -4,7 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } 
 import { dirname, join } from 'node:path';
 import { freePort, runningServer, runProgram } from '../../app/embedded-postgres/cluster';
 import { findCluster, SUPERUSER } from '../../app/embedded-postgres/create-cluster';
-import { exclusively } from '../../app/embedded-postgres/leases';
+import { withFileLock } from '../../app/embedded-postgres/file-lock';
 import { makeFolder, removeDataDir, ROOT } from './files';
 
 const PASSWORD = 'only-for-tests';
@@ -55,7 +55,7 @@ const isCreated = () => existsSync(join(folder(), 'postgres'));
 
 /** Starts the run's PostgreSQL unless another worker has, and runs `prepare` on it while the other workers wait. */
 export function joinCluster(prepare) {
-  return exclusively(folder(), async () => {
+  return withFileLock(folder(), async () => {
     const cluster = await (isCreated() ? findCluster(folder(), PASSWORD) : createCluster());
     if (!runningServer(cluster)) {
       const options = [`port=${await freePort()}`, ...SETTINGS].map((setting) => `-c ${setting}`).join(' ');
