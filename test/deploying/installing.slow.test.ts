@@ -1,9 +1,10 @@
-import { chownSync, copyFileSync, cpSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { chownSync, copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect } from 'chai';
-import { expectWorkingDemo } from './support/demo';
-import { ROOT, scratchFolder } from './support/files';
-import { launch, outputOf, whenListening } from './support/processes';
+import { expectWorkingDemo } from '../support/demo';
+import { ROOT, scratchFolder } from '../support/files';
+import { launch, outputOf, whenListening } from '../support/processes';
+import { checkout } from './checkout';
 
 const NOBODY = { uid: 65_534, gid: 65_534 };
 /** npm needs its own configuration, and nothing of the script that runs these tests or of a real installation. */
@@ -16,14 +17,6 @@ const ENV = {
   npm_config_prefer_offline: 'true',
 };
 const run = (cwd, command, ...args) => outputOf(launch(command, args, ENV, { cwd }).ended);
-
-/** What a clone would hold, in a directory that only its owner can enter. */
-function checkout() {
-  const folder = scratchFolder(0o700);
-  const filter = (path) => !['.git', 'node_modules', 'dist', 'data'].includes(relative(ROOT, path));
-  cpSync(ROOT, folder, { recursive: true, filter });
-  return folder;
-}
 
 async function install(folder, ...args) {
   writeFileSync(join(folder, 'package.json'), '{}');
@@ -45,10 +38,22 @@ describe('installing', function () {
     await expectDemo(launch('npm', ['run', 'demo'], ENV, { cwd: checkout() }));
   });
 
+  it('a production install builds without the development packages, and starts', async () => {
+    const cwd = checkout();
+    const env = { ...ENV, NODE_ENV: 'production' };
+    await outputOf(launch(process.execPath, ['bin/install.js', 'ci'], env, { cwd }).ended);
+    expect(existsSync(join(cwd, 'dist', 'app', 'cli', 'main.js'))).to.equal(true);
+    await expectDemo(launch('npm', ['start', '--', '--demo'], env, { cwd }));
+    expect(existsSync(join(cwd, 'node_modules', 'mocha'))).to.equal(false);
+  });
+
   it('the package from "npm pack" works without its install scripts, for an ordinary user', async () => {
     const folder = scratchFolder(0o755);
     await run(ROOT, 'npm', 'pack', '--pack-destination', folder);
     const command = await install(folder, '--ignore-scripts', `./${readdirSync(folder)[0]}`);
+    for (const file of ['bin/setup.js', 'docs/lpu-auth.service', '.env.example']) {
+      expect(existsSync(join(folder, 'node_modules', 'lpu-auth', file)), file).to.equal(true);
+    }
     const [node, home] = [join(folder, 'node'), join(folder, 'data')];
     const account = process.getuid() === 0 ? NOBODY : {};
     copyFileSync(process.execPath, node);
