@@ -39,7 +39,7 @@ async function startNginx(serviceUrl) {
 
   const send = (path, { body, ...options } = {}) =>
     new Promise((resolve, reject) => {
-      const outgoing = request({ host: '127.0.0.1', port, ca, path, ...options }, async (response) => {
+      const outgoing = request({ host: '127.0.0.1', port, ca, path, agent: false, ...options }, async (response) => {
         resolve({ status: response.statusCode, headers: response.headers, text: await text(response) });
         outgoing.destroy();
       });
