@@ -20,8 +20,6 @@ export interface Keys {
   withdraw(actor: Actor, kid: string): Promise<void>;
   /** Exports an HS256 key, by default the signing one, and writes that to the staff log. */
   exportSecret(actor: Actor, kid: string | undefined): Promise<ExportedKey>;
-  /** The text of `exportSecret`. */
-  reveal(actor: Actor, kid: string | undefined): Promise<string>;
 }
 
 /** Long enough for a verifier's cached key set to expire. */
@@ -105,10 +103,6 @@ export function createKeys(db: Knex, keyring: Keyring, staffLog: StaffLog): Keys
         const signing = signingKey(keys, Date.now());
         if (signing && copies.includes(signing)) await add(trx, actor, { algorithm: key.algorithm });
       }),
-
-    async reveal(actor, kid) {
-      return (await this.exportSecret(actor, kid)).text;
-    },
 
     exportSecret: (actor, kid) =>
       withLockedKeys(async (trx, keys) => {
