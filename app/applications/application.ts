@@ -1,4 +1,5 @@
 import { parseNetwork } from '../http/address';
+import type { HostLimit } from '../access/host-limit';
 import type { Guid } from '../identifiers/guid';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { checkText } from '../identifiers/text';
@@ -26,6 +27,7 @@ export interface ApplicationSettings {
   methods: Method[];
   /** Empty for any address. */
   networks: string[];
+  hostIds: HostLimit;
   requiresSecret: boolean;
   updatesRegistry: boolean;
   identifierLimit: number | null;
@@ -46,6 +48,7 @@ export const DEFAULT_SETTINGS: Omit<ApplicationSettings, 'name' | 'guid'> = {
   lifetimeSeconds: null,
   methods: [...METHODS],
   networks: [],
+  hostIds: null,
   requiresSecret: false,
   updatesRegistry: false,
   identifierLimit: null,

@@ -1,5 +1,7 @@
 import basicAuth from 'basic-auth';
 import type { Request } from 'express';
+import { scopeOf } from '../access/host-limit';
+import type { Scope } from '../access/scope';
 import { parseGuid } from '../identifiers/guid';
 import { Malformed } from '../identifiers/parsed';
 import { callerAddress, isInNetworks, parseNetwork } from '../http/address';
@@ -8,6 +10,7 @@ import type { Application } from './application';
 
 /** An application, ready to check the requests made in its name. */
 export interface Caller extends Application {
+  scope: Scope;
   allowsAddress(address: string): boolean;
   acceptsSecret(secret: string | undefined): boolean;
 }
@@ -22,18 +25,19 @@ export interface Credentials {
   secret: string;
 }
 
-function callerOf(application: Application): Caller {
+function callerOf(application: Application, scope: Scope): Caller {
   const networks = application.networks.map(parseNetwork).filter((network) => network !== undefined);
   return {
     ...application,
+    scope,
     allowsAddress: (address) => application.networks.length === 0 || isInNetworks(address, networks),
     acceptsSecret: (secret) =>
       secret !== undefined && application.secrets.some(({ hash }) => secretMatches(secret, hash)),
   };
 }
 
-export function indexCallers(applications: Application[]): Callers {
-  const callers = applications.map(callerOf);
+export function indexCallers(applications: Application[], lpus: readonly { id: number; hostId: number }[]): Callers {
+  const callers = applications.map((application) => callerOf(application, scopeOf(application.hostIds, lpus)));
   const byGuid = new Map(callers.map((caller) => [caller.guid, caller]));
   const internet = callers.find((caller) => caller.isDefault);
   return {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { duplicateIn, theOnly } from '../../db/sql';
+import { limitChange } from '../access/host-limit';
 import type { Precondition } from '../concurrency/precondition';
 import { generateSecret, hashSecret } from '../crypto/secrets';
 import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
@@ -43,13 +44,16 @@ function event(action: StaffAction, { id, name }: Application, details: Partial<
 }
 
 /** Auditors read the staff log, and a GUID works like a key, so it stands there masked. */
-function difference(
+async function difference(
+  db: Knex,
   before: ApplicationSettings | undefined,
   after: ApplicationSettings | undefined,
-): Partial<StaffEvent> {
-  const changes = changesBetween(SETTING_NAMES, before, after);
+): Promise<Partial<StaffEvent>> {
+  const plainSettings = SETTING_NAMES.filter((name) => name !== 'hostIds');
+  const changes = changesBetween(plainSettings, before, after);
   if (changes.guid) changes.guid = { from: before ? mask(before.guid) : null, to: after ? mask(after.guid) : null };
-  return { changes };
+  const hosts = after && (await limitChange(db, before?.hostIds ?? null, after.hostIds));
+  return { changes: { ...changes, ...hosts } };
 }
 
 function withoutUndefined<Settings extends object>(settings: Settings): Settings {
@@ -89,7 +93,7 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
           const settings = { ...DEFAULT_SETTINGS, guid: randomUUID() as Guid, ...withoutUndefined(chosen) };
           await trx('applications').insert(rowOf(settings));
           const added = theOnly(await selectApplications(trx).where({ guid: settings.guid }));
-          await staffLog.record(trx, actor, event('application.add', added, difference(undefined, added)));
+          await staffLog.record(trx, actor, event('application.add', added, await difference(trx, undefined, added)));
           return added;
         })
         .catch(explainDuplicate),
@@ -100,7 +104,7 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
         const after = { ...before, ...withoutUndefined(chosen) };
         if (before.isDefault && after.name !== before.name)
           throw new InputError(message('application.defaultStays'), 'name');
-        const details = difference(before, after);
+        const details = await difference(trx, before, after);
         if (Object.keys(details.changes ?? {}).length === 0) return undefined;
         await trx('applications').where({ id }).update(rowOf(after));
         return event('application.change', after, details);
@@ -110,7 +114,7 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
       alter(actor, id, async (trx, application) => {
         if (application.isDefault) throw new InputError(message('application.defaultStays'));
         await trx('applications').where({ id }).delete();
-        return event('application.remove', application, difference(application, undefined));
+        return event('application.remove', application, await difference(trx, application, undefined));
       }),
 
     async addSecret(actor, id) {

@@ -10,6 +10,7 @@ const COLUMNS: Record<keyof ApplicationSettings, string> = {
   lifetimeSeconds: 'lifetime_seconds',
   methods: 'methods',
   networks: 'networks',
+  hostIds: 'host_ids',
   requiresSecret: 'requires_secret',
   updatesRegistry: 'updates_registry',
   identifierLimit: 'identifier_limit',

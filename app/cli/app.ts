@@ -12,11 +12,14 @@ import type { Applications } from '../applications/store';
 import type { Actor } from '../history/staff-actions';
 import { parseFlag } from '../identifiers/flag';
 import { parseGuid } from '../identifiers/guid';
+import type { Lpus } from '../registry/lpus';
 import { withServices } from './context';
+import { hostOption, limitColumn, limitFrom, type HostFlags } from './host-option';
 import { argument, numberArgument, print, printTable, printMessage } from './terminal';
 
 type Limit = number | 'default';
-interface Flags extends Partial<Omit<ApplicationSettings, 'lifetimeSeconds' | 'identifierLimit' | 'addressLimit'>> {
+interface Flags
+  extends HostFlags, Partial<Omit<ApplicationSettings, 'lifetimeSeconds' | 'identifierLimit' | 'addressLimit'>> {
   lifetime?: Limit;
   identifierLimit?: Limit;
   addressLimit?: Limit;
@@ -41,6 +44,7 @@ function withSettings(command: Command): Command {
     .option('--lifetime <seconds>', 'the lifetime of its tokens, or "default"', orDefault(1, MAX_LIFETIME_SECONDS))
     .option('--methods <list>', `the ways it may identify a patient: ${METHODS.join(',')}`, methodList)
     .option('--networks <list>', 'the addresses and networks it may call from; empty for any', argument(parseNetworks))
+    .addOption(hostOption())
     .option('--privilege [flag]', 'the privilege claim', flag)
     .option('--requires-secret [flag]', 'the token routes need its ClientSecret', flag)
     .option('--updates-registry [flag]', 'it may push cards', flag)
@@ -56,10 +60,12 @@ function withSettings(command: Command): Command {
     );
 }
 
-function settingsOf({ lifetime, identifierLimit, addressLimit, ...settings }: Flags): Partial<ApplicationSettings> {
+async function settingsOf(lpus: Lpus, flags: Flags): Promise<Partial<ApplicationSettings>> {
+  const { host, lifetime, identifierLimit, addressLimit, ...settings } = flags;
   const stored = (limit: Limit | undefined): number | null | undefined => (limit === 'default' ? null : limit);
   return {
     ...settings,
+    hostIds: await limitFrom(lpus, { host }),
     lifetimeSeconds: stored(lifetime),
     identifierLimit: stored(identifierLimit),
     addressLimit: stored(addressLimit),
@@ -72,17 +78,22 @@ export function addAppCommands(program: Command): void {
   function about(
     name: string,
     description: string,
-    act: (store: Applications, actor: Actor, found: Application, flags: Flags) => Promise<void>,
+    act: (
+      store: Applications,
+      actor: Actor,
+      found: Application,
+      settings: Partial<ApplicationSettings>,
+    ) => Promise<void>,
   ): Command {
     return group
       .command(name)
       .description(description)
       .argument('<application>', 'its GUID or name')
       .action((guidOrName: string, flags: Flags) =>
-        withServices(async ({ applications }, actor) => {
+        withServices(async ({ applications, lpus }, actor) => {
           const found = await applications.find(guidOrName);
           if (!found) throw new Error(`there is no application "${guidOrName}"; see "lpu-auth app list"`);
-          await act(applications, actor, found, flags);
+          await act(applications, actor, found, await settingsOf(lpus, flags));
           printMessage(`Done: ${found.name}.`);
         }),
       );
@@ -91,8 +102,8 @@ export function addAppCommands(program: Command): void {
   withSettings(group.command('add').description('register an application and print its GUID'))
     .argument('<name>', 'the authSource of its tokens', argument(parseApplicationName))
     .action((name: string, flags: Flags) =>
-      withServices(async ({ applications }, actor) =>
-        print((await applications.add(actor, { ...settingsOf(flags), name })).guid),
+      withServices(async ({ applications, lpus }, actor) =>
+        print((await applications.add(actor, { ...(await settingsOf(lpus, flags)), name })).guid),
       ),
     );
 
@@ -100,20 +111,22 @@ export function addAppCommands(program: Command): void {
     .command('list')
     .description('list the applications')
     .action(() =>
-      withServices(async ({ applications }) => {
+      withServices(async ({ applications, lpus }) => {
+        const index = await lpus.load();
         const rows = (await applications.list()).map((one) => [
           one.guid,
           one.name,
           one.enabled ? 'enabled' : 'disabled',
           one.doctor,
           one.methods.join(','),
+          limitColumn(index, one.hostIds),
         ]);
-        printTable(['GUID', 'NAME', 'STATE', 'DOCTOR', 'METHODS'], rows);
+        printTable(['GUID', 'NAME', 'STATE', 'DOCTOR', 'METHODS', 'HOSTS'], rows);
       }),
     );
 
   withSettings(
-    about('set', 'change its settings', (store, actor, { id }, flags) => store.change(actor, id, settingsOf(flags))),
+    about('set', 'change its settings', (store, actor, { id }, settings) => store.change(actor, id, settings)),
   ).option('--name <name>', 'a new name', argument(parseApplicationName));
   about('enable', 'let it get tokens', (store, actor, { id }) => store.change(actor, id, { enabled: true }));
   about('disable', 'refuse it, and make its tokens inactive', (store, actor, { id }) =>

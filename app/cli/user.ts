@@ -4,11 +4,12 @@ import type { Actor } from '../history/staff-actions';
 import { parseFlag } from '../identifiers/flag';
 import { generateSecret } from '../crypto/secrets';
 import type { Services } from '../services';
-import { ROLES, type Role, type User } from '../staff/user';
+import { limitOf, ROLES, type Role, type User } from '../staff/user';
 import { withServices } from './context';
+import { hostOption, limitColumn, limitFrom, type HostFlags } from './host-option';
 import { argument, print, printTable, printMessage } from './terminal';
 
-interface Flags {
+interface Flags extends HostFlags {
   role?: Role;
   passwordStdin?: boolean;
   requireTotp?: boolean;
@@ -52,12 +53,14 @@ export function addUserCommands(program: Command): void {
     .description('add a console user')
     .argument('<login>')
     .addOption(roleOption().makeOptionMandatory())
+    .addOption(hostOption())
     .addOption(stdinOption())
     .option('--require-totp', 'make the user set up one-time codes')
     .action((login: string, flags: Flags & { role: Role }) =>
-      withServices(async ({ users }, actor) => {
+      withServices(async ({ lpus, users }, actor) => {
+        const host_ids = await limitFrom(lpus, flags);
         await withPassword(flags, (password) =>
-          users.add(actor, { login, password, role: flags.role, totp_required: flags.requireTotp }),
+          users.add(actor, { login, password, role: flags.role, totp_required: flags.requireTotp, host_ids }),
         );
         printMessage(`Added ${login} as ${flags.role}.`);
       }),
@@ -67,15 +70,17 @@ export function addUserCommands(program: Command): void {
     .command('list')
     .description('list the users')
     .action(() =>
-      withServices(async ({ users }) => {
+      withServices(async ({ lpus, users }) => {
+        const index = await lpus.load();
         const codes = (user: User): string => (user.totp_enabled ? 'on' : user.totp_required ? 'required' : 'off');
         const rows = (await users.list()).map((user) => [
           user.login,
           user.role,
           user.enabled ? 'enabled' : 'disabled',
           codes(user),
+          limitColumn(index, limitOf(user)),
         ]);
-        printTable(['LOGIN', 'ROLE', 'STATE', 'CODES'], rows);
+        printTable(['LOGIN', 'ROLE', 'STATE', 'CODES', 'HOSTS'], rows);
       }),
     );
 
@@ -87,10 +92,18 @@ export function addUserCommands(program: Command): void {
       await signIn.forgetFailures(user.login);
     },
   ).addOption(stdinOption());
-  about('set', 'change the role, or require one-time codes', ({ users }, actor, { id }, { role, requireTotp }) =>
-    users.change(actor, id, { role, totp_required: requireTotp }),
+  about(
+    'set',
+    'change the role or the hosts, or require one-time codes',
+    async ({ lpus, users }, actor, { id }, flags) =>
+      users.change(actor, id, {
+        role: flags.role,
+        totp_required: flags.requireTotp,
+        host_ids: await limitFrom(lpus, flags),
+      }),
   )
     .addOption(roleOption())
+    .addOption(hostOption())
     .option('--require-totp [flag]', 'make the user set up one-time codes', argument(parseFlag));
   about('enable', 'let the user sign in', ({ users }, actor, { id }) => users.change(actor, id, { enabled: true }));
   about('disable', 'end the sessions and refuse sign-in', ({ users }, actor, { id }) =>

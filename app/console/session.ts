@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import type { Request, RequestHandler } from 'express';
 import expressSession from 'express-session';
+import type { Scope } from '../access/scope';
 import type { Actor } from '../history/staff-actions';
 import { callerAddress } from '../http/address';
 import type { Services } from '../services';
@@ -10,6 +11,13 @@ import { redirect, type Notice } from './page';
 
 /** `password` is the stage of a user who still owes a one-time code. */
 type Stage = 'password' | 'complete';
+
+declare module 'express-serve-static-core' {
+  interface Locals {
+    /** Whose patients the signed-in user may see. It is read afresh for each request. */
+    scope: Scope;
+  }
+}
 
 declare module 'express-session' {
   interface SessionData {
@@ -69,6 +77,7 @@ export function requireUser({ keyring, users }: Services): RequestHandler {
     }
     response.locals.user = user;
     response.locals.actor = actorOf(request, user.login);
+    response.locals.scope = await users.scopeOf(user);
     const mustEnrol = user.totp_required && !user.totp_enabled;
     if (mustEnrol && request.path !== '/account/codes') response.redirect('/admin/account/codes');
     else next();

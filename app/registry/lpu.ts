@@ -44,7 +44,7 @@ export interface LpuIndex {
   find(text: string | undefined): Lpu | undefined;
   byGuid(guid: Guid): Lpu | undefined;
   byId(id: number): Lpu | undefined;
-  /** By its name in any case and spacing, or by any of its ЛПУ. A name that fits two hosts finds neither. */
+  /** By its name in any case and spacing, by any of its ЛПУ, or as `#id`. A name that fits two hosts finds neither. */
   findHost(text: string | undefined): Host | undefined;
   /** Those given this name in any case and spacing. Only a database of release 1.0 can have several. */
   hostsNamed(text: string): readonly Host[];
@@ -99,6 +99,8 @@ export function indexLpus(all: readonly Lpu[], hostRows: readonly HostRow[]): Lp
     byId: (id) => byId.get(id),
     findHost(text = '') {
       const named = hostsNamed(text);
+      const numbered = /^#\d+$/.test(text.trim()) ? hostsById.get(Number(text.trim().slice(1))) : undefined;
+      if (numbered) return numbered;
       if (named.length > 1) return named.find((host) => host.givenName === text.trim());
       return named[0] ?? hostsById.get(find(text)?.hostId ?? 0);
     },
@@ -123,18 +125,4 @@ export function parseLpuName(text: string): string | Malformed {
   const name = text.trim();
   if (name.length > MAX_NAME_LENGTH) return NAME_TOO_LONG;
   return looksGarbled(name) || /\p{Cc}/u.test(name) ? new Malformed(GARBLED) : name || NO_NAME;
-}
-
-/** Those with every word somewhere in their name, host or codes, listed host by host. */
-export function searchLpus(lpus: LpuIndex, text: string): Lpu[] {
-  const plain = (words: string): string => words.toLowerCase().replaceAll('ё', 'е');
-  const words = plain(lpus.find(text)?.guid ?? text).split(/\s+/);
-  const order = new Intl.Collator('ru', { numeric: true });
-  return lpus.all
-    .filter(({ name, host, mcod, guid }) => {
-      // A short number would turn up by chance inside many GUIDs.
-      const described = plain([name, host, mcod].join(' '));
-      return words.every((word) => described.includes(word) || (word.length >= 8 && guid.startsWith(word)));
-    })
-    .sort((one, other) => order.compare(one.host ?? '', other.host ?? '') || order.compare(one.name, other.name));
 }

@@ -27,6 +27,7 @@ export function userOf(row: UserRow): User {
     role: row.role,
     enabled: row.enabled,
     totp_required: row.totp_required,
+    host_ids: row.host_ids,
     totp_enabled: row.totp_secret !== null,
     session_epoch: row.session_epoch,
     last_sign_in_at: row.last_sign_in_at,

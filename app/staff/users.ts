@@ -1,27 +1,31 @@
 import type { Knex } from 'knex';
 import { advisoryLock, duplicateIn, theOnly } from '../../db/sql';
+import { limitChange, loadScope, sameLimit, type HostLimit } from '../access/host-limit';
+import type { Scope } from '../access/scope';
 import type { Precondition } from '../concurrency/precondition';
 import { generateSecret, hashSecret } from '../crypto/secrets';
 import { loginKey } from '../history/entry';
-import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '../history/staff-actions';
+import { changesBetween, type Actor, type Changes, type StaffAction, type StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { message } from '../messages';
 import { InputError } from '../messages/errors';
 import { hashPassword } from './passwords';
 import { findUserRow, userOf, type UserRow } from './tables';
-import type { Role, User, UserSettings } from './user';
+import { limitOf, type Role, type User, type UserSettings } from './user';
 
 export interface NewUser {
   login: string;
   password: string;
   role: Role;
   totp_required?: boolean;
+  host_ids?: HostLimit;
 }
 
 export interface Users {
   list(): Promise<User[]>;
   get(id: number): Promise<User | undefined>;
   find(login: string): Promise<User | undefined>;
+  scopeOf(user: User): Promise<Scope>;
   add(actor: Actor, user: NewUser): Promise<User>;
   change(actor: Actor, id: number, settings: Partial<UserSettings>, check?: Precondition<User>): Promise<void>;
   remove(actor: Actor, id: number): Promise<void>;
@@ -41,6 +45,15 @@ export function userEvent(action: StaffAction, { id, login }: User, details: Par
   return { action, subject: `user:${id}`, subjectName: login, ...details };
 }
 
+/** The changes to log. It refuses to give an administrator a limit, which would look as if it held. */
+async function checkedChanges(db: Knex, before: UserSettings | undefined, after: UserSettings): Promise<Changes> {
+  const earlier = before?.host_ids ?? null;
+  if (after.role === 'admin' && after.host_ids !== null && !sameLimit(earlier, after.host_ids)) {
+    throw new InputError(message('limit.admin'), 'hosts');
+  }
+  return { ...changesBetween(SETTINGS, before, after), ...(await limitChange(db, earlier, after.host_ids)) };
+}
+
 export function createUsers(db: Knex, staffLog: StaffLog): Users {
   const isSetupOpen = async (on: Knex, secret: string): Promise<boolean> =>
     (await on('setup_links')
@@ -57,11 +70,18 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
 
   async function add(
     actor: Actor,
-    { login, password, role, totp_required = false }: NewUser,
+    { login, password, role, totp_required = false, host_ids = null }: NewUser,
     setupSecret?: string,
   ): Promise<User> {
     if (!/^[\p{L}\p{N}._@-]{1,64}$/u.test(login)) throw new InputError(message('user.badLogin'), 'login');
-    const row = { login, login_key: loginKey(login), role, totp_required, password_hash: await hashPassword(password) };
+    const row = {
+      login,
+      login_key: loginKey(login),
+      role,
+      totp_required,
+      host_ids,
+      password_hash: await hashPassword(password),
+    };
     return exclusively(async (trx) => {
       if (setupSecret !== undefined && !(await isSetupOpen(trx, setupSecret)))
         throw new InputError(message('setup.closed'));
@@ -70,7 +90,7 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
       await staffLog.record(
         trx,
         actor,
-        userEvent('user.add', user, { changes: changesBetween(SETTINGS, undefined, user) }),
+        userEvent('user.add', user, { changes: await checkedChanges(trx, undefined, user) }),
       );
       return user;
     }).catch((error: unknown) => {
@@ -107,6 +127,7 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
     list: async () => (await db('staff_users').orderBy('login_key')).map(userOf),
     get: (id) => findUserRow(db, { id }).then((row) => row && userOf(row)),
     find: (login) => findUserRow(db, { login_key: loginKey(login) }).then((row) => row && userOf(row)),
+    scopeOf: (user) => loadScope(db, limitOf(user)),
     add: (actor, user) => add(actor, user),
 
     change: (actor, id, settings, check) =>
@@ -119,7 +140,7 @@ export function createUsers(db: Knex, staffLog: StaffLog): Users {
             .where({ id })
             .update({ ...settings, session_epoch }, '*'),
         );
-        const changes = changesBetween(SETTINGS, before, after);
+        const changes = await checkedChanges(trx, before, after);
         return Object.keys(changes).length > 0 ? userEvent('user.change', before, { changes }) : undefined;
       }),
 

@@ -1,3 +1,4 @@
+import { inScope, type Scope } from '../access/scope';
 import type { Caller } from '../applications/callers';
 import type { Guid, UserGuid } from '../identifiers/guid';
 import { Malformed, valid } from '../identifiers/parsed';
@@ -16,37 +17,41 @@ export interface Doctor {
 export interface Admitted {
   refusal?: undefined;
   caller: Caller;
+  /** Whose tokens the application may have. An ЛПУ is already within it; a ЦОД token needs an open card there. */
+  scope: Scope;
   /** `undefined` for a ЦОД token. */
   lpu: Lpu | undefined;
   doctor: Doctor | undefined;
   question: Question;
 }
 
-/** It keeps whatever was recognised, for the history. */
+/** A refusal, with the application and the ЛПУ if they were recognised, so that the history can name them. */
 export interface NotAdmitted {
   refusal: Refusal;
   caller?: Caller;
   lpu?: Lpu;
 }
 
-const DOCTORS_THREE = ['userLpu', 'userGuid', 'login'] as const;
+const DOCTOR_PARAMETERS = ['userLpu', 'userGuid', 'login'] as const;
 
 function checkApplication(caller: Caller, { envelope, parameters, method }: TokenRequest): Refusal | undefined {
   if (!caller.enabled) return new Refusal('disabled_application');
   if (!caller.allowsAddress(envelope.address)) return new Refusal('address_forbidden');
   if (caller.requiresSecret && !caller.acceptsSecret(envelope.secret)) return new Refusal('wrong_secret');
-  if (caller.doctor === 'never' && DOCTORS_THREE.every((name) => parameters[name] !== undefined)) {
+  if (caller.doctor === 'never' && DOCTOR_PARAMETERS.every((name) => parameters[name] !== undefined)) {
     return new Refusal('doctor_forbidden');
   }
   return method && !caller.methods.includes(method) ? new Refusal('method_forbidden') : undefined;
 }
 
 function checkLpus(
+  caller: Caller,
   { tokenType, parameters }: TokenRequest,
   lpu: Lpu | undefined,
   { lpus }: ReferenceData,
 ): Refusal | undefined {
   if (tokenType === 'LpuToken' && !lpu) return new Refusal('unknown_lpu');
+  if (lpu && !inScope(caller.scope, lpu.id)) return new Refusal('host_forbidden');
   const { userLpu } = parameters;
   const known = userLpu === undefined || (!(userLpu instanceof Malformed) && lpus.byGuid(userLpu));
   return known ? undefined : new Refusal('unknown_doctor_lpu');
@@ -57,7 +62,7 @@ function readDoctor(caller: Caller, { parameters }: TokenRequest): Doctor | Refu
   const userLpu = valid(parameters.userLpu);
   if (userLpu === undefined && userGuid === undefined && caller.doctor !== 'required') return undefined;
   if (userLpu === undefined || userGuid === undefined || login === undefined) {
-    const missing = DOCTORS_THREE.filter((name) => parameters[name] === undefined).join(', ');
+    const missing = DOCTOR_PARAMETERS.filter((name) => parameters[name] === undefined).join(', ');
     return invalid(
       `Для токена от имени врача нужны вместе userLpu (GUID), userGuid (GUID) и login; не указано: ${missing}.`,
     );
@@ -72,9 +77,10 @@ export function admit(request: TokenRequest, referenceData: ReferenceData): Admi
   const lpu = envelope.lpuId === undefined ? undefined : referenceData.lpus.find(envelope.lpuId);
   if (!caller) return { refusal: new Refusal('unknown_application'), lpu };
 
-  const refusal = checkApplication(caller, request) ?? checkLpus(request, lpu, referenceData);
+  const refusal = checkApplication(caller, request) ?? checkLpus(caller, request, lpu, referenceData);
   if (refusal) return { refusal, caller, lpu };
   if (question instanceof Refusal) return { refusal: question, caller, lpu };
   const doctor = readDoctor(caller, request);
-  return doctor instanceof Refusal ? { refusal: doctor, caller, lpu } : { caller, lpu, doctor, question };
+  if (doctor instanceof Refusal) return { refusal: doctor, caller, lpu };
+  return { caller, scope: caller.scope, lpu, doctor, question };
 }

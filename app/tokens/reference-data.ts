@@ -28,10 +28,13 @@ export function createReferenceData(db: Connections, keyring: Keyring): Cache<Re
     maxAgeMs: MAX_AGE_MS,
     version: async () => theOnly(await db.dedicated.referenceData.query<{ version: string }>(VERSION)).version,
     load: () =>
-      inSnapshot(db.service, async (trx) => ({
-        callers: indexCallers(await selectApplications(trx)),
-        lpus: await loadLpus(trx),
-        keys: await loadKeys(trx, keyring),
-      })),
+      inSnapshot(db.service, async (trx) => {
+        const lpus = await loadLpus(trx);
+        return {
+          callers: indexCallers(await selectApplications(trx), lpus.all),
+          lpus,
+          keys: await loadKeys(trx, keyring),
+        };
+      }),
   });
 }

@@ -1,5 +1,6 @@
 import type { Response } from 'express';
 import { body } from 'express-validator';
+import type { HostLimit } from '../../access/host-limit';
 import {
   DOCTOR_SETTINGS,
   MAX_FAILURE_LIMIT,
@@ -10,9 +11,11 @@ import {
 } from '../../applications/application';
 import { parseGuid } from '../../identifiers/guid';
 import { message } from '../../messages';
+import type { LpuIndex } from '../../registry/lpu';
 import type { StoredValues } from '../edit-conflicts';
 import { checkbox, NOT_LISTED, optional, parsed, required, single } from '../fields';
 import { readForm } from '../form';
+import { HOSTS_FIELD, hostsText, readHosts } from './host-limit';
 
 const LIFETIMES = { min: 1, max: MAX_LIFETIME_SECONDS };
 const LIMITS = { min: 0, max: MAX_FAILURE_LIMIT };
@@ -25,6 +28,7 @@ const FORM = [
   optional('lifetimeSeconds').isInt(LIFETIMES).withMessage(message('field.wholeNumber', LIFETIMES)).toInt(),
   body('methods').toArray().isIn(METHODS).withMessage(NOT_LISTED),
   parsed(single('networks').default(''), parseNetworks),
+  HOSTS_FIELD,
   checkbox('requiresSecret'),
   checkbox('updatesRegistry'),
   optional('identifierLimit').isInt(LIMITS).withMessage(message('field.wholeNumber', LIMITS)).toInt(),
@@ -33,7 +37,7 @@ const FORM = [
 
 type ApplicationForm = Partial<ApplicationSettings> & Pick<ApplicationSettings, 'name' | 'methods'>;
 
-export function storedValues(settings: Partial<ApplicationSettings>): StoredValues {
+export function storedValues(lpus: LpuIndex, settings: Partial<ApplicationSettings>): StoredValues {
   return {
     name: settings.name,
     guid: settings.guid,
@@ -42,6 +46,7 @@ export function storedValues(settings: Partial<ApplicationSettings>): StoredValu
     lifetimeSeconds: settings.lifetimeSeconds,
     methods: settings.methods,
     networks: settings.networks?.join(', '),
+    hosts: hostsText(lpus, settings.hostIds ?? null),
     requiresSecret: settings.requiresSecret,
     updatesRegistry: settings.updatesRegistry,
     identifierLimit: settings.identifierLimit,
@@ -50,10 +55,11 @@ export function storedValues(settings: Partial<ApplicationSettings>): StoredValu
 }
 
 /** An empty GUID is generated or left as it is, and an empty number means the service's default. */
-export async function readApplication(response: Response): Promise<ApplicationForm> {
-  const form = await readForm<ApplicationForm>(response, FORM);
+export async function readApplication(response: Response, lpus: LpuIndex, limit: HostLimit): Promise<ApplicationForm> {
+  const { hosts, ...form } = await readForm<ApplicationForm & { hosts?: string }>(response, FORM);
   return {
     ...form,
+    hostIds: readHosts(lpus, hosts, limit),
     methods: METHODS.filter((method) => form.methods.includes(method)),
     lifetimeSeconds: form.lifetimeSeconds ?? null,
     identifierLimit: form.identifierLimit ?? null,

@@ -2,6 +2,7 @@ import type { Application, DoctorSetting, Method } from '../../applications/appl
 import type { Risk } from '../../applications/risks';
 import type { HistoryRow } from '../../history/entry';
 import type { Counts } from '../../history/statistics';
+import type { Host } from '../../registry/lpu';
 import type { StoredValues } from '../edit-conflicts';
 import { defineView } from '../view';
 
@@ -24,15 +25,16 @@ interface FormModel extends Defaults {
 
 interface ApplicationModel extends Defaults {
   application: ShownApplication;
+  hosts: Host[] | undefined;
   risks: Risk[];
   use: Counts;
   recent: HistoryRow[];
   sample: string | undefined;
 }
 
-export const renderList = defineView<{ applications: { application: ShownApplication; use: Counts }[] }>(
-  'applications/list',
-);
+export const renderList = defineView<{
+  applications: { application: ShownApplication; hosts: Host[] | undefined; use: Counts }[];
+}>('applications/list');
 export const renderForm = defineView<FormModel>('applications/form');
 export const renderApplication = defineView<ApplicationModel>('applications/show');
 

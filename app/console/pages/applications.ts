@@ -17,6 +17,7 @@ import { found, type Page } from '../page';
 import { idIn } from '../urls';
 import { readApplication, storedValues } from './application-form';
 import { renderApplication, renderForm, renderList, shown } from './application-views';
+import { shownHosts } from './host-limit';
 import { sampleRequest } from './sample-request';
 
 const WEEK_MS = 7 * 86_400_000;
@@ -40,31 +41,51 @@ export function applicationRoutes({
 
   const listPage: Page = async (_request, response) => {
     const useOf = await weeklyUse();
+    const index = await lpus.load();
     renderList(response, 'menu.applications', {
-      applications: (await applications.list()).map((one) => ({ application: shown(one), use: useOf(one.id) })),
+      applications: (await applications.list()).map((one) => ({
+        application: shown(one),
+        hosts: shownHosts(index, one.hostIds),
+        use: useOf(one.id),
+      })),
     });
   };
 
   const defaults = { defaultLifetime: DEFAULT_LIFETIME_SECONDS, limits: config.throttle };
   const formData = { ...defaults, methods: METHODS, doctorSettings: DOCTOR_SETTINGS };
 
-  const newPage: Page = (_request, response) =>
-    renderForm(response, 'application.new', { ...formData, id: undefined, stored: storedValues(DEFAULT_SETTINGS) });
+  const newPage: Page = async (_request, response) =>
+    renderForm(response, 'application.new', {
+      ...formData,
+      id: undefined,
+      stored: storedValues(await lpus.load(), DEFAULT_SETTINGS),
+    });
 
   const editPage: Page = async (request, response) => {
     const application = await load(request);
-    renderForm(response, 'application.edit', { ...formData, id: application.id, stored: storedValues(application) });
+    renderForm(response, 'application.edit', {
+      ...formData,
+      id: application.id,
+      stored: storedValues(await lpus.load(), application),
+    });
   };
 
   const applicationPage: Page = async (request, response) => {
     const application = await load(request);
+    const index = await lpus.load();
+    const hosts = shownHosts(index, application.hostIds);
     renderApplication(response, application, {
       ...defaults,
       application: shown(application),
+      hosts,
       risks: risksOf(application, config.throttle.perIdentifier),
       use: (await weeklyUse())(application.id),
       recent: await history.find({ applicationId: application.id }, { order: 'desc', limit: RECENT_REQUESTS }),
-      sample: sampleRequest(`${request.protocol}://${request.host}`, application, (await lpus.load()).all[0]),
+      sample: sampleRequest(
+        `${request.protocol}://${request.host}`,
+        application,
+        (hosts?.flatMap((host) => host.lpus) ?? index.all)[0],
+      ),
     });
   };
 
@@ -88,14 +109,19 @@ export function applicationRoutes({
   }
 
   const add = create(newPage, async (_request, response) => {
-    const { id } = await applications.add(response.locals.actor, await readApplication(response));
+    const { id } = await applications.add(
+      response.locals.actor,
+      await readApplication(response, await lpus.load(), null),
+    );
     return [`/admin/applications/${id}`, 'application.added'];
   });
 
   const edit = change(editPage, async (request, response) => {
-    const { id } = await load(request);
-    const settings = await readApplication(response);
-    await applications.change(response.locals.actor, id, settings, unchangedSinceOpened(response, storedValues));
+    const { id, hostIds } = await load(request);
+    const index = await lpus.load();
+    const settings = await readApplication(response, index, hostIds);
+    const check = unchangedSinceOpened(response, (current: Application) => storedValues(index, current));
+    await applications.change(response.locals.actor, id, settings, check);
     return [`/admin/applications/${id}`, 'saved'];
   });
 

@@ -1,8 +1,9 @@
 import { Router, type Request, type Response } from 'express';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import type { Host, LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
-import { ROLES, type Role, type User, type UserSettings } from '../../staff/user';
+import { limitOf, ROLES, type Role, type User, type UserSettings } from '../../staff/user';
 import type { NewUser } from '../../staff/users';
 import { creation } from '../creation';
 import { unchangedSinceOpened, type StoredValues } from '../edit-conflicts';
@@ -11,20 +12,21 @@ import { readForm, submission } from '../form';
 import { found, type Page } from '../page';
 import { idIn } from '../urls';
 import { defineView } from '../view';
+import { HOSTS_FIELD, hostsText, readHosts, shownHosts } from './host-limit';
 
-const RIGHTS = [required('role').isIn(ROLES).withMessage(NOT_LISTED), checkbox('totp_required')];
+const RIGHTS = [required('role').isIn(ROLES).withMessage(NOT_LISTED), checkbox('totp_required'), HOSTS_FIELD];
 
-const renderList = defineView<{ users: User[] }>('users/list');
+const renderList = defineView<{ users: { member: User; hosts: Host[] | undefined }[] }>('users/list');
 const renderNew = defineView<{ roles: readonly Role[] }>('users/new');
 const renderUser = defineView<{ member: User; stored: StoredValues; isSelf: boolean; roles: readonly Role[] }>(
   'users/show',
 );
 
-function storedValues({ role, enabled, totp_required }: User): StoredValues {
-  return { role, enabled, totp_required };
+function storedValues(lpus: LpuIndex, { role, enabled, totp_required, host_ids }: User): StoredValues {
+  return { role, enabled, totp_required, hosts: hostsText(lpus, host_ids) };
 }
 
-export function userRoutes({ formSubmissions, signIn, users }: Services): Router {
+export function userRoutes({ formSubmissions, lpus, signIn, users }: Services): Router {
   const load = async (request: Request): Promise<User> => found(await users.get(idIn(request)));
 
   /** A reset asks for no password, so on oneself it would give the account to anyone who finds the session open. */
@@ -34,8 +36,11 @@ export function userRoutes({ formSubmissions, signIn, users }: Services): Router
     return member;
   }
 
-  const listPage: Page = async (_request, response) =>
-    renderList(response, 'menu.users', { users: await users.list() });
+  const listPage: Page = async (_request, response) => {
+    const index = await lpus.load();
+    const listed = (await users.list()).map((member) => ({ member, hosts: shownHosts(index, limitOf(member)) }));
+    renderList(response, 'menu.users', { users: listed });
+  };
 
   const newPage: Page = (_request, response) => renderNew(response, 'user.new', { roles: ROLES });
 
@@ -46,7 +51,7 @@ export function userRoutes({ formSubmissions, signIn, users }: Services): Router
       { name: member.login },
       {
         member,
-        stored: storedValues(member),
+        stored: storedValues(await lpus.load(), member),
         isSelf: member.id === response.locals.user.id,
         roles: ROLES,
       },
@@ -54,15 +59,25 @@ export function userRoutes({ formSubmissions, signIn, users }: Services): Router
   };
 
   const add = creation(formSubmissions, newPage, async (_request, response) => {
-    const user = await readForm<NewUser>(response, [required('login'), password('password'), ...RIGHTS]);
-    await users.add(response.locals.actor, user);
+    const { hosts, ...user } = await readForm<NewUser & { hosts?: string }>(response, [
+      required('login'),
+      password('password'),
+      ...RIGHTS,
+    ]);
+    await users.add(response.locals.actor, { ...user, host_ids: readHosts(await lpus.load(), hosts, null) });
     return ['/admin/users', 'user.added'];
   });
 
   const change = submission(userPage, async (request, response) => {
-    const { id } = await load(request);
-    const settings = await readForm<UserSettings>(response, [...RIGHTS, checkbox('enabled')]);
-    await users.change(response.locals.actor, id, settings, unchangedSinceOpened(response, storedValues));
+    const { id, host_ids } = await load(request);
+    const index = await lpus.load();
+    const { hosts, ...form } = await readForm<Omit<UserSettings, 'host_ids'> & { hosts?: string }>(response, [
+      ...RIGHTS,
+      checkbox('enabled'),
+    ]);
+    const settings = { ...form, host_ids: readHosts(index, hosts, host_ids) };
+    const check = unchangedSinceOpened(response, (user: User) => storedValues(index, user));
+    await users.change(response.locals.actor, id, settings, check);
     return [`/admin/users/${id}`, 'saved'];
   });
 

@@ -6,6 +6,7 @@ import { HISTORY } from './history';
 import { IMPORT_CELLS } from './import-cells';
 import { IMPORT_COLUMNS } from './import-columns';
 import { IMPORT_FILES } from './import-files';
+import { HOSTS } from './hosts';
 import { IMPORTS } from './imports';
 import { KEYS } from './keys';
 import { REGISTRY } from './registry';
@@ -22,6 +23,7 @@ export const TOPICS = [
   IMPORT_CELLS,
   IMPORT_COLUMNS,
   IMPORT_FILES,
+  HOSTS,
   IMPORTS,
   KEYS,
   REGISTRY,
