@@ -30,11 +30,17 @@ export async function open(config: Config, logger: Logger): Promise<Opened> {
   try {
     const migrated = await migrate(services.db.bulk);
     await checkAppSecret(services.db.bulk, services.keyring);
+    await services.history.retention.prepare();
     return { services, database, migrated, close };
   } catch (error) {
     await close();
     throw error;
   }
+}
+
+async function removeExpiredHistory({ history, logger }: Services, stopping: AbortSignal): Promise<void> {
+  const { warnings } = await history.retention.run({ stopping });
+  for (const warning of warnings) logger.warn({ task: 'retention' }, warning);
 }
 
 function backgroundTasks({ services, database }: Opened): Task[] {
@@ -51,7 +57,7 @@ function backgroundTasks({ services, database }: Opened): Task[] {
     { name: 'sealing', everyMs: 2000, run: history.sealer.seal },
     { name: 'embedded database', everyMs: 1000, run: database.keepRunning },
     { name: 'housekeeping', everyMs: 60_000, run: () => Promise.all(housekeeping.map((chore) => chore())) },
-    { name: 'retention', everyMs: 3_600_000, run: history.retention.run },
+    { name: 'retention', everyMs: 3_600_000, run: (stopping) => removeExpiredHistory(services, stopping) },
   ];
 }
 

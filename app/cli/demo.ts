@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'csv-stringify/sync';
+import { WHOLE_REGION } from '../access/scope';
 import { asDemo } from '../demo/claim';
 import { DEMO_LPUS, demoCards, SHOWCASE, VENDOR_EXAMPLE } from '../demo/registry';
 import { demoRequests, type DemoRequest } from '../demo/requests';
@@ -71,7 +72,7 @@ async function renewLogin({ users, signIn }: Services, role: Role): Promise<Logi
 export function loadDemo(services: Services): Promise<Logins> {
   const { applications, db, history } = services;
   return asDemo(db.bulk, async () => {
-    if ((await history.find({}, { order: 'desc', limit: 1 })).length === 0) {
+    if ((await history.find(WHOLE_REGION, {}, { order: 'desc', limit: 1 })).length === 0) {
       await importRows(services, 'lpus', DEMO_LPUS);
       await importRows(services, 'cards', demoCards());
       if (!(await applications.find(VENDOR_EXAMPLE.application))) {

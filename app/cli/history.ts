@@ -1,11 +1,13 @@
 import { readFile } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { Option, type Command } from 'commander';
+import { WHOLE_REGION } from '../access/scope';
 import { parseCheckpoint } from '../history/chain/checkpoint';
 import { describeFinding } from '../history/chain/findings';
 import { OUTCOMES, type Outcome } from '../history/entry';
 import { asCsv, asJsonLines, EXPORT_FIELDS, exportRecord } from '../history/export';
 import { parseDay } from '../identifiers/date';
+import { message } from '../messages';
 import { withServices } from './context';
 import { argument, print, printMessage } from './terminal';
 
@@ -21,7 +23,7 @@ interface ExportFlags {
 function exportHistory({ format, from, to, ...filter }: ExportFlags): Promise<void> {
   return withServices(async ({ clock, history, staffLog }, actor) => {
     await staffLog.note(actor, { action: 'history.export', facts: { ...filter, from, to } });
-    const rows = history.all({ ...filter, ...clock.span({ from, to }) });
+    const rows = history.all(WHOLE_REGION, { ...filter, ...clock.span({ from, to }) });
     const lines =
       format === 'jsonl' ? asJsonLines(rows, clock) : asCsv(rows, EXPORT_FIELDS, (row) => exportRecord(row, clock));
     await pipeline(lines, process.stdout, { end: false });
@@ -32,12 +34,24 @@ async function verify(flags: { checkpoint?: string }): Promise<void> {
   const checkpoint =
     flags.checkpoint === undefined ? undefined : parseCheckpoint(await readFile(flags.checkpoint, 'utf8'));
   await withServices(async ({ history }) => {
-    const { rows, unsealed, findings, findingCount } = await history.verify(checkpoint);
+    const { rows, unsealed, findings, findingCount, checkpointExpired } = await history.verify(checkpoint);
+    if (checkpointExpired) printMessage(message('verify.checkpointExpired').en);
     for (const finding of findings) print(`${finding.log}: ${describeFinding(finding).en}`);
     if (findingCount > 0) throw new Error(`the history is not intact; findings: ${findingCount}`);
     print(
       `The history is intact: ${rows.issuance_history} rows, and ${rows.staff_log} in the staff log; ${unsealed} wait for their seal.`,
     );
+  });
+}
+
+function prune(flags: { discardDamaged?: true }): Promise<void> {
+  return withServices(async ({ history }, actor) => {
+    if (history.retention.days === 0)
+      throw new Error('HISTORY_RETENTION_DAYS is not set, so the history is kept for ever');
+    await history.sealer.seal();
+    const { removed, warnings } = await history.retention.run({ discardingDamaged: flags.discardDamaged && actor });
+    printMessage(`Removed ${removed} rows.`);
+    warnings.forEach(printMessage);
   });
 }
 
@@ -69,12 +83,6 @@ export function addHistoryCommands(program: Command): void {
   group
     .command('prune')
     .description('remove rows older than HISTORY_RETENTION_DAYS now; the server does so every hour')
-    .action(() =>
-      withServices(async ({ history }) => {
-        if (history.retention.days === 0)
-          throw new Error('HISTORY_RETENTION_DAYS is not set, so the history is kept for ever');
-        await history.sealer.seal();
-        printMessage(`Removed ${await history.retention.run()} rows.`);
-      }),
-    );
+    .option('--discard-damaged', 'also remove expired rows that fail verification; the staff log keeps the findings')
+    .action(prune);
 }

@@ -26,12 +26,17 @@ addKeyCommands(program);
 addHistoryCommands(program);
 addBackupCommands(program);
 
+const closedPipeErrors = new WeakSet<object>();
+
 function fail(error: unknown): never {
-  // A reader such as `head` has simply had enough.
-  if (errorCode(error) === 'EPIPE') process.exit(0);
+  // An export ends early, and well, when its reader has had enough.
+  if (error instanceof Error && closedPipeErrors.has(error)) process.exit(0);
   printMessage(`lpu-auth: ${errorMessage(error)}`);
   process.exit(1);
 }
 
-process.stdout.on('error', fail);
+// A reader such as `head` may leave early. The command still finishes, so that its exit code is true.
+for (const output of [process.stdout, process.stderr]) {
+  output.on('error', (error: Error) => (errorCode(error) === 'EPIPE' ? closedPipeErrors.add(error) : fail(error)));
+}
 program.parseAsync().catch(fail);

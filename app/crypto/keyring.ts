@@ -2,7 +2,7 @@ import { createCipheriv, createDecipheriv, createHmac, createSecretKey, hkdfSync
 import type { KeyObject } from 'node:crypto';
 
 /** Each use of `APP_SECRET` gets a key of its own. These names are part of the stored format. */
-type Purpose = 'check' | 'identifier' | 'row' | 'seal' | 'session' | 'storage' | 'fingerprint';
+type Purpose = 'check' | 'identifier' | 'row' | 'seal' | 'session' | 'storage' | 'fingerprint' | 'retention';
 
 export interface Keyring {
   /** A keyed hash of 132 bits, as 22 URL-safe characters. */

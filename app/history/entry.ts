@@ -4,7 +4,7 @@ export type Outcome = (typeof OUTCOMES)[number];
 /** Whether the host's own database confirmed an answer, or it came from our copy of the host's cards. */
 export type Freshness = 'confirmed' | 'copy';
 
-/** One answer of a token route. The fields are named as the columns, because the row travels and is tagged as it is. */
+/** One answer of a token route. The fields have the columns' names, so that it is tagged and stored without mapping. */
 export interface HistoryEntry {
   /** In the form of `Date.prototype.toISOString`. */
   at: string;
@@ -39,7 +39,7 @@ export interface HistoryEntry {
   registry_version: number | null;
 }
 
-/** A stored entry, with today's names for what it refers to. */
+/** A stored entry, with the present names of its ЛПУ. */
 export interface HistoryRow extends Omit<HistoryEntry, 'at'> {
   id: number;
   at: Date;

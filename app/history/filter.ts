@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import { select, startingWith } from '../../db/sql';
+import type { Scope } from '../access/scope';
 import { documentKey } from '../identifiers/document';
 import type { Guid, UserGuid } from '../identifiers/guid';
 import { valid } from '../identifiers/parsed';
@@ -8,6 +9,11 @@ import { parseSnils } from '../identifiers/snils';
 import type { Keyring } from '../crypto/keyring';
 import { loginKey, type Outcome } from './entry';
 import { conceal } from './numbers';
+
+export interface PatientGuids {
+  cards: readonly Guid[];
+  people: readonly Guid[];
+}
 
 export interface HistoryFilter {
   /** The whole login, in any case. */
@@ -21,8 +27,8 @@ export interface HistoryFilter {
   applicationId?: number;
   lpuId?: number;
   method?: string;
-  /** A card or a person. */
-  patient?: Guid;
+  /** Rows that name any of these cards or people. */
+  patient?: PatientGuids;
   doctor?: UserGuid;
   address?: string;
   /** A policy, СНИЛС or document, in any spelling. */
@@ -31,19 +37,22 @@ export interface HistoryFilter {
   requestId?: Guid;
 }
 
-/** Rows in which the column has the value. An index on (column, at) returns them already in order. */
-export type Equality = [column: string, value: string | number];
+/** Holds for rows in which the column has one of the values. */
+export type Match = [column: string, values: readonly (string | number)[]];
 
-/** A filter as the database sees it: a row must satisfy `restrict` and one equality of each choice. */
+/** A filter as the database sees it. A row must satisfy `restrict`, and at least one match of each group. */
 export interface Conditions {
-  choices: Equality[][];
+  /** The group that is likely to hold for the fewest rows comes first. */
+  groups: Match[][];
+  from: Date | undefined;
+  until: Date | undefined;
   restrict: (query: Knex.QueryBuilder) => void;
 }
 
-/** Past this many logins a prefix is common enough to be met soon in a plain walk through time. */
-const MAX_LOGINS = 100;
+/** The most values that are each looked up in an index. More are common enough to be met soon in order of time. */
+export const MAX_LOOKUPS = 100;
 
-/** Hops through the index from one login to the next, and so never reads a busy login's rows. */
+/** Skips through the index from one login to the next, so that it never reads all of a busy login's rows. */
 async function loginsStartingWith(db: Knex, prefix: string): Promise<string[]> {
   const rows = await select<{ login: string }>(
     db,
@@ -53,64 +62,74 @@ async function loginsStartingWith(db: Knex, prefix: string): Promise<string[]> {
        select (select min(login_key) from issuance_history where login_key > login_before)
        from logins as previous (login_before) where starts_with(login_before, :prefix)
      )
-     select login from logins where starts_with(login, :prefix) limit ${MAX_LOGINS + 1}`,
+     select login from logins where starts_with(login, :prefix) limit ${MAX_LOOKUPS + 1}`,
     { prefix },
   );
   return rows.map((row) => row.login);
 }
 
-/** A person's rows include those from before a merge, whichever of the GUIDs is asked for. */
-async function patientChoice(db: Knex, guid: Guid): Promise<Equality[]> {
-  const people = await select<{ guid: string }>(
-    db,
-    `with person as (select coalesce((select person_guid from merged_people where guid = :guid), :guid) as guid)
-     select guid from person union select m.guid from merged_people m join person p on m.person_guid = p.guid`,
-    { guid },
-  );
-  return [['card_guid', guid], ...people.map((person): Equality => ['person_guid', person.guid])];
-}
-
 /** Empty numbers are looked for too, as older rows hold the hashes of all-zero ones. */
-function numberChoice(keyring: Keyring, text: string): Equality[] {
-  const readings = [
+function numberMatches(keyring: Keyring, text: string): Match[] {
+  const spellings = [
     ['policy', policyKey(text)],
     ['snils', valid(parseSnils(text))],
     ['document', documentKey(text)],
   ] as const;
-  return readings.flatMap(([kind, value]): Equality[] =>
-    value === undefined ? [] : [[`${kind}_hash`, conceal(keyring, kind, value).hash]],
+  return spellings.flatMap(([kind, value]): Match[] =>
+    value === undefined ? [] : [[`${kind}_hash`, [conceal(keyring, kind, value).hash]]],
   );
 }
 
-export async function conditionsOf(db: Knex, keyring: Keyring, filter: HistoryFilter): Promise<Conditions> {
+function patientMatches({ cards, people }: PatientGuids): Match[] {
+  return [
+    ['card_guid', cards],
+    ['person_guid', people],
+  ];
+}
+
+/** A request belongs to the ЛПУ for which it asked. One for a ЦОД token has none, and only the whole region sees it. */
+function visibleLpus({ lpuIds }: Scope, wanted: number | undefined): readonly number[] | undefined {
+  if (wanted === undefined) return lpuIds;
+  return lpuIds ? lpuIds.filter((id) => id === wanted) : [wanted];
+}
+
+export async function conditionsOf(
+  db: Knex,
+  keyring: Keyring,
+  scope: Scope,
+  filter: HistoryFilter,
+): Promise<Conditions> {
   const prefix = filter.loginPrefix === undefined ? undefined : loginKey(filter.loginPrefix);
   const logins = prefix === undefined ? undefined : await loginsStartingWith(db, prefix);
-  const fewLogins = logins && logins.length <= MAX_LOGINS ? logins : undefined;
-  const choices = [
+  const fewLogins = logins && logins.length <= MAX_LOOKUPS ? logins : undefined;
+  const wholeLogin = filter.login === undefined ? undefined : loginKey(filter.login);
+  const anyOf = (column: string, values: Match[1] | undefined): Match[] | undefined => values && [[column, values]];
+  const equal = (column: string, value: string | number | undefined): Match[] | undefined =>
+    value === undefined ? undefined : [[column, [value]]];
+
+  const groups = [
     // No token has a reason, and the indexes would take long to find that out.
     filter.outcome === 'issued' && filter.reason ? [] : undefined,
-    filter.number === undefined ? undefined : numberChoice(keyring, filter.number),
-    filter.patient && (await patientChoice(db, filter.patient)),
-    fewLogins?.map((login): Equality => ['login_key', login]),
+    equal('request_id', filter.requestId),
+    filter.number === undefined ? undefined : numberMatches(keyring, filter.number),
+    filter.patient && patientMatches(filter.patient),
+    equal('login_key', wholeLogin === '' ? undefined : wholeLogin),
+    equal('doctor_guid', filter.doctor),
+    anyOf('login_key', fewLogins),
+    equal('address', filter.address),
+    anyOf('lpu_id', visibleLpus(scope, filter.lpuId)),
+    equal('reason', filter.reason),
+    equal('application_id', filter.applicationId),
+    equal('method', filter.method),
+    equal('outcome', filter.outcome),
   ];
-  const equalities = {
-    request_id: filter.requestId,
-    login_key: filter.login === undefined ? undefined : loginKey(filter.login) || null,
-    outcome: filter.outcome,
-    reason: filter.reason,
-    application_id: filter.applicationId,
-    lpu_id: filter.lpuId,
-    method: filter.method,
-    doctor_guid: filter.doctor,
-    address: filter.address,
-  };
 
   return {
-    choices: choices.filter((choice) => choice !== undefined),
+    groups: groups.filter((group) => group !== undefined),
+    from: filter.from,
+    until: filter.until,
     restrict(query) {
-      query.where(Object.fromEntries(Object.entries(equalities).filter(([, value]) => value !== undefined)));
-      if (filter.from) query.where('at', '>=', filter.from);
-      if (filter.until) query.where('at', '<', filter.until);
+      if (wholeLogin === '') query.whereNull('login_key');
       if (prefix !== undefined && !fewLogins) query.where('login_key', 'like', startingWith(prefix));
     },
   };

@@ -31,11 +31,28 @@ const TYPES: Partial<Record<string, string>> = {
   registry_version: 'bigint',
 };
 
-/** A row travels as the very array that its tag covers, with the tag appended, and so is serialised only once. */
+/**
+ * Holds until the transaction ends. The rows must be on disk before anyone is answered, whatever the server's default
+ * is. The trigger that would queue them is turned off, as it costs about a tenth of the whole insert.
+ */
+const SETTINGS = `
+  select set_config('lpu_auth.queues_own_rows', 'on', true) = 'on'
+    and (current_setting('synchronous_commit') <> 'off' or set_config('synchronous_commit', 'on', true) = 'on')`;
+
+/**
+ * Inserts rows and queues their ids for the sealer. A row is sent as the JSON array that its tag covers, with the tag
+ * appended, so that it is serialised only once.
+ */
 const INSERT = `
-  insert into ${LOG} (${COLUMNS.join(', ')})
-  select ${COLUMNS.map((column, place) => `(fields ->> ${place})::${TYPES[column] ?? 'text'}`).join(', ')}
-  from jsonb_array_elements($1) as fields`;
+  with added as (
+    insert into ${LOG} (${COLUMNS.join(', ')})
+    select ${COLUMNS.map((column, place) => `(fields ->> ${place})::${TYPES[column] ?? 'text'}`).join(', ')}
+    from jsonb_array_elements($1) as fields
+    where (${SETTINGS})
+    returning id
+  )
+  insert into unsealed_rows (log, ids, row_count)
+  select '${LOG}', range_agg(int8range(id, id + 1)), count(*) from added`;
 
 export function createRecorder(connection: DedicatedConnection, keyring: Keyring): Recorder {
   const batcher = createBatcher<string, unknown>({

@@ -1,75 +1,96 @@
 import type { Knex } from 'knex';
-import type { Keyring } from '../crypto/keyring';
+import type { Scope } from '../access/scope';
 import { inSmallBatches } from '../concurrency/yielding';
+import type { Keyring } from '../crypto/keyring';
+import { errorCode } from '../messages/errors';
 import type { HistoryRow } from './entry';
-import { conditionsOf, type Conditions, type Equality, type HistoryFilter } from './filter';
+import { conditionsOf, type Conditions, type HistoryFilter } from './filter';
+import { readRows } from './rows';
+import { endOfStretch, firstMatches, matchesUpTo, type Position, type Slice } from './search-queries';
 
-/** A place in the history, which is ordered by time and then by id. */
-export interface Position {
-  at: Date;
-  id: number;
-}
-
-export interface Slice {
-  order: 'asc' | 'desc';
-  /** Rows come after this one, in that order. */
-  past?: Position;
-  limit: number;
+export interface SearchResult {
+  rows: HistoryRow[];
+  /** Set if time ran out before the slice was full. The search can go on from here. */
+  stoppedAt?: Position;
 }
 
 export interface HistorySearch {
-  find(filter: HistoryFilter, slice: Slice): Promise<HistoryRow[]>;
+  /** Answers within a few seconds, however large the history and however rare the matches. */
+  search(scope: Scope, filter: HistoryFilter, slice: Slice): Promise<SearchResult>;
+  /** Like `search`, but goes on until the slice is full or the history ends. */
+  find(scope: Scope, filter: HistoryFilter, slice: Slice): Promise<HistoryRow[]>;
   /** Everything up to now, oldest first. No connection is held between chunks, however slowly they are taken. */
-  all(filter: HistoryFilter): AsyncGenerator<HistoryRow[]>;
-  get(id: number): Promise<HistoryRow | undefined>;
+  all(scope: Scope, filter: HistoryFilter): AsyncGenerator<HistoryRow[]>;
+  get(scope: Scope, id: number): Promise<HistoryRow | undefined>;
 }
 
+const LIMITS = {
+  /** How long to read in order. Filters that are each common but seldom hold together would take far longer. */
+  inOrderMs: 300,
+  /** After that the history is searched in stretches of this many rows, */
+  stretchRows: 500_000,
+  /** and `search` begins none later than this. */
+  searchMs: 4000,
+};
 const EXPORT_CHUNK = 500;
+const QUERY_CANCELED = '57014';
 
-export function createHistorySearch(db: Knex, keyring: Keyring): HistorySearch {
-  async function withNames(rows: Knex.QueryBuilder): Promise<HistoryRow[]> {
-    return rows
-      .leftJoin('lpus as l', 'l.id', 'h.lpu_id')
-      .leftJoin('lpus as d', 'd.guid', 'h.doctor_lpu_guid')
-      .select<HistoryRow[]>('h.*', 'l.name as lpu_name', 'l.mcod as lpu_mcod', 'd.name as doctor_lpu_name');
+const idsOf = async (query: Knex.QueryBuilder): Promise<number[]> => ((await query) as Position[]).map((row) => row.id);
+
+export function createHistorySearch(db: Knex, keyring: Keyring, limits = LIMITS): HistorySearch {
+  /** Resolves to `undefined` if that takes too long. */
+  async function idsInOrder(conditions: Conditions, slice: Slice): Promise<number[] | undefined> {
+    if (limits.inOrderMs === 0) return undefined;
+    try {
+      return await db.transaction(async (trx) => {
+        await trx.raw(`set local statement_timeout = ${limits.inOrderMs}`);
+        return idsOf(firstMatches(trx, conditions, slice));
+      });
+    } catch (error) {
+      if (errorCode(error) === QUERY_CANCELED) return undefined;
+      throw error;
+    }
   }
 
-  /** Takes a slice from each alternative of the first choice and merges them, which an `OR` would not do in order. */
-  async function read({ choices, restrict }: Conditions, { order, past, limit }: Slice): Promise<HistoryRow[]> {
-    const [first, ...others] = choices;
-    if (choices.some((choice) => choice.length === 0)) return [];
-    const beyond = order === 'asc' ? '>' : '<';
-    const inOrder = `at ${order}, id ${order}`;
+  async function read(scope: Scope, conditions: Conditions, slice: Slice, withinMs = Infinity): Promise<SearchResult> {
+    const deadline = performance.now() + withinMs;
+    if (conditions.groups.some((group) => group.every(([, values]) => values.length === 0))) return { rows: [] };
+    const quick = await idsInOrder(conditions, slice);
+    if (quick) return { rows: await readRows(db, scope, quick, slice.order) };
 
-    function positions(equality?: Equality): Knex.QueryBuilder {
-      const query = db('issuance_history').select('at', 'id').modify(restrict).orderByRaw(inOrder).limit(limit);
-      if (equality) query.where(...equality);
-      for (const choice of others) query.where((any) => choice.forEach((one) => void any.orWhere(...one)));
-      if (past) query.whereRaw(`at ${beyond}= :at and (at <> :at or id ${beyond} :id)`, { at: past.at, id: past.id });
-      return query;
-    }
-
-    const merged = db.union(first?.map(positions) ?? [positions()], true).as('merged');
-    const ids = db.from(merged).select('id').orderByRaw(inOrder).limit(limit);
-    return withNames(
-      db('issuance_history as h').whereRaw('h.id = any(array(?))', [ids]).orderByRaw(`h.at ${order}, h.id ${order}`),
-    );
+    const ids: number[] = [];
+    let { past } = slice;
+    do {
+      const rest = { order: slice.order, past, limit: slice.limit - ids.length };
+      past = await endOfStretch(db, conditions, rest, limits.stretchRows);
+      ids.push(...(await idsOf(matchesUpTo(db, conditions, rest, past))));
+    } while (past && ids.length < slice.limit && performance.now() < deadline);
+    return {
+      rows: await readRows(db, scope, ids, slice.order),
+      stoppedAt: ids.length < slice.limit ? past : undefined,
+    };
   }
 
   return {
-    find: async (filter, slice) => read(await conditionsOf(db, keyring, filter), slice),
+    async search(scope, filter, slice) {
+      return read(scope, await conditionsOf(db, keyring, scope, filter), slice, limits.searchMs);
+    },
 
-    async *all(filter) {
+    async find(scope, filter, slice) {
+      return (await read(scope, await conditionsOf(db, keyring, scope, filter), slice)).rows;
+    },
+
+    async *all(scope, filter) {
       const now = new Date(Date.now() + 1);
       const until = filter.until && filter.until < now ? filter.until : now;
-      const conditions = await conditionsOf(db, keyring, { ...filter, until });
+      const conditions = await conditionsOf(db, keyring, scope, { ...filter, until });
       let rows: HistoryRow[] = [];
       do {
-        rows = await read(conditions, { order: 'asc', past: rows.at(-1), limit: EXPORT_CHUNK });
+        ({ rows } = await read(scope, conditions, { order: 'asc', past: rows.at(-1), limit: EXPORT_CHUNK }));
         yield* inSmallBatches(rows);
       } while (rows.length === EXPORT_CHUNK);
     },
 
-    get: async (id) => (await withNames(db('issuance_history as h').where('h.id', id)))[0],
+    get: async (scope, id) => (await readRows(db, scope, [id]))[0],
   };
 }

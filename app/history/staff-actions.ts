@@ -36,6 +36,8 @@ export const STAFF_ACTIONS = [
   'history.export',
   'history.verify',
   'history.retention',
+  'history.logins',
+  'history.access_report',
   'import.apply',
   'import.view',
   'import.rejections',
@@ -51,6 +53,8 @@ export interface Actor {
   source: 'console' | 'cli' | 'api' | 'service';
   name: string;
   address?: string;
+  /** The ЛПУ to which the actor is limited. Their entries that name no ЛПУ, such as sign-ins, concern these. */
+  lpuIds?: readonly number[];
 }
 
 export const THE_SERVICE: Actor = { source: 'service', name: 'lpu-auth' };
@@ -67,8 +71,8 @@ export interface StaffEvent {
   /** `cards` is for the GUIDs of the cards that a page showed. A patient's access report finds the entry by them. */
   facts?: Record<string, Value | undefined>;
   /**
-   * The ЛПУ that it concerns, which decides whether an auditor who is limited to some hosts sees it. Without them an
-   * entry concerns the ЛПУ of the card or ЛПУ that is its subject, or else the whole region.
+   * The ЛПУ that it concerns, which decides whether an auditor who is limited to some hosts sees it. Without them
+   * they are taken from the subject and `facts.cards`, or else from the actor.
    */
   lpuIds?: readonly number[];
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect } from 'chai';
 import jwt from 'jsonwebtoken';
+import { WHOLE_REGION } from '../../app/access/scope';
 import { parseCheckpoint } from '../../app/history/chain/checkpoint';
 import { MIGRATIONS } from '../../db/migrations';
 import released from '../fixtures/database-1.json';
@@ -27,7 +28,7 @@ describe('what the first release stored', () => {
     await succeed(['restore', fixture('database-1.gz')], env);
     const service = await startService(env);
     expect(await findingsOf(service, parseCheckpoint(released.checkpoint))).to.eql([]);
-    const byNumber = await service.history.find({ number: SEMYONOV.n_pol }, { order: 'asc', limit: 10 });
+    const byNumber = await service.history.find(WHOLE_REGION, { number: SEMYONOV.n_pol }, { order: 'asc', limit: 10 });
     expect(byNumber.map(({ login, reason }) => [login, reason])).to.eql([
       ['Врач', null],
       ['', 'not_found'],

@@ -1,3 +1,4 @@
+import { WHOLE_REGION } from '../../app/access/scope';
 import { readConfig } from '../../app/config';
 import { open, serve } from '../../app/lifecycle';
 import { createLogger } from '../../app/logging/logger';
@@ -24,7 +25,7 @@ export async function startService(settings = {}, template?) {
     ...clientOf(serving.url),
     ...{ services, env, logs, stop },
     sql: (text, values?) => sql(env.DATABASE_URL, text, values),
-    lastRow: async () => (await services.history.find({}, { order: 'desc', limit: 1 }))[0],
+    lastRow: async () => (await services.history.find(WHOLE_REGION, {}, { order: 'desc', limit: 1 }))[0],
 
     /** Registers an application, and returns it with a secret. */
     async application(chosen = {}) {

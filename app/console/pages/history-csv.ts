@@ -4,12 +4,13 @@ import { asCsv, EXPORT_FIELDS, exportRecord, type ExportRecord } from '../../his
 import type { Services } from '../../services';
 import { sendCsv } from '../page';
 import { linkHere } from '../urls';
-import { readHistoryFilter } from './history-filter';
+import { readHistoryFilter, scopeOf } from './history-filter';
 
-export function historyCsvRoutes({ clock, history, lpus, staffLog }: Services): Router {
+export function historyCsvRoutes(services: Services): Router {
+  const { clock, history, lpus, staffLog } = services;
   return Router().get('/', async (request, response) => {
     const { t, actor } = response.locals;
-    const search = await readHistoryFilter(response, clock, await lpus.load());
+    const search = await readHistoryFilter(response, services, await lpus.load());
     if (!search) {
       // The search page shows what is wrong beside its field.
       response.redirect(linkHere(request, {}, '/admin/history'));
@@ -21,13 +22,14 @@ export function historyCsvRoutes({ clock, history, lpus, staffLog }: Services): 
       outcome: t(`outcome.${row.outcome}`),
       reason: row.reason && t.orElse(`reason.${row.reason}`, row.reason),
       method: row.method && t.orElse(`method.${row.method}`, row.method),
+      freshness: row.freshness && t.orElse(`freshness.${row.freshness}`, row.freshness),
     });
     const header = EXPORT_FIELDS.map((field) => t(`history.${field}`));
     await staffLog.note(actor, { action: 'history.export', facts: search.facts });
     await sendCsv(
       response,
       `history-${clock.dayOf(new Date())}.csv`,
-      asCsv(history.all(search.filter), header, inWords),
+      asCsv(history.all(scopeOf(response), search.filter), header, inWords),
     );
   });
 }

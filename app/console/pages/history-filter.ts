@@ -1,15 +1,16 @@
 import type { Response } from 'express';
+import { WHOLE_REGION, type Scope } from '../../access/scope';
 import { METHODS } from '../../applications/application';
 import { OUTCOMES } from '../../history/entry';
-import type { HistoryFilter } from '../../history/filter';
+import type { HistoryFilter, PatientGuids } from '../../history/filter';
 import type { StaffEvent } from '../../history/staff-actions';
 import { parseDay, type Day } from '../../identifiers/date';
 import { parseGuid, parseUserGuid, type Guid } from '../../identifiers/guid';
 import { mask } from '../../identifiers/text';
 import type { Lpu, LpuIndex } from '../../registry/lpu';
-import type { Clock } from '../../time/clock';
+import type { Services } from '../../services';
 import { REASONS } from '../../tokens/refusals';
-import { ipAddress, knownLpu, NOT_LISTED, optional, parsed, ROW_IDS } from '../fields';
+import { checkbox, ipAddress, knownLpu, NOT_LISTED, optional, parsed, ROW_IDS } from '../fields';
 import { readFilters } from '../form';
 
 export const HISTORY_CHOICES = { outcomes: OUTCOMES, reasons: REASONS, methods: METHODS };
@@ -18,22 +19,37 @@ export const DAYS = [parsed(optional('from'), parseDay), parsed(optional('to'), 
 export type Days = Partial<Record<'from' | 'to', Day>>;
 
 type Filters = Days &
-  Pick<HistoryFilter, 'outcome' | 'reason' | 'method' | 'patient' | 'doctor' | 'address' | 'number'> & {
+  Pick<HistoryFilter, 'outcome' | 'reason' | 'method' | 'doctor' | 'address' | 'number'> & {
     login?: string;
+    /** `login` is the whole login, and not its start. */
+    whole: boolean;
+    patient?: Guid;
     application?: number;
     lpu?: Lpu;
     jti?: Guid;
   };
 
+export const scopeOf = (_response: Response): Scope => WHOLE_REGION;
+
+/** A card's GUID finds that card's rows, and a person's all of theirs. It is looked for even if it is no longer known. */
+async function guidsToFind({ history }: Services, scope: Scope, guid: Guid): Promise<PatientGuids> {
+  const { cards, people } = await history.identitiesOf(scope, guid);
+  if (cards.includes(guid)) return { cards: [guid], people: [] };
+  // A limited reader must not learn that a refusal in their host concerned a patient of another.
+  if (scope.lpuIds && cards.length === 0) return { cards: [], people: [] };
+  return { cards: [guid], people: [guid, ...people.filter((other) => other !== guid)] };
+}
+
 /** The filter in the URL, and the same as the staff log may hold it. */
 export async function readHistoryFilter(
   response: Response,
-  clock: Clock,
+  services: Services,
   lpus: LpuIndex,
 ): Promise<{ filter: HistoryFilter; facts: StaffEvent['facts'] } | undefined> {
   const form = await readFilters<Filters>(response, [
     ...DAYS,
     optional('login'),
+    checkbox('whole'),
     optional('outcome').isIn(OUTCOMES).withMessage(NOT_LISTED),
     optional('reason').isIn(REASONS).withMessage(NOT_LISTED),
     optional('application').isInt(ROW_IDS).withMessage(NOT_LISTED).toInt(),
@@ -46,16 +62,18 @@ export async function readHistoryFilter(
     parsed(optional('jti'), parseGuid),
   ]);
   if (!form) return undefined;
-  const { from, to, login, application, lpu, jti, ...rest } = form;
+  const { from, to, login, whole, patient, application, lpu, jti, ...rest } = form;
   return {
     filter: {
       ...rest,
-      ...clock.span({ from, to }),
-      loginPrefix: login,
+      ...services.clock.span({ from, to }),
+      login: whole ? login : undefined,
+      loginPrefix: whole ? undefined : login,
+      patient: patient && (await guidsToFind(services, scopeOf(response), patient)),
       applicationId: application,
       lpuId: lpu?.id,
       requestId: jti,
     },
-    facts: { ...form, lpu: lpu?.name, number: form.number && mask(form.number) },
+    facts: { ...form, whole: undefined, lpu: lpu?.name, number: form.number && mask(form.number) },
   };
 }

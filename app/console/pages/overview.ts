@@ -7,6 +7,7 @@ import { chartOf, type Bucket, type Chart } from '../chart';
 import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
 import { defineView } from '../view';
+import { scopeOf } from './history-filter';
 
 const PERIODS = ['1', '7', '30', '90'] as const;
 const HOUR_MS = 3_600_000;
@@ -46,15 +47,15 @@ const renderOverview = defineView<{
   busiest: (Counts & { id: number | null; name: string | undefined })[];
   risks: { id: number; name: string; risk: Risk }[];
   demo: boolean;
+  limited: boolean;
 }>('overview/index');
 
 export function overviewRoutes({ applications, clock, config, history, isDemo }: Services): Router {
   return Router().get('/', async (_request, response) => {
     const { days = '30' } = (await readFilters<{ days?: string }>(response, FILTERS)) ?? {};
     const since = clock.startOf(clock.dayOf(new Date()), 1 - Number(days));
-    const { statistics } = history;
-    const hours = await statistics.byHour(since);
-    const reasons = await statistics.byReason(since);
+    const scope = scopeOf(response);
+    const { byHour: hours, byReason: reasons, byApplication } = await history.statistics(scope, since);
     const all = await applications.list();
     const sum = (key: keyof Counts): number => hours.reduce((total, hour) => total + hour[key], 0);
     const failed = reasons.find(({ reason }) => reason === 'unavailable')?.count ?? 0;
@@ -65,12 +66,13 @@ export function overviewRoutes({ applications, clock, config, history, isDemo }:
       totals: { issued: sum('issued'), refused: sum('refused') - failed, failed },
       chart: chartOf(bucketsOf(clock, since, Number(days), hours)),
       reasons: reasons.slice(0, LISTED),
-      busiest: (await statistics.byApplication(since))
+      busiest: byApplication
         .slice(0, LISTED)
         .map((counts) => ({ ...counts, name: all.find(({ id }) => id === counts.id)?.name })),
       risks: all.flatMap((one) =>
         risksOf(one, config.throttle.perIdentifier).map((risk) => ({ id: one.id, name: one.name, risk })),
       ),
+      limited: scope.lpuIds !== undefined,
       demo: await isDemo(),
     });
   });

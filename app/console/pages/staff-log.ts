@@ -1,6 +1,8 @@
 import { Router } from 'express';
 import { STAFF_ACTIONS, type StaffAction, type Value } from '../../history/staff-actions';
 import type { StaffLogRow } from '../../history/staff-log';
+import { parseGuid } from '../../identifiers/guid';
+import { valid } from '../../identifiers/parsed';
 import { message, type Translate } from '../../messages';
 import type { LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
@@ -8,7 +10,7 @@ import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
 import { keysetPage, NO_ROWS, type Paged } from '../paging';
 import { defineView } from '../view';
-import { DAYS, type Days } from './history-filter';
+import { DAYS, scopeOf, type Days } from './history-filter';
 
 const POSITIONS = { min: 1, max: Number.MAX_SAFE_INTEGER };
 const FILTERS = [
@@ -55,6 +57,7 @@ const CODED: Partial<Record<string, string>> = {
 function inWords(t: Translate, lpus: LpuIndex, field: string, value: Value): string {
   if (typeof value === 'boolean') return t(value ? 'yes' : 'no');
   if (value === null) return field === 'closed_by' ? t('status.open') : '—';
+  if (field === 'cards' && typeof value === 'object') return String(value.length);
   if (typeof value === 'object') return value.map((one) => inWords(t, lpus, field, one)).join(', ') || '—';
   if (field === 'lpu_id') return lpus.byId(Number(value))?.name ?? String(value);
   return t.orElse(`${CODED[field] ?? ''}.${value}`, String(value));
@@ -80,12 +83,19 @@ export function staffLogRoutes({ clock, lpus, staffLog }: Services): Router {
   return Router().get('/', async (request, response) => {
     const form = await readFilters<Filters>(response, FILTERS);
     const { actor, action, subject } = form ?? {};
-    const filter = { ...clock.span(form ?? {}), actorPrefix: actor, actions: action && [action], subject };
+    const card = valid(parseGuid(subject ?? ''));
+    const filter = {
+      ...clock.span(form ?? {}),
+      actorPrefix: actor,
+      actions: action && [action],
+      // A card's GUID also finds the searches that showed it.
+      ...(card ? { patient: { cards: [card], people: [] } } : { subject }),
+    };
     const page = form
       ? await keysetPage(
           request,
           form,
-          (slice) => staffLog.find(filter, slice),
+          (slice) => staffLog.find(scopeOf(response), filter, slice),
           (row) => row.id,
         )
       : NO_ROWS;

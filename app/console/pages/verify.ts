@@ -9,11 +9,36 @@ import { single } from '../fields';
 import { orShowErrors, readForm } from '../form';
 import type { Page } from '../page';
 import { defineView } from '../view';
+import { scopeOf } from './history-filter';
+
+interface Verdict {
+  findingCount: number;
+  checkpointExpired: boolean;
+  /** The whole region's figures and rows, which a reader who is limited to some hosts does not get. */
+  details: (Pick<Verification, 'rows' | 'unsealed'> & { findings: { log: string; text: Text }[] }) | undefined;
+}
 
 const renderVerify = defineView<{
-  result: (Omit<Verification, 'findings'> & { findings: { log: string; text: Text }[] }) | undefined;
-  retention: { days: number; last: { ran_at: Date; removed_rows: number } | undefined };
+  result: Verdict | undefined;
+  retention: {
+    days: number;
+    last: { ran_at: Date; removed_rows: number } | undefined;
+    overdueSince: Date | undefined;
+  };
+  limited: boolean;
 }>('history/verify');
+
+function verdictOf(
+  { rows, unsealed, findings, findingCount, checkpointExpired }: Verification,
+  limited: boolean,
+): Verdict {
+  const described = findings.map((finding) => ({ log: finding.log, text: describeFinding(finding) }));
+  return {
+    findingCount,
+    checkpointExpired,
+    details: limited ? undefined : { rows, unsealed, findings: described },
+  };
+}
 
 export function verifyRoutes({ clock, history, staffLog }: Services): Router {
   let running = false;
@@ -43,9 +68,16 @@ export function verifyRoutes({ clock, history, staffLog }: Services): Router {
 
   const verifyPage: Page = async (request, response) => {
     const result = request.method === 'POST' ? await orShowErrors(response, verify(response)) : undefined;
-    const retention = { days: history.retention.days, last: await history.retention.lastRun() };
-    const findings = result?.findings.map((finding) => ({ log: finding.log, text: describeFinding(finding) })) ?? [];
-    renderVerify(response, 'menu.verify', { result: result && { ...result, findings }, retention });
+    const limited = scopeOf(response).lpuIds !== undefined;
+    renderVerify(response, 'menu.verify', {
+      result: result && verdictOf(result, limited),
+      retention: {
+        days: history.retention.days,
+        last: limited ? undefined : await history.retention.lastRun(),
+        overdueSince: await history.retention.overdueSince(),
+      },
+      limited,
+    });
   };
 
   const saveCheckpoint: Page = async (_request, response) => {

@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import { LOGS, type Log } from '../logs';
 import { chainHead, type Link } from './seal';
@@ -17,13 +18,7 @@ export async function takeCheckpoint(db: Knex): Promise<string> {
 export function parseCheckpoint(text: string): Checkpoint {
   const [, historyNumber, historyMac = '', staffNumber, staffMac = ''] = FORMAT.exec(text.replace(/[\s\0]/g, '')) ?? [];
   if (historyNumber === undefined) {
-    throw new InputError(
-      {
-        ru: 'Это не контрольная точка: нужна вся строка от «lpu-auth-checkpoint-1» до «end»',
-        en: 'This is not a checkpoint: the whole line from "lpu-auth-checkpoint-1" to "end" is needed',
-      },
-      'checkpoint',
-    );
+    throw new InputError(message('verify.notCheckpoint'), 'checkpoint');
   }
   return {
     issuance_history: { number: Number(historyNumber), mac: historyMac },

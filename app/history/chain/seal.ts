@@ -1,8 +1,9 @@
 import type { Knex } from 'knex';
+import { advisoryLock } from '../../../db/sql';
 import type { Keyring } from '../../crypto/keyring';
 import type { Log } from '../logs';
 
-/** A link of a log's chain. It fixes which rows had committed, and what they held, after which other link. */
+/** A link of a log's chain. It names a set of committed rows, their digest, and the seal before it. */
 export interface Seal {
   log: Log;
   number: number;
@@ -15,7 +16,7 @@ export interface Seal {
   mac: string;
 }
 
-/** The service's own statement that the chain's start was removed by retention, up to this seal. */
+/** Signed by the service, to show that the seals up to this one were removed by retention and not by an intruder. */
 export interface RetentionMark {
   log: Log;
   seal_number: number;
@@ -44,7 +45,7 @@ export function markMac(keyring: Keyring, mark: Omit<RetentionMark, 'mac'>): str
 }
 
 export function readMark(db: Knex, log: Log): Promise<RetentionMark | undefined> {
-  return db<RetentionMark>('retention_marks').where({ log }).first();
+  return db('retention_marks').where({ log }).first();
 }
 
 /** What the oldest remaining seal must follow. */
@@ -53,8 +54,26 @@ export function chainStart(mark: RetentionMark | undefined): Link {
 }
 
 export async function chainHead(db: Knex, log: Log): Promise<Link> {
-  const newest = await db<Seal>('seals').where({ log }).orderBy('number', 'desc').first('number', 'mac');
+  const newest = await db('seals').where({ log }).orderBy('number', 'desc').first('number', 'mac');
   return newest ?? chainStart(await readMark(db, log));
+}
+
+/** Makes this transaction the only one, on any node, that may add a seal. */
+export async function lockChains(trx: Knex.Transaction): Promise<void> {
+  // A node that freezes while it holds the lock must not stop the others from sealing.
+  await trx.raw(`set local idle_in_transaction_session_timeout = '4s'`);
+  await advisoryLock(trx, 'seals');
+}
+
+/** Adds a seal at the head of its chain. The caller holds `lockChains`. */
+export async function appendSeal(
+  trx: Knex.Transaction,
+  keyring: Keyring,
+  contents: Pick<Seal, 'log' | 'ids' | 'digest' | 'newest_at'>,
+): Promise<void> {
+  const head = await chainHead(trx, contents.log);
+  const seal = { ...contents, number: head.number + 1, previous: head.mac };
+  await trx('seals').insert({ ...seal, mac: sealMac(keyring, seal) });
 }
 
 export function idsIn(multirange: string): number[] {

@@ -1,9 +1,9 @@
 import type { Knex } from 'knex';
-import { advisoryLock, selectOne } from '../../../db/sql';
+import { selectOne } from '../../../db/sql';
 import type { Keyring } from '../../crypto/keyring';
 import { LOGS, type Log } from '../logs';
 import { HOURLY_COUNTS } from '../statistics';
-import { chainHead, rowsAmong, sealMac, type Seal } from './seal';
+import { appendSeal, lockChains, rowsAmong, type Seal } from './seal';
 
 export interface Sealer {
   /** Seals what has committed so far. Any number of nodes may call it at once. */
@@ -41,13 +41,10 @@ async function addToHourlyCounts(trx: Knex.Transaction, ids: string): Promise<vo
 export function createSealer(db: Knex, keyring: Keyring): Sealer {
   /** Returns how many rows the new seal covers. */
   async function addSeal(trx: Knex.Transaction, log: Log): Promise<number> {
-    // A node that freezes while it holds the lock must not stop the others from sealing.
-    await trx.raw(`set local idle_in_transaction_session_timeout = '4s'`);
-    await advisoryLock(trx, 'seals');
+    await lockChains(trx);
     const { ids, rows } = await takeUnsealed(trx, log);
     if (ids === null) return 0;
 
-    const head = await chainHead(trx, log);
     const contents = await selectOne<Pick<Seal, 'digest' | 'newest_at'>>(
       trx,
       `select encode(sha256(convert_to(coalesce(string_agg(id || ':' || tag || ';', '' order by id), ''), 'UTF8')), 'hex') as digest,
@@ -55,8 +52,7 @@ export function createSealer(db: Knex, keyring: Keyring): Sealer {
        from ${rowsAmong(log, IDS)}`,
       { ids },
     );
-    const seal = { log, number: head.number + 1, ids, previous: head.mac, ...contents };
-    await trx('seals').insert({ ...seal, mac: sealMac(keyring, seal) });
+    await appendSeal(trx, keyring, { log, ids, ...contents });
     if (log === 'issuance_history') await addToHourlyCounts(trx, ids);
     return rows;
   }
@@ -64,7 +60,7 @@ export function createSealer(db: Knex, keyring: Keyring): Sealer {
   return {
     async seal(stopping) {
       for (const log of LOGS) {
-        let more = (await db('unsealed_rows').where({ log }).first<unknown>('id')) !== undefined;
+        let more = (await db('unsealed_rows').where({ log }).first('id')) !== undefined;
         while (more && !stopping?.aborted) more = (await db.transaction((trx) => addSeal(trx, log))) >= ROWS_PER_SEAL;
       }
     },

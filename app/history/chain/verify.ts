@@ -1,13 +1,12 @@
-import { createHash } from 'node:crypto';
 import type { Knex } from 'knex';
 import { inChunks, inSnapshot, select } from '../../../db/sql';
 import type { Keyring } from '../../crypto/keyring';
-import { inSmallBatches } from '../../concurrency/yielding';
-import { LOGS, UNIQUE_COLUMN, type Log, type TaggedRow } from '../logs';
+import { LOGS, UNIQUE_COLUMN, type Log } from '../logs';
 import { isGenuine } from '../tags';
 import type { Checkpoint } from './checkpoint';
 import type { Finding } from './findings';
 import { chainStart, idsIn, markMac, readMark, rowsAmong, sealMac, type Link, type Seal } from './seal';
+import { checkSealedRows, readSealedRows, type SealedRow } from './sealed-rows';
 
 export interface Verification {
   rows: Record<Log, number>;
@@ -16,12 +15,12 @@ export interface Verification {
   /** The first few hundred; `findingCount` counts them all. */
   findings: Finding[];
   findingCount: number;
+  /** Retention has removed every history row that the checkpoint covered, so it shows nothing about the history. */
+  checkpointExpired: boolean;
 }
 
-type StoredRow = TaggedRow<Log> & { id: number; tag: string };
-
-/** One log under examination. */
-interface Audit {
+/** What every step of checking one log needs. */
+interface LogCheck {
   trx: Knex.Transaction;
   keyring: Keyring;
   log: Log;
@@ -33,33 +32,17 @@ interface Audit {
 const MAX_FINDINGS = 500;
 const ROWS_PER_READ = 1000;
 
-/** Reads the rows of several seals at once, since a quiet service makes many seals of a row or two. */
-async function checkSealedRows({ trx, keyring, log, result, report }: Audit, seals: Seal[]): Promise<void> {
-  const sql = `select h.* from ${rowsAmong(log, '(select range_agg(ids) from unnest(cast(:ids as int8multirange[])) ids)')}`;
-  const found = await select<StoredRow>(trx, sql, { ids: seals.map((seal) => seal.ids) });
-  const rows = new Map(found.map((row) => [row.id, row]));
-  result.rows[log] += found.length;
-
-  for (const seal of seals) {
-    const findingsBefore = result.findingCount;
-    const digest = createHash('sha256');
-    for await (const ids of inSmallBatches(idsIn(seal.ids))) {
-      for (const id of ids) {
-        const row = rows.get(id);
-        if (!row) report('removed', id);
-        else if (!isGenuine(keyring, log, row)) report('forged', id);
-        else digest.update(`${id}:${row.tag};`);
-      }
-    }
-    if (result.findingCount === findingsBefore && digest.digest('hex') !== seal.digest)
-      report('reordered', seal.number);
-  }
+async function checkRowsOf({ trx, keyring, log, result, report }: LogCheck, seals: Seal[]): Promise<void> {
+  const rows = await readSealedRows(trx, log, seals);
+  result.rows[log] += rows.length;
+  for (const { kind, at } of await checkSealedRows(keyring, seals, rows)) report(kind, at);
 }
 
-async function checkChain(audit: Audit, checkpoint: Link | undefined): Promise<void> {
-  const { trx, keyring, log, report } = audit;
+async function checkChain(check: LogCheck, checkpoint: Link | undefined): Promise<void> {
+  const { trx, keyring, log, report } = check;
   const mark = await readMark(trx, log);
-  if (mark && mark.mac !== markMac(keyring, mark)) report('markForged', mark.seal_number);
+  const markIsForged = mark !== undefined && mark.mac !== markMac(keyring, mark);
+  if (markIsForged) report('markForged', mark.seal_number);
 
   const start = chainStart(mark);
   const isCheckpoint = (link: Link): boolean => link.number === checkpoint?.number && link.mac === checkpoint.mac;
@@ -70,7 +53,7 @@ async function checkChain(audit: Audit, checkpoint: Link | undefined): Promise<v
 
   for await (const seals of inChunks<Seal>(trx, `select * from seals where log = '${log}' order by number`)) {
     for (const seal of seals) {
-      audit.stopping?.throwIfAborted();
+      check.stopping?.throwIfAborted();
       if (seal.number !== previous.number + 1 || seal.previous !== previous.mac) report('chainBroken', seal.number);
       previous = seal;
       metCheckpoint ||= isCheckpoint(seal);
@@ -81,20 +64,22 @@ async function checkChain(audit: Audit, checkpoint: Link | undefined): Promise<v
       unread.push(seal);
       unreadRows += idsIn(seal.ids).length;
       if (unreadRows < ROWS_PER_READ) continue;
-      await checkSealedRows(audit, unread);
+      await checkRowsOf(check, unread);
       [unread, unreadRows] = [[], 0];
     }
   }
-  await checkSealedRows(audit, unread);
-  if (checkpoint && !metCheckpoint) report(checkpoint.number < start.number ? 'outlived' : 'cutOff', checkpoint.number);
+  await checkRowsOf(check, unread);
+  if (!checkpoint || metCheckpoint) return;
+  if (checkpoint.number < start.number && !markIsForged) check.result.checkpointExpired = true;
+  else report('cutOff', checkpoint.number);
 }
 
 /** A row outside every seal must be genuine and in the sealer's queue, and every row in that queue must exist. */
-async function checkUnsealedRows({ trx, keyring, log, result, report }: Audit): Promise<void> {
+async function checkUnsealedRows({ trx, keyring, log, result, report }: LogCheck): Promise<void> {
   const idsOf = (table: string): string => `(select coalesce(range_agg(ids), '{}') from ${table} where log = '${log}')`;
   const outside = `select h.*, h.id <@ ${idsOf('unsealed_rows')} as queued
     from ${rowsAmong(log, `'{(,)}'::int8multirange - ${idsOf('seals')}`)}`;
-  for await (const rows of inChunks<StoredRow & { queued: boolean }>(trx, outside, ROWS_PER_READ)) {
+  for await (const rows of inChunks<SealedRow & { queued: boolean }>(trx, outside, ROWS_PER_READ)) {
     result.rows[log] += rows.length;
     for (const row of rows) {
       if (!isGenuine(keyring, log, row)) report('forged', row.id);
@@ -110,7 +95,7 @@ async function checkUnsealedRows({ trx, keyring, log, result, report }: Audit): 
 }
 
 /** A unique index forbids copies, but a superuser can drop it. */
-async function checkForCopies({ trx, log, report }: Audit): Promise<void> {
+async function checkForCopies({ trx, log, report }: LogCheck): Promise<void> {
   const sql = `select max(id) as id from ${log} group by ${UNIQUE_COLUMN[log]} having count(*) > 1 limit ${MAX_FINDINGS}`;
   for (const { id } of await select<{ id: number }>(trx, sql)) report('copied', id);
 }
@@ -128,15 +113,16 @@ export function verifyLogs(
       unsealed: 0,
       findings: [],
       findingCount: 0,
+      checkpointExpired: false,
     };
     for (const log of LOGS) {
-      const report: Audit['report'] = (kind, at) => {
+      const report: LogCheck['report'] = (kind, at) => {
         if (++result.findingCount <= MAX_FINDINGS) result.findings.push({ log, kind, at });
       };
-      const audit = { trx, keyring, log, result, report, stopping };
-      await checkChain(audit, checkpoint?.[log]);
-      await checkUnsealedRows(audit);
-      await checkForCopies(audit);
+      const check = { trx, keyring, log, result, report, stopping };
+      await checkChain(check, checkpoint?.[log]);
+      await checkUnsealedRows(check);
+      await checkForCopies(check);
     }
     return result;
   });

@@ -13,6 +13,7 @@ export const HISTORY = {
   'history.loginPrefix': ['Логин или его начало', 'Login, or its start'],
   'history.number': ['Полис, СНИЛС или паспорт', 'Policy, SNILS or passport'],
   'history.patient': ['GUID карты или пациента', 'Card or person GUID'],
+  'history.wholeLogin': ['Логин целиком', 'Whole login'],
   'history.doctor': ['GUID врача', "Doctor's GUID"],
   'history.ofPatient': ['Все запросы пациента', "All the patient's requests"],
   'history.id': ['Номер записи', 'Row'],
@@ -109,4 +110,57 @@ export const HISTORY = {
   'retention.never': ['Очистка ещё не выполнялась.', 'It has not run yet.'],
 
   'verify.busy': ['Проверка уже идёт; повторите позже', 'A verification is already running; try again later'],
+  'verify.notCheckpoint': [
+    'Это не контрольная точка: нужна вся строка от «lpu-auth-checkpoint-1» до «end»',
+    'This is not a checkpoint: the whole line from "lpu-auth-checkpoint-1" to "end" is needed',
+  ],
+  'verify.checkpointExpired': [
+    'Записи истории, которые охватывала эта контрольная точка, уже удалены по сроку хранения. По ней проверен только журнал действий; для истории возьмите более позднюю.',
+    'Retention has since removed the history rows that this checkpoint covered. Only the staff log was checked against it; use a later one for the history.',
+  ],
+  'verify.limited': [
+    'Проверяется история всего региона. Какие записи затронуты, видит аудитор региона.',
+    'The whole region’s history is checked. A region-wide auditor can see which rows are concerned.',
+  ],
+  'retention.overdue': [
+    'Остались записи с истёкшим сроком, самая старая — от {time}. Причину назовёт команда lpu-auth history prune.',
+    'Expired rows remain, the oldest of {time}. The command lpu-auth history prune gives the cause.',
+  ],
+  'history.stopped': [
+    'Поиск дошёл до {time} и остановлен: эти фильтры редко совпадают. Продолжите его или задайте даты.',
+    'The search has reached {time} and paused, as these filters seldom hold together. Go on with it, or give dates.',
+  ],
+  'history.goOn': ['Искать дальше', 'Search further'],
+  'history.limited': [
+    'Показаны запросы к ЛПУ ваших хостов. Токены ЦОД видит только аудитор региона.',
+    'These are the requests for your hosts’ clinics. Only a region-wide auditor sees ЦОД tokens.',
+  ],
+
+  'finding.removed': ['запись {at} удалена', 'row {at} was removed'],
+  'finding.forged': [
+    'запись {at} изменена или вставлена: сервис её такой не писал',
+    'row {at} was edited or inserted: the service did not write it so',
+  ],
+  'finding.copied': ['запись {at} вставлена как копия другой', 'row {at} was inserted as a copy of another'],
+  'finding.stray': [
+    'запись {at} не входит ни в одну печать: она вставлена либо её печать удалена',
+    'row {at} belongs to no seal: it was inserted, or its seal was removed',
+  ],
+  'finding.reordered': [
+    'записи печати {at} переставлены или подменены',
+    'the rows of seal {at} were reordered or replaced',
+  ],
+  'finding.sealEdited': ['печать {at} изменена или подделана', 'seal {at} was edited or forged'],
+  'finding.chainBroken': [
+    'цепочка разорвана перед печатью {at}: предыдущие печати удалены',
+    'the chain is broken before seal {at}: earlier seals were removed',
+  ],
+  'finding.markForged': [
+    'отметка об удалении старых записей до печати {at} подделана',
+    'the retention mark at seal {at} was forged',
+  ],
+  'finding.cutOff': [
+    'печати {at} из контрольной точки нет в цепочке: конец журнала отрезан или переписан',
+    "the checkpoint's seal {at} is not in the chain: the tail was cut off or rewritten",
+  ],
 } as const;
