@@ -20,6 +20,8 @@ export function launch(command, args, env = {}, { input = '', ...options } = {})
   const ended = new Promise((resolve, reject) =>
     child.on('error', reject).on('close', (code, signal) => resolve({ code: code ?? signal, ...output })),
   );
+  // A grandchild that outlives the program would hold its pipes open, and the test would never end.
+  child.on('exit', () => setTimeout(() => child.stdio.forEach((pipe) => pipe?.destroy()), 10_000).unref());
   function stop(signal = 'SIGTERM') {
     child.kill(signal);
     return ended;
