@@ -12,6 +12,7 @@ import { requestLog } from './http/request-log';
 import { cutOffSlowBodies } from './http/slow-bodies';
 import type { Services } from './services';
 import { ANSWER_KINDS } from './tokens/answer-kinds';
+import { allowOrigins } from './tokens/cors';
 import { verifierRoutes } from './tokens/introspection/routes';
 import { TOKEN_PATH, tokenRoute } from './tokens/routes';
 
@@ -23,6 +24,7 @@ export function createApp(services: Services): Express {
 
   if (config.trustProxy === undefined) app.use(warnOfUntrustedProxy(logger));
   app.use(requestLog(logger), cutOffSlowBodies, apiHeaders);
+  if (config.corsOrigins.length > 0) app.all(TOKEN_PATH, allowOrigins(config.corsOrigins));
   app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics, config.timeZone));
   app.use(verifierRoutes(tokens.referenceData, tokens.statuses, logger));
   app.use(

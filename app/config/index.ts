@@ -1,6 +1,16 @@
 import { resolve } from 'node:path';
 import type { TrustedProxies } from '../http/proxies';
-import { base64, databaseUrl, oneOf, secret, settingsFrom, timeZone, trustedProxies, wholeNumber } from './settings';
+import {
+  base64,
+  databaseUrl,
+  oneOf,
+  origins,
+  secret,
+  settingsFrom,
+  timeZone,
+  trustedProxies,
+  wholeNumber,
+} from './settings';
 
 export interface Config {
   host: string;
@@ -13,6 +23,7 @@ export interface Config {
   jwtIssuer: string;
   timeZone: string;
   trustProxy: TrustedProxies | undefined;
+  corsOrigins: string[];
   throttle: { perIdentifier: number; perAddress: number };
   retentionDays: number;
   sessionIdleMinutes: number;
@@ -35,6 +46,7 @@ export function readConfig(env: NodeJS.ProcessEnv): Config {
     jwtIssuer: read('JWT_ISSUER', String) ?? 'lpu-auth',
     timeZone: read('TIME_ZONE', timeZone) ?? 'Europe/Moscow',
     trustProxy: read('TRUST_PROXY', trustedProxies),
+    corsOrigins: read('CORS_ORIGINS', origins) ?? [],
     throttle: {
       perIdentifier: read('THROTTLE_PER_IDENTIFIER', wholeNumber(0, 1e9)) ?? 10,
       perAddress: read('THROTTLE_PER_ADDRESS', wholeNumber(0, 1e9)) ?? 1000,

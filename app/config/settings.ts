@@ -77,3 +77,12 @@ export function trustedProxies(text: string): TrustedProxies {
   if (networks) return networks;
   throw new Error('must be a number of proxies, or their addresses and networks, such as loopback,10.0.0.0/8');
 }
+
+/** Origins as a browser sends them: in lower case, in Punycode and without a default port. */
+export function origins(text: string): string[] {
+  return (text.match(/[^\s,]+/g) ?? []).map((entry) => {
+    const url = /^https?:\/\/[^*]+$/i.test(entry) && URL.canParse(entry) ? new URL(entry) : undefined;
+    if (url && url.href === `${url.origin}/`) return url.origin;
+    throw new Error('must be origins separated by commas, such as https://portal.example, with no path and no *');
+  });
+}

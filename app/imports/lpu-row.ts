@@ -1,7 +1,7 @@
 import { parseGuid, type Guid } from '../identifiers/guid';
 import { parseMcod, type Mcod } from '../identifiers/mcod';
 import { valid } from '../identifiers/parsed';
-import type { Text } from '../messages/errors';
+import { message } from '../messages';
 import type { Remarks } from '../registry/card-checks';
 import { hostKey, parseLpuName, type Lpu, type LpuFields, type LpuIndex } from '../registry/lpu';
 import { doubtAbout, parseHostName } from '../registry/lpu-hosts';
@@ -15,29 +15,6 @@ export interface LpuRow extends Remarks {
   known: Lpu | undefined;
   /** A new ЛПУ may still lack its GUID. */
   fields: Omit<LpuFields, 'guid'> & { guid: Guid | undefined };
-}
-
-const NO_CODE = { ru: 'нужен GUID или МКОД', en: 'a GUID or a МКОД is needed' };
-const FORMER_MCOD = {
-  ru: 'это прежний МКОД этого ЛПУ; действующий код не изменён',
-  en: 'this is a former МКОД of this ЛПУ; its present code stays',
-};
-const HOST_DOUBTS = {
-  namesake: {
-    ru: 'есть другой хост с таким названием, но в другом регистре или с другими пробелами; они остаются разными',
-    en: 'another host has this name in another case or spacing; the two stay apart',
-  },
-  noName: {
-    ru: 'ЛПУ с этой отметкой уже составляют один хост и остаются в нём; чтобы разделить их, оставьте ячейку пустой',
-    en: 'the ЛПУ with this mark are already one host and stay so; to part them, leave the cell empty',
-  },
-};
-
-function takenFrom({ name }: Lpu): Text {
-  return {
-    ru: `это прежний МКОД ЛПУ «${name}»; оно перестанет отвечать по этому коду`,
-    en: `this is a former МКОД of "${name}", which will stop answering to it`,
-  };
 }
 
 function readMcod(
@@ -64,7 +41,7 @@ function readHost(cell: Cell, known: Lpu | undefined, lpus: LpuIndex, remarks: R
   const name = accept(parseHostName(lpus, known, textOf(cell)), 'host', remarks) ?? null;
   const host = name === null ? undefined : lpus.findHost(name);
   const doubt = host && doubtAbout(lpus, host);
-  if (doubt) remarks.warnings.push({ field: 'host', text: HOST_DOUBTS[doubt] });
+  if (doubt) remarks.warnings.push({ field: 'host', text: message(`host.doubt.${doubt}`) });
   return name;
 }
 
@@ -73,7 +50,8 @@ export function readLpuRow({ line, values, damage }: FileRecord<LpuField>, lpus:
   const remarks: Remarks = { problems: [...(damage ?? [])], warnings: [] };
   const guid = accept(parseGuid(textOf(values.guid)), 'guid', remarks);
   let mcod = readMcod(values.mcod, guid, lpus, find, remarks);
-  if (!guid && !mcod && remarks.problems.length === 0) remarks.problems.push({ field: 'mcod', text: NO_CODE });
+  if (!guid && !mcod && remarks.problems.length === 0)
+    remarks.problems.push({ field: 'mcod', text: message('lpu.noCode') });
 
   const holder = mcod && lpus.find(mcod);
   let known = guid ? lpus.byGuid(guid) : holder;
@@ -81,10 +59,10 @@ export function readLpuRow({ line, values, damage }: FileRecord<LpuField>, lpus:
     // Without a GUID, only the name tells an old list from a new ЛПУ that was given the code.
     if (!guid && (values.name === undefined || hostKey(textOf(values.name)) === hostKey(holder.name))) {
       mcod = holder.mcod ?? undefined;
-      remarks.warnings.push({ field: 'mcod', text: FORMER_MCOD });
+      remarks.warnings.push({ field: 'mcod', text: message('lpu.mcodIsFormer') });
     } else if (guid !== holder.guid) {
       if (!guid) known = undefined;
-      remarks.warnings.push({ field: 'mcod', text: takenFrom(holder) });
+      remarks.warnings.push({ field: 'mcod', text: message('lpu.mcodTakenFrom', { name: holder.name }) });
     }
   }
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { advisoryLock } from '../../db/sql';
 import type { Guid } from '../identifiers/guid';
+import { message } from '../messages';
 import type { LpuIndex } from '../registry/lpu';
 import { LPU_FIELDS, writeLpus } from '../registry/lpu-writes';
 import { loadLpus } from '../registry/lpus';
@@ -13,11 +14,6 @@ import { readLpuRow, type LpuRow } from './lpu-row';
 import type { Records } from './records';
 import { disagreesWith, EMPTY_SUMMARY, shouldApply, type ImportRun, type Summary } from './report';
 
-const MCOD_OF_ANOTHER = {
-  ru: 'этот МКОД принадлежит ЛПУ с другим GUID; если GUID изменился, исправьте его в консоли',
-  en: 'this МКОД belongs to an ЛПУ with another GUID; if the GUID has changed, correct it in the console',
-};
-
 /** Rejects rows that take another ЛПУ's МКОД, unless a good row of the same file gives that ЛПУ a new one. */
 function rejectTakenMcods(rows: LpuRow[], lpus: LpuIndex): void {
   const good = rows.filter((row) => row.problems.length === 0);
@@ -26,7 +22,7 @@ function rejectTakenMcods(rows: LpuRow[], lpus: LpuIndex): void {
     const holder = mcod && lpus.find(mcod);
     return holder && holder !== known && holder.mcod === mcod && !recoded.has(holder);
   });
-  for (const row of taking) row.problems.push({ field: 'mcod', text: MCOD_OF_ANOTHER });
+  for (const row of taking) row.problems.push({ field: 'mcod', text: message('lpu.mcodOfAnother') });
   // A rejected row no longer frees its old code.
   if (taking.length > 0) rejectTakenMcods(rows, lpus);
 }

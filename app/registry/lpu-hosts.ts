@@ -1,6 +1,7 @@
 import { meansNothing } from '../identifiers/empty';
 import { Malformed } from '../identifiers/parsed';
 import { checkText } from '../identifiers/text';
+import { message } from '../messages';
 import { hostKey, type Host, type Lpu, type LpuFields, type LpuIndex } from './lpu';
 
 /** An ЛПУ to add or change. `fields.host` has been through `parseHostName`. */
@@ -16,14 +17,9 @@ export interface Placement {
   changes: LpuChange[];
 }
 
-const SEVERAL_HOSTS = new Malformed({
-  ru: 'так называются несколько хостов, различаясь регистром или пробелами; напишите название в точности или переименуйте один из них',
-  en: 'several hosts have this name but for case or spaces; write it exactly, or rename one of them',
-});
-
 /**
  * The name of the host that `text` means for an ЛПУ, spelled as it is stored, or `null` for a host of its own.
- * Release 1.0 compared names exactly and took `-` for one. So an exact spelling comes first, and a file that made such
+ * The first release compared names exactly and took `-` for one. So an exact spelling comes first, and a file that made such
  * hosts neither joins nor parts them when it is imported again.
  */
 export function parseHostName(lpus: LpuIndex, lpu: Lpu | undefined, text: string): string | null | Malformed {
@@ -36,11 +32,13 @@ export function parseHostName(lpus: LpuIndex, lpu: Lpu | undefined, text: string
     named.find(({ id }) => id === lpu?.hostId) ??
     (named.length === 1 ? named[0] : undefined);
   if (host) return host.givenName;
-  return named.length > 1 ? SEVERAL_HOSTS : (checkText(name) ?? name);
+  return named.length > 1 ? new Malformed(message('host.several')) : (checkText(name) ?? name);
 }
 
-/** Why a host that release 1.0 made needs an administrator's look, if it does. */
-export function doubtAbout(lpus: LpuIndex, { givenName, lpus: members }: Host): 'noName' | 'namesake' | undefined {
+export type HostDoubt = 'noName' | 'namesake';
+
+/** Why a host that the first release made needs an administrator's look, if it does. */
+export function doubtAbout(lpus: LpuIndex, { givenName, lpus: members }: Host): HostDoubt | undefined {
   if (givenName === null || members.length === 0) return undefined;
   if (meansNothing(givenName)) return members.length > 1 ? 'noName' : undefined;
   return lpus.hostsNamed(givenName).filter((host) => host.lpus.length > 0).length > 1 ? 'namesake' : undefined;

@@ -2,6 +2,7 @@ import { GARBLED, looksGarbled } from '../identifiers/garbled';
 import { parseGuid, type Guid } from '../identifiers/guid';
 import { parseMcod, type Mcod } from '../identifiers/mcod';
 import { Malformed, valid } from '../identifiers/parsed';
+import { message } from '../messages';
 
 /** What an administrator or a file says of an ЛПУ. */
 export interface LpuFields {
@@ -46,7 +47,7 @@ export interface LpuIndex {
   byId(id: number): Lpu | undefined;
   /** By its name in any case and spacing, by any of its ЛПУ, or as `#id`. A name that fits two hosts finds neither. */
   findHost(text: string | undefined): Host | undefined;
-  /** Those given this name in any case and spacing. Only a database of release 1.0 can have several. */
+  /** Those given this name in any case and spacing. Only a database of the first release can have several. */
   hostsNamed(text: string): readonly Host[];
   hostById(id: number): Host | undefined;
 }
@@ -115,11 +116,8 @@ export function shareHost(one: Lpu, other: Lpu | undefined): boolean {
 
 /** Official names run longer than any other value that we store. */
 const MAX_NAME_LENGTH = 1000;
-const NO_NAME = new Malformed({ ru: 'название обязательно', en: 'a name is required' });
-const NAME_TOO_LONG = new Malformed({
-  ru: `название длиннее ${MAX_NAME_LENGTH} символов`,
-  en: `the name is longer than ${MAX_NAME_LENGTH} characters`,
-});
+const NO_NAME = new Malformed(message('lpu.noName'));
+const NAME_TOO_LONG = new Malformed(message('lpu.nameTooLong', { max: MAX_NAME_LENGTH }));
 
 export function parseLpuName(text: string): string | Malformed {
   const name = text.trim();

@@ -7,8 +7,9 @@ import { meansNothing } from '../identifiers/empty';
 import type { Guid } from '../identifiers/guid';
 import type { Mcod } from '../identifiers/mcod';
 import { Malformed } from '../identifiers/parsed';
+import { message } from '../messages';
 import { InputError } from '../messages/errors';
-import { indexLpus, type HostRow, type Lpu, type LpuFields, type LpuIndex } from './lpu';
+import { indexLpus, type Host, type HostRow, type Lpu, type LpuFields, type LpuIndex } from './lpu';
 import { parseHostName } from './lpu-hosts';
 import { changesAnything, writeLpus } from './lpu-writes';
 
@@ -31,19 +32,9 @@ export interface Lpus {
   /** Changes the ЛПУ with that id, or adds one. `fields.host` is a name as it was typed. */
   save(actor: Actor, id: number | undefined, fields: LpuFields, check?: Precondition<Lpu>): Promise<void>;
   /** The host keeps its ЛПУ, limits and source. */
-  renameHost(actor: Actor, id: number, name: string): Promise<void>;
+  renameHost(actor: Actor, id: number, name: string, check?: Precondition<Host>): Promise<void>;
   dropFormerMcod(actor: Actor, id: number, mcod: Mcod): Promise<void>;
 }
-
-const NO_SUCH_LPU = { ru: 'Такого ЛПУ нет', en: 'There is no such ЛПУ' };
-const NO_SUCH_HOST = { ru: 'Такого хоста нет', en: 'There is no such host' };
-const GUID_TAKEN = { ru: 'ЛПУ с таким GUID уже есть', en: 'An ЛПУ with this GUID already exists' };
-const MCOD_TAKEN = { ru: 'ЛПУ с таким МКОД уже есть', en: 'An ЛПУ with this МКОД already exists' };
-const NOT_A_NAME = { ru: 'Такое название означает, что хоста нет', en: 'This name means that there is no host' };
-const HOST_NAME_TAKEN = {
-  ru: 'Хост с таким названием уже есть. Чтобы объединить хосты, укажите его в каждом ЛПУ',
-  en: 'A host with this name already exists. To join the hosts, enter it for each ЛПУ',
-};
 
 /** One statement, so that the ЛПУ and their hosts are of the same moment. */
 const LPUS_AND_HOSTS = `
@@ -64,8 +55,8 @@ export async function loadLpus(db: Knex): Promise<LpuIndex> {
 }
 
 function explainDuplicate(error: unknown): never {
-  if (duplicateIn(error) === 'lpus_guid') throw new InputError(GUID_TAKEN, 'guid');
-  if (duplicateIn(error) === 'lpus_mcod') throw new InputError(MCOD_TAKEN, 'mcod');
+  if (duplicateIn(error) === 'lpus_guid') throw new InputError(message('lpu.guidTaken'), 'guid');
+  if (duplicateIn(error) === 'lpus_mcod') throw new InputError(message('lpu.mcodTaken'), 'mcod');
   throw error;
 }
 
@@ -96,7 +87,7 @@ export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
     save: (actor, id, typed, check) =>
       alter(actor, async (trx, lpus) => {
         const before = id === undefined ? undefined : lpus.byId(id);
-        if (id !== undefined && !before) throw new InputError(NO_SUCH_LPU);
+        if (id !== undefined && !before) throw new InputError(message('lpu.gone'));
         if (before) check?.(before);
         const host = parseHostName(lpus, before, typed.host ?? '');
         if (host instanceof Malformed) throw new InputError(host.text, 'host');
@@ -104,13 +95,15 @@ export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
         return changesAnything(change) ? writeLpus(trx, lpus, [change]) : [];
       }),
 
-    renameHost: (actor, id, name) =>
+    renameHost: (actor, id, name, check) =>
       alter(actor, async (trx, lpus) => {
         const host = lpus.hostById(id);
-        if (!host) throw new InputError(NO_SUCH_HOST);
+        if (!host) throw new InputError(message('host.gone'));
+        check?.(host);
         if (name === host.givenName) return [];
-        if (meansNothing(name)) throw new InputError(NOT_A_NAME, 'name');
-        if (lpus.hostsNamed(name).some((other) => other !== host)) throw new InputError(HOST_NAME_TAKEN, 'name');
+        if (meansNothing(name)) throw new InputError(message('host.notAName'), 'name');
+        if (lpus.hostsNamed(name).some((other) => other !== host))
+          throw new InputError(message('host.nameTaken'), 'name');
         await trx('hosts').where({ id }).update({ name });
         const changes = { host: { from: host.givenName, to: name } };
         const lpuIds = host.lpus.map((lpu) => lpu.id);

@@ -52,6 +52,7 @@ const CODED: Partial<Record<string, string>> = {
   reason: 'reason',
   status: 'status',
   closed_by: 'closedBy',
+  hosts: 'hostLimit',
 };
 
 function inWords(t: Translate, lpus: LpuIndex, field: string, value: Value): string {
