@@ -136,6 +136,16 @@ describe('every page of the console', () => {
     await inspect(screen.page, 'verified');
   });
 
+  it('so is a form whose record has changed since it was opened', async () => {
+    const screen = await admin();
+    await screen.page.goto('/admin/applications/4/edit');
+    await service.applications.change(TESTER, 4, { requiresSecret: true, methods: ['policy'], lifetimeSeconds: 300 });
+    await screen.page.fill('#lifetimeSeconds', '90');
+    await screen.press('Сохранить');
+    expect(await screen.text()).to.contain('запись изменили');
+    await inspect(screen.page, 'application-changed');
+  });
+
   it("so are an import's preview and progress", async () => {
     const screen = await admin();
     await screen.page.goto('/admin/imports');
