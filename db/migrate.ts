@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 
 import { MIGRATIONS } from './migrations';
+import { IS_OUR_SCHEMA } from './session';
 import { advisoryLock, isPermissionError, selectOne, serverMessage } from './sql';
 
 declare module 'knex/types/tables' {
@@ -13,12 +14,14 @@ interface Access {
   role: string;
   schema: string | null;
   mayCreate: boolean | null;
+  migrated: boolean;
   standby: boolean;
 }
 
 const ACCESS = `
   select quote_ident(current_user) as role, quote_ident(current_schema()) as schema,
-    has_schema_privilege(current_schema(), 'create') as "mayCreate", pg_is_in_recovery() as standby`;
+    has_schema_privilege(current_schema(), 'create') as "mayCreate", pg_is_in_recovery() as standby,
+    exists (select from pg_namespace where nspname = current_schema() and ${IS_OUR_SCHEMA}) as migrated`;
 
 export async function appliedMigrations(db: Knex): Promise<string[]> {
   // knex's `hasTable` does not see a table that the role has no right to, and we would then try to create it.
@@ -48,7 +51,7 @@ export async function changingSchema<Result>(
   db: Knex,
   work: (trx: Knex.Transaction) => Promise<Result>,
 ): Promise<Result> {
-  const { role, schema, mayCreate, standby } = await selectOne<Access>(db, ACCESS);
+  const { role, schema, mayCreate, migrated, standby } = await selectOne<Access>(db, ACCESS);
   if (standby) throw new Error('DATABASE_URL names a standby, which takes no writes; name the primary, or list both');
   if (schema === null) {
     throw new Error(`the role ${role} has no schema to use: none on its search_path exists and grants it USAGE`);
@@ -60,10 +63,11 @@ export async function changingSchema<Result>(
     });
   } catch (cause) {
     if (!isPermissionError(cause)) throw cause;
-    const problem = mayCreate
-      ? `may not use or change lpu-auth's tables (${serverMessage(cause)}); connect as their owner`
-      : `may not create tables in the schema ${schema} (${serverMessage(cause)}); ` +
-        `run "lpu-auth migrate" as a role that may, or GRANT CREATE ON SCHEMA ${schema} TO ${role}`;
+    const problem =
+      mayCreate || migrated
+        ? `may not use or change lpu-auth's tables (${serverMessage(cause)}); connect as their owner`
+        : `may not create tables in the schema ${schema} (${serverMessage(cause)}); ` +
+          `run "lpu-auth migrate" as a role that may, or GRANT CREATE ON SCHEMA ${schema} TO ${role}`;
     throw new Error(`the role ${role} ${problem}`, { cause });
   }
 }

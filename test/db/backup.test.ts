@@ -1,62 +1,152 @@
-import { readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { expect } from 'chai';
-import jwt from 'jsonwebtoken';
-import { perSuite } from '../support/cleanup';
-import { loadSample, newDatabase, sql } from '../support/database';
+import { Client } from 'pg';
+import { NOT_SAVED } from '../../app/backup/format';
+import { MIGRATIONS } from '../../db/migrations';
+import { ownRelations } from '../../db/tables';
+import { defer, perSuite } from '../support/cleanup';
+import { loadSample, newDatabase, sql, TESTER, withServices } from '../support/database';
 import { scratchFile, scratchFolder } from '../support/files';
-import { cli, startServer, succeed } from '../support/processes';
+import { asNewRole, withOptions } from '../support/roles';
 import { SEMYONOV } from '../support/sample';
+import { startService } from '../support/service';
+import { failureOf } from '../support/wait';
+import { findingsOf, recordRow } from '../support/history';
+import { backUp, contentsOf, entriesIn, fileOf, restore, tablesIn, withPool } from './backups';
 
-const exported = (env) => succeed(['history', 'export', '--format', 'jsonl'], env);
+const OUR_TABLES = `select tablename from pg_tables where schemaname = 'public' and tablename !~ '^knex'`;
+const tablesOf = async (env) => (await sql(env.DATABASE_URL, OUR_TABLES)).map(({ tablename }) => tablename);
 
-describe('backup and restore', () => {
-  let source, file, history, key, APP_SECRET;
+async function restored(file) {
+  const env = await newDatabase('template0');
+  await restore(env, file);
+  return env;
+}
+
+describe('a backup', () => {
+  let source, file;
   perSuite(async () => {
-    source = { DATA_DIR: scratchFolder() };
-    await loadSample(source);
-    const server = await startServer(source);
-    for (const login of ['врач', 'a\\tb "c"']) await server.token({ ...SEMYONOV, login });
-    [history, key] = [await exported(source), await succeed(['key', 'export'], source)];
-    file = join(scratchFolder(), 'backup.gz');
-    await succeed(['backup', file], source);
-    APP_SECRET = readFileSync(join(source.DATA_DIR, 'app-secret'), 'utf8').trim();
+    source = await newDatabase();
+    await withServices(source, ({ applications }) => applications.addSecret(TESTER, 1));
+    file = await backUp(source);
   });
 
-  async function expectWhole(env) {
-    expect(await exported(env)).to.equal(history);
-    const { body } = await (await startServer(env)).token(SEMYONOV);
-    expect(jwt.verify(body.token, key).iss).to.equal('lpu-auth');
-    expect(await succeed(['history', 'verify'], env)).to.contain('intact: 3 rows');
-  }
-
-  it('a backup taken while serving restores into a new DATA_DIR, with its keys and history', async () => {
-    const env = { DATA_DIR: scratchFolder() };
-    await succeed(['restore', file], env);
-    await expectWhole(env);
-    expect(statSync(file).mode & 0o777).to.equal(0o600);
+  it('brings back every row, foreign key and trigger, whatever the order of its tables', async () => {
+    const [manifest, ...rest] = entriesIn(file).slice(0, -1);
+    const tables = [];
+    for (const entry of rest) {
+      if (entry.table) tables.unshift([]);
+      tables[0].push(entry);
+    }
+    const env = await newDatabase('migrated');
+    await restore(env, fileOf([manifest, ...tables.flat(), { end: true }]));
+    expect(await contentsOf(env)).to.eql(await contentsOf(source));
+    const added = await withServices(env, ({ applications }) => applications.add(TESTER, { name: 'Next' }));
+    expect(added.id).to.equal(6);
   });
 
-  it('it is also the way to an external database, given the same APP_SECRET', async () => {
+  it('knows our tables after each migration, with no list to keep', async () => {
     const env = await newDatabase('template0');
-    expect((await cli(['restore', file], env)).stderr).to.contain('APP_SECRET is not the one');
-    await succeed(['restore', file], { ...env, APP_SECRET });
-    await expectWhole({ ...env, APP_SECRET });
+    await withPool(env, async (db) => {
+      for (const name of Object.keys(MIGRATIONS)) {
+        await db.migrate.up({ name });
+        const known = (await ownRelations(db)).filter(({ kind }) => kind === 'table');
+        expect(
+          known.map((table) => table.name),
+          name,
+        ).to.have.members(await tablesOf(env));
+      }
+    });
   });
 
-  it('refuses to overwrite data', async () => {
-    const { code, stderr } = await cli(['restore', file], { ...(await newDatabase()), APP_SECRET });
-    expect([code, stderr]).to.eql([
-      1,
-      'lpu-auth: the database holds data; restore into a new DATA_DIR or an empty database\n',
-    ]);
+  it("holds exactly our tables, beside a DBA's and another role's", async () => {
+    const admin = await newDatabase('template0');
+    await sql(admin.DATABASE_URL, 'create table made_before (id serial)');
+    const env = await asNewRole(admin, 'grant create on schema public to ROLE');
+    await loadSample(env);
+    await sql(
+      env.DATABASE_URL,
+      `create table notes (id serial, lpu_id integer references lpus); insert into notes values (default, 1);
+      alter table lpus add checked boolean default true`,
+    );
+    const saved = await backUp(env);
+    const copy = await newDatabase('template0');
+    expect(await restore(copy, saved)).to.eql(["Left out what is not lpu-auth's: lpus.checked."]);
+    expect([...tablesIn(saved), ...NOT_SAVED]).to.have.members(await tablesOf(copy));
+    expect((await contentsOf(copy)).applications).to.have.length(5);
   });
 
-  it('a cut-off or foreign file restores nothing', async () => {
-    const env = { ...(await newDatabase('template0')), APP_SECRET };
-    for (const content of [readFileSync(file).subarray(0, -4), readFileSync(file).subarray(0, 1500), 'text']) {
-      expect((await cli(['restore', scratchFile(content)], env)).stderr).to.contain('is not a whole lpu-auth backup');
-      expect(await sql(env.DATABASE_URL, `select from pg_tables where schemaname = 'public'`)).to.eql([]);
+  it('goes into and comes out of a mixed-case schema', async () => {
+    const env = withOptions(await newDatabase('template0'), 'options=-csearch_path=%22LpuAuth%22');
+    await sql(env.DATABASE_URL, 'create schema "LpuAuth"');
+    await restore(env, file);
+    expect(await contentsOf(await restored(await backUp(env)))).to.eql(await contentsOf(source));
+  });
+
+  it('is of one moment, though the service writes throughout', async () => {
+    const service = await startService();
+    let writing = true;
+    const writer = (async () => {
+      while (writing) await recordRow(service, new Date()).then(() => service.history.sealer.seal());
+    })();
+    await service.token(SEMYONOV);
+    const saved = await backUp(service.env).finally(() => (writing = false));
+    await writer;
+    const copy = await restored(saved);
+    expect(await withServices(copy, findingsOf)).to.eql([]);
+    const rows = async (env) => (await sql(env.DATABASE_URL, 'select from issuance_history')).length;
+    expect(await rows(copy)).to.be.within(1, (await rows(service.env)) - 1);
+  });
+
+  it('that fails names the cause, and leaves the previous file as it was', async () => {
+    const grants = `grant select on all tables in schema public to ROLE; grant select on all sequences in schema public to ROLE;
+      alter table applications enable row level security`;
+    const env = await asNewRole(await newDatabase('migrated'), grants);
+    const previous = scratchFile('the previous backup');
+    expect((await failureOf(backUp(env, previous))).message).to.contain(
+      'row-level security policy for table "applications"',
+    );
+    expect(readFileSync(previous, 'utf8')).to.equal('the previous backup');
+    expect(readdirSync(dirname(previous))).to.eql(['file']);
+    expect((await failureOf(backUp(env, scratchFolder()))).message).to.contain('is not a regular file');
+  });
+
+  it('with a row lost or changed, or a table lost, restores nothing and names the table', async () => {
+    const entries = entriesIn(file);
+    const at = entries.findIndex(({ table }) => table === 'application_secrets');
+    const { data } = entries[at + 1];
+    const env = await newDatabase('template0');
+    for (const [problem, changed] of Object.entries({
+      'application_secrets has 0 rows instead of 1': entries.toSpliced(at + 1, 1),
+      'application_secrets do not match their digest': entries.with(at + 1, { data: data.replace('1\t1\t', '1\t2\t') }),
+      'application_secrets is missing': entries.toSpliced(at, 2),
+      'it ends too soon': entries.slice(0, -1),
+    })) {
+      expect((await failureOf(restore(env, fileOf(changed)))).message).to.contain(problem);
+      expect(await tablesOf(env)).to.eql([]);
     }
   });
+
+  it('is not restored under a running server, whatever its connections are called', async () => {
+    const env = await newDatabase('migrated');
+    const service = await startService(withOptions(env, 'application_name=other'));
+    // Another role cannot see the server's statements, so only its lock gives it away.
+    const other = await asNewRole(service.env, 'grant select on all tables in schema public to ROLE');
+    expect((await failureOf(restore(other, file))).message).to.contain('a server is running');
+  });
+
+  for (const [how, statement] of Object.entries({
+    'by its name': `set application_name = 'lpu-auth directory'`,
+    'by its polling': 'select version from directory_version',
+  })) {
+    it(`is not restored under a server of the first release, known ${how}`, async () => {
+      const env = await newDatabase('migrated');
+      const client = new Client(env.DATABASE_URL);
+      await client.connect();
+      defer(() => client.end());
+      await client.query(statement);
+      expect((await failureOf(restore(env, file))).message).to.contain('a server is running');
+    });
+  }
 });
