@@ -72,6 +72,7 @@ export const HOSTS = {
     'ЛПУ, ограничения и источник остаются у хоста. Замените название и в файле со списком ЛПУ',
     'The host keeps its clinics, limits and source. Change the name in your file of clinics too',
   ],
+  'host.lpus': ['ЛПУ хоста', 'Its clinics'],
   'host.rename': ['Переименовать', 'Rename'],
   'host.empty': [
     'В хосте не осталось ЛПУ. Тем, кто им ограничен, он больше не даёт доступа ни к одному пациенту: укажите им другой хост.',
