@@ -30,8 +30,10 @@ function install() {
 const isCheckout = existsSync(join(ROOT, 'tsconfig.json'));
 // The server's workers inherit the preload, and must not rebuild under it.
 const isWorker = !isMainThread || process.send !== undefined;
+// `npm run dev` runs the sources, and has to start even while they have a type error.
+const installOnly = require.main === module && process.argv.includes('--install-only');
 
 if (isCheckout && !isWorker) {
   if (needsInstalling() && !install()) fail('installing');
-  if (!build()) fail('building');
+  if (!installOnly && !build()) fail('building');
 }

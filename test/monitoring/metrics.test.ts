@@ -1,4 +1,8 @@
 import { expect } from 'chai';
+import { Registry } from 'prom-client';
+import express from 'express';
+import supertest from 'supertest';
+import { metricsRoutes } from '../../app/monitoring/metrics-routes';
 import { REASONS } from '../../app/tokens/refusals';
 import { times } from '../support/client';
 import { SEMYONOV, WRONG_BIRTHDAY } from '../support/sample';
@@ -42,8 +46,21 @@ describe('metrics', () => {
     }
   });
 
+  it('are closed to another machine', async () => {
+    const app = express().use((request, _response, next) => {
+      Object.defineProperty(request.socket, 'remoteAddress', { value: '192.0.2.7' });
+      next();
+    });
+    await supertest(app.use(metricsRoutes({ registry: new Registry() }, undefined)))
+      .get('/metrics')
+      .expect(403);
+  });
+
   it('are closed to requests through a proxy, and with METRICS_TOKEN to all but its holder', async () => {
-    await (await startService()).http.get('/metrics').set('X-Forwarded-For', '127.0.0.1').expect(403);
+    const withoutToken = await startService();
+    for (const header of ['X-Forwarded-For', 'X-Forwarded-Proto', 'X-Real-IP', 'Forwarded']) {
+      await withoutToken.http.get('/metrics').set(header, '127.0.0.1').expect(403);
+    }
     const METRICS_TOKEN = 'sixteen characters';
     const { http } = await startService({ METRICS_TOKEN });
     await http.get('/metrics').expect(403);
