@@ -39,7 +39,11 @@ function explainDuplicate(error: unknown): never {
   throw error;
 }
 
-function event(action: StaffAction, { id, name }: Application, details: Partial<StaffEvent> = {}): StaffEvent {
+function applicationEvent(
+  action: StaffAction,
+  { id, name }: Application,
+  details: Partial<StaffEvent> = {},
+): StaffEvent {
   return { action, subject: `application:${id}`, subjectName: name, ...details };
 }
 
@@ -61,7 +65,7 @@ function withoutUndefined<Settings extends object>(settings: Settings): Settings
 }
 
 export function createApplications(db: Knex, staffLog: StaffLog): Applications {
-  /** Runs `work` on the locked application, and logs the event that it returns. */
+  /** Runs `work` while it holds the application's row, and logs the event that it returns. */
   async function alter(
     actor: Actor,
     id: number,
@@ -72,8 +76,8 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
         await trx('applications').where({ id }).forUpdate();
         const [application] = await selectApplications(trx).where({ id });
         if (!application) throw new InputError(message('application.gone'));
-        const done = await work(trx, application);
-        if (done) await staffLog.record(trx, actor, done);
+        const event = await work(trx, application);
+        if (event) await staffLog.record(trx, actor, event);
       })
       .catch(explainDuplicate);
   }
@@ -93,7 +97,11 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
           const settings = { ...DEFAULT_SETTINGS, guid: randomUUID() as Guid, ...withoutUndefined(chosen) };
           await trx('applications').insert(rowOf(settings));
           const added = theOnly(await selectApplications(trx).where({ guid: settings.guid }));
-          await staffLog.record(trx, actor, event('application.add', added, await difference(trx, undefined, added)));
+          await staffLog.record(
+            trx,
+            actor,
+            applicationEvent('application.add', added, await difference(trx, undefined, added)),
+          );
           return added;
         })
         .catch(explainDuplicate),
@@ -107,14 +115,14 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
         const details = await difference(trx, before, after);
         if (Object.keys(details.changes ?? {}).length === 0) return undefined;
         await trx('applications').where({ id }).update(rowOf(after));
-        return event('application.change', after, details);
+        return applicationEvent('application.change', after, details);
       }),
 
     remove: (actor, id) =>
       alter(actor, id, async (trx, application) => {
         if (application.isDefault) throw new InputError(message('application.defaultStays'));
         await trx('applications').where({ id }).delete();
-        return event('application.remove', application, await difference(trx, application, undefined));
+        return applicationEvent('application.remove', application, await difference(trx, application, undefined));
       }),
 
     async addSecret(actor, id) {
@@ -123,7 +131,9 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
         const older = application.secrets.slice(0, -1).map((one) => one.id);
         await trx('application_secrets').whereIn('id', older).delete();
         await trx('application_secrets').insert({ application_id: id, hash: hashSecret(secret) });
-        return event('application.secret_add', application, { facts: { removed: older.length || undefined } });
+        return applicationEvent('application.secret_add', application, {
+          facts: { removed: older.length || undefined },
+        });
       });
       return secret;
     },
@@ -131,14 +141,14 @@ export function createApplications(db: Knex, staffLog: StaffLog): Applications {
     removeSecret: (actor, id, secretId) =>
       alter(actor, id, async (trx, application) => {
         const removed = await trx('application_secrets').where({ id: secretId, application_id: id }).delete();
-        return removed > 0 ? event('application.secret_remove', application) : undefined;
+        return removed > 0 ? applicationEvent('application.secret_remove', application) : undefined;
       }),
 
     revokeTokens: (actor, id) =>
       alter(actor, id, async (trx, application) => {
         const newest = trx.raw('(select coalesce(max(id), 0) from issuance_history)');
         await trx('applications').where({ id }).update({ revoked_through: newest });
-        return event('application.revoke', application);
+        return applicationEvent('application.revoke', application);
       }),
   };
 }

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import type { Application, ApplicationSettings } from './application';
 
-const COLUMNS: Record<keyof ApplicationSettings, string> = {
+const COLUMNS = {
   name: 'name',
   guid: 'guid',
   enabled: 'enabled',
@@ -15,7 +15,24 @@ const COLUMNS: Record<keyof ApplicationSettings, string> = {
   updatesRegistry: 'updates_registry',
   identifierLimit: 'identifier_limit',
   addressLimit: 'address_limit',
-};
+} as const satisfies Record<keyof ApplicationSettings, string>;
+
+type SettingColumns = { [Name in keyof ApplicationSettings as (typeof COLUMNS)[Name]]: ApplicationSettings[Name] };
+
+interface ApplicationRow extends SettingColumns {
+  id: number;
+  name_key: string;
+  is_default: boolean;
+  /** Its tokens up to this row of the history are revoked. */
+  revoked_through: number;
+}
+
+declare module 'knex/types/tables' {
+  interface Tables {
+    applications: ApplicationRow;
+    application_secrets: { id: number; application_id: number; hash: string; created_at: Date };
+  }
+}
 
 export const SETTING_NAMES = Object.keys(COLUMNS) as (keyof ApplicationSettings)[];
 
@@ -33,7 +50,7 @@ export function selectApplications(db: Knex): Knex.QueryBuilder<Application, App
     .orderByRaw('is_default desc, name_key');
 }
 
-export function rowOf(settings: ApplicationSettings): Record<string, unknown> {
+export function rowOf(settings: ApplicationSettings): Partial<ApplicationRow> {
   return {
     ...Object.fromEntries(SETTING_NAMES.map((name) => [COLUMNS[name], settings[name]])),
     name_key: nameKey(settings.name),

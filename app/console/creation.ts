@@ -63,6 +63,7 @@ export function creation(submissions: FormSubmissions, page: Page, act: FormActi
     const key = keyOf(request, response);
     if (key === undefined) return withoutId(request, response, next);
     const url = await orShowErrors(response, actOnce(key, request, response));
-    return url === undefined ? page(request, response) : response.redirect(url);
+    if (url === undefined) return page(request, response);
+    response.redirect(url);
   };
 }

@@ -12,7 +12,12 @@ export type StoredValues = Record<string, StoredValue>;
 /** What a browser sends for a value, in one form for every kind of field. */
 function asSent(value: StoredValue): string[] {
   if (value === null || value === undefined || value === false) return [];
-  return [value].flat().map(String).filter(Boolean).sort();
+  // A browser sends a text area's line breaks as CRLF.
+  return [value]
+    .flat()
+    .map((one) => String(one).replaceAll('\r\n', '\n').trim())
+    .filter(Boolean)
+    .sort();
 }
 
 const same = (one: string[], other: string[]): boolean => JSON.stringify(one) === JSON.stringify(other);

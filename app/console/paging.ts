@@ -19,7 +19,7 @@ export const PAGE_NUMBER = optional('page')
   .withMessage(message('field.wholeNumber', PAGE_NUMBERS))
   .toInt();
 
-/** For lists that people narrow down and do not walk through. */
+/** Pages by offset, for lists that people filter rather than read to the end. */
 export async function numberedPage<Row>(
   request: Request,
   page = 1,

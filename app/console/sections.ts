@@ -52,7 +52,7 @@ export const SECTIONS: readonly Section[] = [
 const urlOf = ({ path }: Section): string => (path === '/' ? '/admin' : `/admin${path}`);
 const sectionsOf = (role: Role): Section[] => SECTIONS.filter(({ roles }) => roles.includes(role));
 
-const menu: RequestHandler = (_request, response, next) => {
+const navigation: RequestHandler = (_request, response, next) => {
   const { login, role } = response.locals.user;
   const open = sectionsOf(role);
   response.locals.navigation = {
@@ -65,6 +65,7 @@ const menu: RequestHandler = (_request, response, next) => {
   next();
 };
 
+/** The overview is mounted at `/`, so every other section's request passes through its guard first. */
 function guard(section: Section): RequestHandler {
   return (request, response, next) => {
     const { role } = response.locals.user;
@@ -83,7 +84,7 @@ function guard(section: Section): RequestHandler {
 }
 
 export function sectionRoutes(services: Services): Router {
-  const router = Router().use(menu);
+  const router = Router().use(navigation);
   for (const section of SECTIONS) router.use(section.path, guard(section), section.routes(services));
   return router;
 }

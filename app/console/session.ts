@@ -9,7 +9,7 @@ import type { User } from '../staff/user';
 import type { Users } from '../staff/users';
 import { redirect, type Notice } from './page';
 
-/** `password` is the stage of a user who still owes a one-time code. */
+/** `password` is the stage of a user who has still to give a one-time code. */
 type Stage = 'password' | 'complete';
 
 declare module 'express-serve-static-core' {
@@ -46,7 +46,7 @@ export function sessions({ config, keyring, sessions: { store } }: Services): Re
   });
 }
 
-/** Gives the session a new id, so that one planted or seen before gains nothing. */
+/** Gives the session a new id, so that an id which someone planted or saw before the sign-in is useless. */
 export async function beginSession(request: Request, user: User, stage: Stage): Promise<void> {
   const { session } = request;
   await promisify(session.regenerate.bind(session))();

@@ -21,7 +21,7 @@ export const readUpToFile: RequestHandler = async (request, response, next) => {
       const parser = busboy({ headers: request.headers, defParamCharset: 'utf8', limits });
       parser.on('field', (name, value) => fields.set(name, value));
       parser.on('file', (_field, content, { filename }) => {
-        // Whoever reads the file hears of an error; with no reader there is nobody to tell.
+        // A reader of the file gets its errors. This keeps one from ending the process if the file is never read.
         content.on('error', () => undefined);
         if (filename) response.locals.upload = { name: filename, content };
         resolve();

@@ -18,7 +18,7 @@ export type View<Model> = (response: Response, title: Title, model: Model) => vo
 
 function otherLanguageUrl({ req: request, locals }: Response): string {
   const lang = locals.language === 'ru' ? 'en' : 'ru';
-  // A form that is shown again has no address of its own to return to.
+  // The answer to a POST cannot be fetched again by a link, so the link leads to its section.
   return request.method === 'GET' ? linkHere(request, { lang }) : link(locals.sectionUrl ?? '/admin', { lang });
 }
 

@@ -28,7 +28,7 @@ export async function hashPassword(password: string): Promise<string> {
   return ['scrypt', COST.N, COST.r, COST.p, salt, (await derive(password, salt, COST)).toString('base64')].join('$');
 }
 
-/** With no hash it takes as long to say no, so that the time does not tell which logins exist. */
+/** An unknown login has no hash but takes as long to refuse, so that timing does not reveal which logins exist. */
 export async function passwordMatches(password: string, stored: string | undefined): Promise<boolean> {
   const [, N = COST.N, r = COST.r, p = COST.p, salt = '', hash] = stored?.split('$') ?? [];
   const derived = await derive(password, salt, { N: Number(N), r: Number(r), p: Number(p) });

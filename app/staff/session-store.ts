@@ -24,7 +24,7 @@ function createStore(db: Knex): session.Store {
     await db('staff_sessions')
       .where({ sid })
       .where('expire', '>=', db.fn.now())
-      .update({ sess: data, expire: data.cookie.expires ?? undefined });
+      .update({ sess: data, expire: new Date(Date.now() + (data.cookie.maxAge ?? 0)) });
   });
 
   /** The library saves by upsert, so a request still in flight would bring back a session that has been signed out. */
@@ -41,6 +41,7 @@ function createStore(db: Knex): session.Store {
 
   // The store needs only `query` of a pool, so it can share the console's.
   const pool = { query: (sql: string, values: unknown[]) => withClient(db, (client) => client.query(sql, values)) };
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- see above.
   return new Store({ pool: pool as Pool, tableName: 'staff_sessions', pruneSessionInterval: false });
 }
 

@@ -14,7 +14,7 @@ import type { User } from './user';
 import { userEvent } from './users';
 
 export interface SignIn {
-  /** Resolves to the user, who may still owe a one-time code. Each check throws an `InputError` if it fails. */
+  /** Resolves to the user, who may still have to give a one-time code. Each check throws an `InputError` if it fails. */
   checkPassword(login: string, password: string, address: string, field?: string): Promise<User>;
   checkCode(user: User, code: string, address: string): Promise<void>;
   /** Records that the user has passed every check. */
@@ -49,7 +49,7 @@ export function createSignIn(db: Knex, keyring: Keyring, staffLog: StaffLog): Si
     address,
   });
 
-  /** An attempt is charged first and refunded if it succeeds, so that parallel guesses gain nothing. */
+  /** An attempt is counted before it is checked and taken back if it succeeds, so parallel guesses stay within the limit. */
   async function attempt(
     login: string,
     user: User | undefined,

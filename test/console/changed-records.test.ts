@@ -124,6 +124,18 @@ describe('saving a form whose record has changed since it was opened', () => {
     expect(await service.users.get(id)).to.include({ enabled: false, role: 'auditor' });
   });
 
+  it('does not take the line breaks that a browser sends for an edit, which would undo a narrower limit', async () => {
+    const portal = await application();
+    const [first, second] = (await service.lpus.load()).hosts;
+    await portal.change({ hostIds: [first.id, second.id] });
+    const opened = await admin.open(portal.url);
+    await portal.change({ hostIds: [first.id] });
+    const { hosts } = opened.form('Save').values;
+    expect(hosts).to.contain('\n');
+    await (await opened.press('Save', { hosts: hosts.replace(/\r?\n/g, '\r\n') })).press('Save');
+    expect((await portal.stored()).hostIds).to.eql([first.id]);
+  });
+
   it("does not undo an ЛПУ's move to another host", async () => {
     const opened = await admin.open('/admin/lpus/1');
     await (await colleague.open('/admin/lpus/1')).press('Save', { host: 'moved' });

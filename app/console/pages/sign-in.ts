@@ -21,7 +21,7 @@ const renderLogin = defineView('sign-in/login');
 const renderCode = defineView('sign-in/code');
 const renderSetup = defineView<{ token: string }>('sign-in/setup');
 
-/** The pages that a stranger may open. */
+/** The pages that need no sign-in. */
 export function signInRoutes({ keyring, signIn, staffLog, users }: Services): Router {
   async function enter(request: Request, user: User): Promise<NextPage> {
     await signIn.complete(user, callerAddress(request));
