@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import { select } from '../../db/sql';
 import { WHOLE_REGION, type Scope } from './scope';
 
 /** The ids of the hosts to which a user or an application is limited, in ascending order, or `null` for no limit. */
@@ -16,6 +17,12 @@ export function scopeOf(limit: HostLimit, lpus: readonly { id: number; hostId: n
 export async function loadScope(db: Knex, limit: HostLimit): Promise<Scope> {
   if (limit === null) return WHOLE_REGION;
   return { lpuIds: await db('lpus').whereIn('host_id', limit).orderBy('id').pluck('id') };
+}
+
+/** The hosts to which any user or application is limited. */
+export async function hostsInLimits(db: Knex): Promise<Set<number>> {
+  const sql = 'select unnest(host_ids) as id from applications union select unnest(host_ids) from staff_users';
+  return new Set((await select<{ id: number }>(db, sql)).map(({ id }) => id));
 }
 
 type LoggedLimit = string | string[];

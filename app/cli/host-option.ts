@@ -10,7 +10,7 @@ export interface HostFlags {
 
 export function hostOption(): Option {
   const description = `limit to this host, given by its name or any of its ЛПУ; repeat for several; "${ALL_HOSTS}" lifts the limit`;
-  return new Option('--host <host>', description).argParser((text, earlier: string[] = []) => [...earlier, text]);
+  return new Option('--host <host>', description).argParser((text, earlier?: string[]) => [...(earlier ?? []), text]);
 }
 
 /** `undefined` without the flag, which leaves a limit as it is. */

@@ -14,7 +14,7 @@ const STRESS_MARKS = /[\u0300\u0301]/g;
 
 export function parseName(text: string | undefined): Name | undefined {
   if (text === undefined) return undefined;
-  if (/^[А-Яа-я]+$/.test(text)) return text.toUpperCase() as Name;
+  if (/^[А-Яа-яЁё]+$/.test(text)) return text.toUpperCase().replaceAll('Ё', 'Е') as Name;
   // «Null» is somebody's family name, but `<null>` is a database tool's.
   if (isNullWord(text) && /[^a-z\s]/i.test(text)) return undefined;
   const letters = squeeze(text.replace(APOSTROPHES, '')).normalize('NFD').replace(STRESS_MARKS, '').normalize('NFC');

@@ -11,7 +11,7 @@ const HAS_CONTROLS = new Malformed({
   en: 'the value holds control characters',
 });
 
-/** The limits that every value obeys, whatever it means. */
+/** Checks the length and the characters, which are limited for a value of any kind. */
 export function checkText(text: string): Malformed | undefined {
   if (text.length > MAX_VALUE_LENGTH && Array.from(text).length > MAX_VALUE_LENGTH) return TOO_LONG;
   return /[\p{Cc}\p{Cs}]/u.test(text) ? HAS_CONTROLS : undefined;

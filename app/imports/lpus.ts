@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { advisoryLock } from '../../db/sql';
+import { hostsInLimits } from '../access/host-limit';
 import type { Guid } from '../identifiers/guid';
 import { message } from '../messages';
-import type { LpuIndex } from '../registry/lpu';
+import type { Host, LpuIndex } from '../registry/lpu';
+import { hostsLeftEmpty } from '../registry/lpu-hosts';
 import { LPU_FIELDS, writeLpus } from '../registry/lpu-writes';
 import { loadLpus } from '../registry/lpus';
 import { lpuFinder } from './cell-values';
@@ -44,6 +46,14 @@ function withoutRepeats(rows: LpuRow[]): LpuRow[] {
   });
 }
 
+async function warnOfEmptiedHosts(trx: Knex.Transaction, rows: LpuRow[], emptied: Host[]): Promise<void> {
+  const limited = await hostsInLimits(trx);
+  for (const { id, name } of emptied.filter((host) => limited.has(host.id))) {
+    const row = rows.findLast(({ known }) => known?.hostId === id);
+    row?.warnings.push({ field: 'host', text: message('host.leftEmpty', { name }) });
+  }
+}
+
 /** A country has some thousands of ЛПУ, so they are simply held in memory. */
 export async function importLpus(trx: Knex.Transaction, records: Records<LpuField>, run: ImportRun): Promise<Summary> {
   const { listener, options, staffLog, actor } = run;
@@ -63,8 +73,13 @@ export async function importLpus(trx: Knex.Transaction, records: Records<LpuFiel
   rejectTakenMcods(rows, lpus);
   const rejected = rows.filter((row) => row.problems.length > 0);
   const good = rows.filter((row) => row.problems.length === 0);
-  const warned = good.filter((row) => row.warnings.length > 0);
   const writes = good.filter(({ known, fields }) => LPU_FIELDS.some((field) => known?.[field] !== fields[field]));
+  const changes = writes.map(({ known, fields }) => ({
+    before: known,
+    fields: { ...fields, guid: fields.guid ?? (randomUUID() as Guid) },
+  }));
+  await warnOfEmptiedHosts(trx, writes, hostsLeftEmpty(lpus, changes));
+  const warned = good.filter((row) => row.warnings.length > 0);
   for (const { line, warnings } of warned) listener.warned({ line, remarks: warnings });
   await listener.rejected(rejected.map(({ line, problems }) => ({ line, remarks: problems })));
 
@@ -81,10 +96,6 @@ export async function importLpus(trx: Knex.Transaction, records: Records<LpuFiel
   if (!shouldApply(summary, options)) return summary;
 
   listener.progress({ stage: 'writing', rows: all.length });
-  const changes = writes.map(({ known, fields }) => ({
-    before: known,
-    fields: { ...fields, guid: fields.guid ?? (randomUUID() as Guid) },
-  }));
   for (const event of await writeLpus(trx, lpus, changes)) await staffLog.record(trx, actor, event);
   return { ...summary, applied: true };
 }

@@ -77,3 +77,12 @@ export function placeInHosts(lpus: LpuIndex, changes: readonly LpuChange[]): Pla
     return isRenamed ? { ...placement, host: left } : placement;
   });
 }
+
+/** The hosts that these changes leave with no ЛПУ. */
+export function hostsLeftEmpty(lpus: LpuIndex, changes: readonly LpuChange[]): Host[] {
+  const kept = new Set(placeInHosts(lpus, changes).map(({ host }) => host));
+  const changed = new Set(changes.map(({ before }) => before));
+  return lpus.hosts.filter(
+    (host) => !kept.has(host) && host.lpus.length > 0 && host.lpus.every((lpu) => changed.has(lpu)),
+  );
+}

@@ -52,7 +52,7 @@ const PARSERS = {
 export type Parameter = keyof typeof PARSERS;
 export const PARAMETERS = Object.keys(PARSERS) as Parameter[];
 
-/** A malformed value is present. It is refused only if the request turns out to need it. */
+/** A malformed value counts as given, and is refused only if the request turns out to need it. */
 export type Parameters = { [Name in Parameter]?: ReturnType<(typeof PARSERS)[Name]> };
 
 const BY_LOWER_CASE = new Map<string, Parameter>([
@@ -68,7 +68,7 @@ export function malformed(name: string, problem: Malformed): Refusal {
   return invalid(`Параметр ${name}: ${problem.text.ru}.`);
 }
 
-/** `fault` is the first breach of the limits that hold for every known parameter, needed or not. */
+/** Does not throw. `fault` refuses the first known parameter, needed or not, that is too long, unprintable or repeated. */
 export function readParameters(
   pairs: Iterable<[string, string]>,
   zone: string,

@@ -35,7 +35,7 @@ const CATALOGUE = {
 export type Reason = keyof typeof CATALOGUE;
 export const REASONS = Object.keys(CATALOGUE) as Reason[];
 
-/** A value and not an exception: refusing is ordinary work, and needs no stack trace. */
+/** It is returned and not thrown, since refusals are frequent and need no stack trace. */
 export class Refusal {
   readonly body: ErrorBody;
 

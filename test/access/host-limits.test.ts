@@ -31,7 +31,8 @@ describe('an application that is limited to some hosts', () => {
   it('follows its host through a renaming, and gets nothing once the host has lost its ЛПУ', async () => {
     await importFile(service, 'mcod,name,host\n0500201,Больница,ЗРБ\n0500202,Амбулатория,ЗРБ', {}, 'lpus');
     expect(await statusesAt(HOSPITAL, '0500202', CLINIC)).to.eql([200, 200, 403]);
-    await importFile(service, 'mcod,name,host\n0500201,Больница,gp1\n0500202,Амбулатория,gp1', {}, 'lpus');
+    const { warnings } = await importFile(service, 'mcod,name,host\n0500201,А,gp1\n0500202,Б,gp1', {}, 'lpus');
+    expect(warnings.join()).to.contain('"ЗРБ" is left with no ЛПУ');
     expect(await statusesAt(HOSPITAL, '0500202', CLINIC)).to.eql([403, 403, 403]);
   });
 });

@@ -78,6 +78,10 @@ export const HOSTS = {
     'В хосте не осталось ЛПУ. Тем, кто им ограничен, он больше не даёт доступа ни к одному пациенту: укажите им другой хост.',
     'The host has no clinics left. It gives those who are limited to it no patients at all: give them another host.',
   ],
+  'host.leftEmpty': [
+    'в хосте «{name}» не останется ЛПУ; пользователи и приложения, ограниченные им, потеряют доступ к этим пациентам',
+    'the host "{name}" is left with no ЛПУ; the users and applications that are limited to it lose these patients',
+  ],
   'host.limited': ['Кто ограничен этим хостом', 'Who is limited to this host'],
   'host.noneLimited': ['Таких пользователей и приложений нет.', 'No user or application is.'],
   'hosts.doubtful': ['Проверьте названия этих хостов', 'Check the names of these hosts'],
