@@ -1,0 +1,118 @@
+import type { Day } from '../../identifiers/date';
+import type { Name } from '../../identifiers/name';
+import { isSoundNumber, isValidEnp, isValidSnils, type NumberKey } from './numbers';
+import { foldFirstName, isStandInBirthday, isStandInName } from './stand-ins';
+
+/** Whom a card is about, in normalised values. */
+export interface Identity {
+  birthday: Day;
+  family: Name | null;
+  name: Name | null;
+  patronymic: Name | null;
+  numbers: readonly NumberKey[];
+}
+
+/** What the rules need to know besides the cards. */
+export interface RuleContext {
+  /** As `YYYY-MM-DD`, in the service's time zone. */
+  today: string;
+  /** The numbers that stand on cards with more than ten birthdays. */
+  common: ReadonlySet<NumberKey>;
+}
+
+/** The sound values of an identity. Fillers and stand-ins are left out, so they neither link nor tell apart. */
+export interface Traits {
+  birthday: Day | undefined;
+  firstName: string | undefined;
+  family: Name | undefined;
+  patronymic: Name | undefined;
+  numbers: NumberKey[];
+  /** Of `numbers`, those that tell people apart. One with a wrong check digit can only link. */
+  snils: NumberKey[];
+  enp: NumberKey[];
+}
+
+export function traitsOf(identity: Identity, { today, common }: RuleContext): Traits {
+  const sound = (name: Name | null): Name | undefined => (name === null || isStandInName(name) ? undefined : name);
+  const name = sound(identity.name);
+  const numbers = identity.numbers.filter((number) => isSoundNumber(number, common));
+  return {
+    birthday: isStandInBirthday(identity.birthday, today) ? undefined : identity.birthday,
+    firstName: name && foldFirstName(name),
+    family: sound(identity.family),
+    patronymic: sound(identity.patronymic),
+    numbers,
+    snils: numbers.filter(isValidSnils),
+    enp: numbers.filter(isValidEnp),
+  };
+}
+
+/** Equal for two cards that no rule can tell apart. */
+export function traitsKey({ birthday, firstName, family, patronymic, numbers }: Traits): string {
+  return [birthday, firstName, family, patronymic, ...numbers].join(' ');
+}
+
+export function overlap<Item>(one: readonly Item[], other: readonly Item[]): boolean {
+  return one.some((item) => other.includes(item));
+}
+
+const unequal = (one?: string, other?: string): boolean => one !== undefined && other !== undefined && one !== other;
+const disjoint = (one: string[], other: string[]): boolean => one.length > 0 && other.length > 0 && !overlap(one, other);
+
+/** The five ways in which two cards can differ. Each counts only if both cards have a sound value. */
+const DIFFERS_IN = {
+  birthday: (one, other) => unequal(one.birthday, other.birthday),
+  firstName: (one, other) => unequal(one.firstName, other.firstName),
+  snils: (one, other) => disjoint(one.snils, other.snils),
+  enp: (one, other) => disjoint(one.enp, other.enp),
+  familyAndPatronymic: (one, other) => unequal(one.family, other.family) && unequal(one.patronymic, other.patronymic),
+} satisfies Record<string, (one: Traits, other: Traits) => boolean>;
+
+export type Difference = keyof typeof DIFFERS_IN;
+const DIFFERENCES = Object.keys(DIFFERS_IN) as Difference[];
+
+export function differences(one: Traits, other: Traits): Difference[] {
+  return DIFFERENCES.filter((way) => DIFFERS_IN[way](one, other));
+}
+
+export function conflict(one: Traits, other: Traits): boolean {
+  return differences(one, other).length >= 2;
+}
+
+/** The same sound birthday and first name, and no difference but the ЕНП, which a person may have had replaced. */
+export function alike(one: Traits, other: Traits): boolean {
+  return (
+    one.birthday !== undefined &&
+    one.birthday === other.birthday &&
+    one.firstName !== undefined &&
+    one.firstName === other.firstName &&
+    differences(one, other).every((way) => way === 'enp')
+  );
+}
+
+export function agree(one: Traits, other: Traits): boolean {
+  return alike(one, other) && overlap(one.numbers, other.numbers);
+}
+
+/** Comparing every pair is quadratic. No human has this many different cards, so more are never taken for one. */
+export const MOST_CARDS_COMPARED = 200;
+
+/** One card for each set of traits. */
+export function distinctByTraits<Card extends { traits: Traits }>(cards: readonly Card[]): readonly Card[] {
+  return cards.length <= 2 ? cards : [...new Map(cards.map((card) => [traitsKey(card.traits), card])).values()];
+}
+
+/** The first two of the cards that conflict, leaving out the pairs that are `excused`. */
+export function findConflict<Card extends { traits: Traits }>(
+  cards: readonly Card[],
+  excused: (one: Card, other: Card) => boolean = () => false,
+): [Card, Card] | undefined {
+  const distinct = distinctByTraits(cards);
+  const compared = distinct.slice(0, MOST_CARDS_COMPARED);
+  for (const [place, one] of compared.entries()) {
+    const other = compared.find((card, at) => at > place && conflict(one.traits, card.traits) && !excused(one, card));
+    if (other) return [one, other];
+  }
+  const [first, oneTooMany] = [distinct[0], distinct[MOST_CARDS_COMPARED]];
+  return first && oneTooMany && [first, oneTooMany];
+}

@@ -1,0 +1,78 @@
+import type { Guid } from '../../identifiers/guid';
+import { agree, conflict, differences, traitsOf, type Identity, type RuleContext, type Traits } from './compare';
+import { indexBy } from './sets';
+
+/** `split` is a "not the same" that also says who leaves: the cards on the right do not belong to the person. */
+export type DecisionKind = 'same' | 'not_same' | 'split';
+
+/** A card as the clerk saw it. */
+export interface DecidedCard {
+  guid: Guid;
+  side: 'left' | 'right';
+  /** `null` if it is not known what the clerk saw. */
+  identity: Identity | null;
+}
+
+export interface ClerkDecision {
+  id: number;
+  kind: DecisionKind;
+  cards: DecidedCard[];
+}
+
+export interface JudgedCard {
+  guid: Guid;
+  traits: Traits;
+}
+
+/** Answers what the clerks' standing decisions say about cards. */
+export interface Rulings {
+  /** The decisions that name the card. */
+  about(card: Guid): readonly ClerkDecision[];
+  /** A clerk has said that some card of one list is not the same person as some card of the other. */
+  separate(one: readonly { guid: Guid }[], other: readonly { guid: Guid }[]): boolean;
+  /** A clerk has said that the two cards are one person. */
+  unite(one: Guid, other: Guid): boolean;
+  /** A clerk has seen how the two cards differ, and has still said that they are one person. */
+  confirm(one: JudgedCard, other: JudgedCard): boolean;
+}
+
+export function sideOf(decision: ClerkDecision, card: Guid): DecidedCard['side'] | undefined {
+  return decision.cards.find(({ guid }) => guid === card)?.side;
+}
+
+/** The cards that a "not the same" or a split keeps away from this one. */
+export function opponentsOf(decision: ClerkDecision, card: Guid): Guid[] {
+  const side = decision.kind === 'same' ? undefined : sideOf(decision, card);
+  return side ? decision.cards.filter((other) => other.side !== side).map(({ guid }) => guid) : [];
+}
+
+export function rulingsOf(decisions: readonly ClerkDecision[], context: RuleContext): Rulings {
+  const byCard = indexBy(decisions, ({ cards }) => cards.map(({ guid }) => guid));
+  const about = (card: Guid): ClerkDecision[] => byCard.get(card) ?? [];
+  const merges = decisions.filter(({ kind }) => kind === 'same');
+
+  /** What the clerk saw of this card, unless it has since become someone else, or of a card that it agrees with. */
+  function seenAs(card: JudgedCard, decision: ClerkDecision): Traits[] {
+    return decision.cards.flatMap(({ guid, identity }) => {
+      const seen = identity && traitsOf(identity, context);
+      return seen && (guid === card.guid ? !conflict(card.traits, seen) : agree(card.traits, seen)) ? [seen] : [];
+    });
+  }
+
+  return {
+    about,
+    unite: (one, other) => about(one).some((decision) => decision.kind === 'same' && sideOf(decision, other)),
+    separate(one, other) {
+      const opponents = one.flatMap(({ guid }) => about(guid).flatMap((decision) => opponentsOf(decision, guid)));
+      return opponents.length > 0 && other.some(({ guid }) => opponents.includes(guid));
+    },
+    confirm(one, other) {
+      const ways = differences(one.traits, other.traits).filter((way) => way !== 'enp');
+      const wereSeen = (left: Traits, right: Traits): boolean =>
+        ways.every((way) => differences(left, right).includes(way));
+      return merges.some((decision) =>
+        seenAs(one, decision).some((left) => seenAs(other, decision).some((right) => wereSeen(left, right))),
+      );
+    },
+  };
+}

@@ -1,0 +1,129 @@
+import type { Guid } from '../../identifiers/guid';
+import { conflict, findConflict, traitsOf, type RuleContext } from './compare';
+import { rulingsOf, type ClerkDecision, type Rulings } from './decisions';
+import { disputesOver, groupIntoPeople } from './grouping';
+import { wasPresent, type ConflictState, type Member, type MemberCard } from './member';
+import { chooseGuid, inheritGuids, ownedBy, settleOwnership, type Claim, type Ownership } from './person-guids';
+import { doubtsAbout, type Doubt, type Person } from './review';
+import { groupBy, indexBy } from './sets';
+
+/** What is stored on a card about its person. */
+export interface Placement {
+  card: MemberCard;
+  person: Guid;
+  ownGuids: readonly Guid[];
+  conflict: ConflictState | null;
+  /** The other GUIDs that the card states or owns. A disputed one is not `usable`: it leads to nobody. */
+  aliases: { guid: Guid; usable: boolean }[];
+  /** The tokens issued so far may have gone to another human than the card's person now is. */
+  revokesTokens: boolean;
+}
+
+/** How many people a change makes out of several, divides, and newly puts in conflict. */
+export interface PeopleCounts {
+  joined: number;
+  parted: number;
+  conflicts: number;
+}
+
+export interface Regrouping extends PeopleCounts {
+  placements: Placement[];
+  doubts: Doubt[];
+}
+
+function memberOf(card: MemberCard, context: RuleContext): Member {
+  const traits = traitsOf(card, context);
+  const formerTraits = card.was ? traitsOf(card.was, context) : traits;
+  return { ...card, traits, formerTraits, rewritten: card.was !== null && conflict(formerTraits, traits) };
+}
+
+/** A card may state a GUID that we made up. It then joins the owners of that GUID, if they are one person. */
+function claimsOn(present: Member[], ownership: Ownership, disputes: Map<Guid, string>): (card: Member) => string[] {
+  const stated = new Set(present.map((card) => card.statedPerson));
+  const owners = indexBy(present, (card) => ownedBy(ownership, card).filter((guid) => stated.has(guid)));
+  const onePerson = new Set([...owners].filter(([, cards]) => groupBy(cards, (one) => one.person).length === 1).flat());
+  return (card) => [
+    ...(card.statedPerson ? [disputes.get(card.guid) ?? card.statedPerson] : []),
+    ...ownedBy(ownership, card).filter((guid) => onePerson.has(guid)),
+  ];
+}
+
+function claimsOf(card: Member, ownership: Ownership): Claim[] {
+  const owned = ownedBy(ownership, card).map((guid, place) => ({ guid, card, stated: false, place }));
+  return card.statedPerson ? [{ guid: card.statedPerson, card, stated: true, place: 0 }, ...owned] : owned;
+}
+
+/** Names each group. A GUID that would lead to two people leads to neither. */
+function namePeople(
+  groups: Member[][],
+  ownership: Ownership,
+  disputes: Map<Guid, string>,
+  rulings: Rulings,
+  newGuid: () => Guid,
+): { people: Person[]; isUsable: (claim: Claim) => boolean } {
+  const contested = settleOwnership(groups, ownership);
+  const isUndisputed = ({ card, stated }: Claim): boolean => !stated || !disputes.has(card.guid);
+  const claimsIn = (cards: Member[]): Claim[] => cards.flatMap((card) => claimsOf(card, ownership).filter(isUndisputed));
+  for (const [guid, claimants] of indexBy(groups, (cards) => claimsIn(cards).map((claim) => claim.guid))) {
+    if (claimants.length > 1) contested.add(guid);
+  }
+  const isUsable = (claim: Claim): boolean => isUndisputed(claim) && !contested.has(claim.guid);
+
+  const people = groups.map((cards) => {
+    let guid = chooseGuid(cards, claimsIn(cards).filter(isUsable), rulings);
+    if (!guid) {
+      guid = cards.find((card) => card.isNew && !card.statedPerson)?.person ?? newGuid();
+      for (const card of cards) ownership.set(card, [...ownedBy(ownership, card), guid]);
+    }
+    return { guid, cards, conflicting: findConflict(cards, (one, other) => rulings.confirm(one, other)) };
+  });
+  return { people, isUsable };
+}
+
+/**
+ * Works out who is who among cards that have nothing to do with any other card. Who is one person depends only on the
+ * cards' present values and on the decisions; their past only decides which GUID each person gets.
+ */
+export function regroup(
+  cards: readonly MemberCard[],
+  decisions: readonly ClerkDecision[],
+  context: RuleContext,
+  newGuid: () => Guid,
+): Regrouping {
+  const members = cards.map((card) => memberOf(card, context)).sort((one, other) => (one.guid < other.guid ? -1 : 1));
+  const present = members.filter((card) => card.absent === null);
+  const rulings = rulingsOf(decisions, context);
+  const ownership = inheritGuids(members);
+  const disputes = disputesOver(members, rulings);
+  const groups = groupIntoPeople(present, rulings, claimsOn(present, ownership, disputes));
+  const { people, isUsable } = namePeople(groups, ownership, disputes, rulings, newGuid);
+
+  const formerPeopleIn = (person: Person): Guid[] => person.cards.filter(wasPresent).map((card) => card.person);
+  const parted = [...indexBy(people, formerPeopleIn)].filter(([, parts]) => parts.length > 1).map(([guid]) => guid);
+  const undone = members.filter((card) => card.rewritten || (card.absent === 'reverted' && wasPresent(card)));
+  const doubted = new Set([...parted, ...undone.map((card) => card.person)]);
+
+  const place = (card: Member, person: Guid, state: ConflictState | null): Placement => ({
+    card,
+    person,
+    ownGuids: ownedBy(ownership, card),
+    conflict: state,
+    aliases: claimsOf(card, ownership)
+      .filter((claim) => claim.guid !== person)
+      .map((claim) => ({ guid: claim.guid, usable: isUsable(claim) })),
+    revokesTokens: !card.isNew && doubted.has(card.person),
+  });
+  const placements = people.flatMap(({ guid, cards: own, conflicting }) => {
+    const state = conflicting ? 'open' : findConflict(own) ? 'confirmed' : null;
+    return own.map((card) => place(card, guid, state));
+  });
+  for (const card of members) if (card.absent !== null) placements.push(place(card, card.person, null));
+
+  return {
+    placements,
+    doubts: doubtsAbout(people, rulings),
+    joined: people.filter((person) => new Set(formerPeopleIn(person)).size > 1).length,
+    parted: parted.length,
+    conflicts: people.filter((one) => one.conflicting && !one.cards.some((card) => card.conflict === 'open')).length,
+  };
+}

@@ -1,0 +1,95 @@
+import type { Guid } from '../../identifiers/guid';
+import { differences } from './compare';
+import type { Rulings } from './decisions';
+import type { Member } from './member';
+import { groupBy, indexBy, pairsOf, type Edge } from './sets';
+
+/** Why two sides need a clerk's decision, most urgent first. */
+export const REVIEW_KINDS = ['conflict', 'shared_number', 'same_name', 'two_cards'] as const;
+export type ReviewKind = (typeof REVIEW_KINDS)[number];
+
+export interface Person {
+  guid: Guid;
+  cards: Member[];
+  /** Two of the cards that conflict, which no clerk has confirmed. */
+  conflicting: Edge<Member> | undefined;
+}
+
+/** One question for a clerk: are the left and the right the same human? */
+export interface Doubt {
+  /** The same for as long as the question is. */
+  key: string;
+  kind: ReviewKind;
+  left: Member[];
+  right: Member[];
+  /** All the cards that the answer would affect. */
+  affected: Member[];
+}
+
+/** A full name and birthday on more cards than this was typed for want of the real ones. */
+export const MOST_NAMESAKES = 50;
+/** Of the people who share one number or name. Further pairs come up as these are decided. */
+const MOST_PAIRS_LISTED = 20;
+
+export function namesakeKey({ birthday, family, name, patronymic }: Pick<Member, NamesakeField>): string {
+  return `${birthday} ${family ?? ''} ${name ?? ''} ${patronymic ?? ''}`;
+}
+type NamesakeField = 'birthday' | 'family' | 'name' | 'patronymic';
+
+/** Each card goes to the side of whichever of the two conflicting cards it is closer to. */
+function conflictIn({ guid, cards, conflicting }: Person): Doubt[] {
+  if (!conflicting) return [];
+  const [one, other] = conflicting;
+  const distance = (card: Member, from: Member): number => differences(card.traits, from.traits).length;
+  const isRight = (card: Member): boolean => card === other || distance(card, other) < distance(card, one);
+  const [left, right] = [cards.filter((card) => !isRight(card)), cards.filter(isRight)];
+  return [{ key: `conflict ${guid}`, kind: 'conflict', left, right, affected: cards }];
+}
+
+function openCardsInOneLpu({ guid, cards, conflicting }: Person, rulings: Rulings): Doubt[] {
+  if (conflicting || cards.length < 2) return [];
+  const open = cards.filter((card) => !card.closed);
+  return groupBy(open, (card) => card.lpuId).flatMap((inLpu): Doubt[] => {
+    for (const [one, other] of pairsOf(inLpu)) {
+      if (rulings.unite(one.guid, other.guid)) continue;
+      return [{ key: `cards ${guid} ${one.lpuId}`, kind: 'two_cards', left: [one], right: [other], affected: cards }];
+    }
+    return [];
+  });
+}
+
+function undecidedPairs(kind: ReviewKind, people: Person[], rulings: Rulings): Doubt[] {
+  const doubts: Doubt[] = [];
+  for (const [{ guid, cards: left }, { guid: otherGuid, cards: right }] of pairsOf(people)) {
+    if (rulings.separate(left, right)) continue;
+    const key = [guid, otherGuid].sort().join(' ');
+    if (doubts.push({ key, kind, left, right, affected: [...left, ...right] }) === MOST_PAIRS_LISTED) break;
+  }
+  return doubts;
+}
+
+function lookAlikes(people: readonly Person[], rulings: Rulings): Doubt[] {
+  if (people.length < 2) return [];
+  const nameOf = (card: Member): string[] => (card.traits.birthday && card.traits.firstName ? [namesakeKey(card)] : []);
+  const everyCard = people.flatMap(({ cards }) => cards);
+  const namesakes = indexBy(everyCard, nameOf);
+  const byNumber = indexBy(people, ({ cards }) => cards.flatMap((card) => card.traits.numbers));
+  const byName = indexBy(people, ({ cards }) =>
+    cards.flatMap(nameOf).filter((name) => (namesakes.get(name)?.length ?? 0) <= MOST_NAMESAKES),
+  );
+  const doubts = [
+    ...[...byName.values()].flatMap((sharing) => undecidedPairs('same_name', sharing, rulings)),
+    ...[...byNumber.values()].flatMap((sharing) => undecidedPairs('shared_number', sharing, rulings)),
+  ];
+  // Two people are listed once, and a shared number is the stronger reason.
+  return [...new Map(doubts.map((doubt) => [doubt.key, doubt])).values()];
+}
+
+/** What the clerks' queue holds about these people, who include everyone with whom they share a number or a name. */
+export function doubtsAbout(people: readonly Person[], rulings: Rulings): Doubt[] {
+  return [
+    ...people.flatMap(conflictIn),
+    ...lookAlikes(people, rulings),
+    ...people.flatMap((person) => openCardsInOneLpu(person, rulings)),
+  ];
+}
