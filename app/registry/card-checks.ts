@@ -1,10 +1,18 @@
+import { isEmptyNumber, isEmptySeries } from '../identifiers/empty';
+import type { Day } from '../identifiers/date';
 import { GARBLED, looksGarbled } from '../identifiers/garbled';
+import { parseName, parsePatronymic } from '../identifiers/name';
 import { Malformed, present } from '../identifiers/parsed';
-import { enpChecksumHolds, isEnp } from '../identifiers/policy';
-import { parseSnils, snilsChecksumHolds } from '../identifiers/snils';
+import { isEnp } from '../identifiers/policy';
+import { parseSnils } from '../identifiers/snils';
 import { checkText } from '../identifiers/text';
+import { CARD_MESSAGES } from '../messages/cards';
 import type { Text } from '../messages/errors';
-import { keysOf, NAME_FIELDS, TEXT_FIELDS, type CardKeys, type CardTexts, type TextField } from './card';
+import { keyOfNumber, NAME_FIELDS, type NumberField } from './card-values';
+import type { Identity } from './rules/compare';
+import { isValidEnp, isValidSnils, looksLikeFiller, withoutKind, type NumberKey } from './rules/numbers';
+import { isStandInBirthday, isStandInName } from './rules/stand-ins';
+import type { Statement } from './statements';
 
 /** Something wrong or doubtful in one field, or in a whole record if `field` is absent. */
 export interface Remark {
@@ -17,67 +25,110 @@ export interface Remarks {
   warnings: Remark[];
 }
 
-export const NEEDS_NAME: Text = { ru: 'нужна фамилия или имя', en: 'a family name or a name is needed' };
+/** The columns of a file, and the inputs of a form, that hold names and numbers. */
+export const TEXT_FIELDS = [...NAME_FIELDS, 's_pol', 'n_pol', 'enp', 'snils', 's_doc', 'n_doc'] as const;
+export type TextField = (typeof TEXT_FIELDS)[number];
+export type TypedTexts = Partial<Record<TextField, string>>;
 
-const SCIENTIFIC: Text = {
-  ru: 'Excel превратил номер в число вида 7,7E+15, и цифры потеряны; задайте столбцу формат «Текстовый» и выгрузите или введите номера заново',
-  en: 'Excel turned the number into one like 7,7E+15, and its digits are lost; format the column as Text, then export or type the numbers again',
-};
-const FRACTION: Text = {
-  ru: 'номер записан как число с дробной частью или разделителями, так делает Excel; задайте столбцу формат «Текстовый»',
-  en: 'the number is written with a fraction or separators, as Excel does; format the column as Text',
-};
-const PLACEHOLDER: Text = {
-  ru: 'это заглушка, а не номер; значение считается пустым',
-  en: 'this is a placeholder and not a number; it counts as empty',
-};
-const CHECK_DIGIT: Text = {
-  ru: 'контрольная сумма не сходится; значение сохранено как есть',
-  en: 'the check digit is wrong; the value is kept as typed',
-};
-const NOT_ENP: Text = {
-  ru: 'в ЕНП должно быть 16 цифр; значение сохранено как есть',
-  en: 'an ЕНП has 16 digits; the value is kept as typed',
-};
+const NUMBER_COLUMNS = [
+  { field: 'policy', number: 'n_pol', series: { column: 's_pol', field: 'policySeries' } },
+  { field: 'enp', number: 'enp', series: undefined },
+  { field: 'snils', number: 'snils', series: undefined },
+  { field: 'document', number: 'n_doc', series: { column: 's_doc', field: 'documentSeries' } },
+] as const;
 
-function problemOf(field: TextField, text: string): Text | undefined {
-  const breach = checkText(text);
-  if (breach) return breach.text;
-  if (looksGarbled(text)) return GARBLED;
-  if ((NAME_FIELDS as readonly string[]).includes(field)) return undefined;
-  if (/^\d(?:[.,]\d+[EЕ]\+?|[EЕ]\+)\d+$/i.test(text)) return SCIENTIFIC;
-  if (field !== 'snils') return /^\d[\d ]*(?:[.,]\d+)+$/.test(text) ? FRACTION : undefined;
-  const snils = /\d/.test(text) ? parseSnils(text) : undefined;
-  return snils instanceof Malformed && /[1-9]/.test(text) ? snils.text : undefined;
+/** The oldest people have not lived longer. */
+const OLDEST_AGE = 120;
+
+function textProblem(text: string): Text | undefined {
+  return checkText(text)?.text ?? (looksGarbled(text) ? GARBLED : undefined);
 }
 
-/** Were «нет» or `000000` kept as a number, everyone who has it could be taken for one person. */
-function isPlaceholder(field: TextField, text: string): boolean {
-  return (field === 'n_pol' || field === 'enp' || field === 'snils' || field === 'n_doc') && !/[1-9]/.test(text);
+function numberProblem(column: TextField, text: string): Text | undefined {
+  if (!/^[\d -]{1,32}$/.test(text)) {
+    const problem = textProblem(text);
+    if (problem) return problem;
+    if (/^\d(?:[.,]\d+[EЕ]\+?|[EЕ]\+)\d+$/i.test(text)) return CARD_MESSAGES.scientific;
+    if (column !== 'snils' && /^\d[\d ]*(?:[.,]\d+)+$/.test(text)) return CARD_MESSAGES.fraction;
+  }
+  const snils = column === 'snils' ? parseSnils(text) : undefined;
+  return snils instanceof Malformed ? snils.text : undefined;
 }
 
-/** Checks and normalises what was typed on a card, whether it came from a file, the API or the console. */
-export function readCardValues(
-  typed: Partial<Record<TextField, string>>,
-  { problems, warnings }: Remarks,
-): { texts: CardTexts; keys: CardKeys } {
-  const texts = {} as CardTexts;
-  for (const field of TEXT_FIELDS) {
-    const text = (NAME_FIELDS as readonly string[]).includes(field) ? typed[field]?.trim() : present(typed[field]);
-    const problem = text ? problemOf(field, text) : undefined;
-    const placeholder = text && !problem && isPlaceholder(field, text);
-    if (problem) problems.push({ field, text: problem });
-    else if (placeholder) warnings.push({ field, text: PLACEHOLDER });
-    texts[field] = text && !problem && !placeholder ? text : null;
+function numberWarning(field: NumberField, key: NumberKey, typed: string): Text | undefined {
+  if (looksLikeFiller(key)) return CARD_MESSAGES.filler;
+  if (field === 'snils') return isValidSnils(key) ? undefined : CARD_MESSAGES.checkDigit;
+  if (field === 'enp' && !isEnp(withoutKind(key))) return CARD_MESSAGES.notEnp;
+  const meantAsEnp = field === 'enp' || (field === 'policy' && isEnp(typed));
+  return meantAsEnp && !isValidEnp(key) ? CARD_MESSAGES.checkDigit : undefined;
+}
+
+/** One half of a number: `undefined` if it is not mentioned, and `null` if it is empty or cannot be read. */
+function readPart(column: TextField, typed: TypedTexts, remarks: Remarks): string | null | undefined {
+  if (typed[column] === undefined) return undefined;
+  const text = present(typed[column]);
+  if (text === undefined) return null;
+  const problem = numberProblem(column, text);
+  if (problem) {
+    remarks.problems.push({ field: column, text: problem });
+    return null;
+  }
+  if (column === 's_pol' || column === 's_doc') return isEmptySeries(text) ? null : text;
+  if (!isEmptyNumber(text)) return text;
+  remarks.warnings.push({ field: column, text: CARD_MESSAGES.placeholder });
+  return null;
+}
+
+/** Checks and normalises the names and numbers of a card, whether they come from a file, a host or the console. */
+export function readCardTexts(
+  typed: TypedTexts,
+  remarks: Remarks,
+): { statement: Statement; keys: Omit<Identity, 'birthday'> } {
+  const statement: Statement = {};
+  for (const field of NAME_FIELDS) {
+    const text = typed[field]?.trim();
+    const problem = text ? textProblem(text) : undefined;
+    if (problem) remarks.problems.push({ field, text: problem });
+    statement[field] = text === '' || problem ? null : text;
   }
 
-  const keys = keysOf(texts);
-  if (keys.snils_key && snilsChecksumHolds(keys.snils_key) === false)
-    warnings.push({ field: 'snils', text: CHECK_DIGIT });
-  if (keys.enp_key && !enpChecksumHolds(keys.enp_key)) {
-    warnings.push({ field: 'enp', text: isEnp(keys.enp_key) ? CHECK_DIGIT : NOT_ENP });
+  const numbers: NumberKey[] = [];
+  for (const columns of NUMBER_COLUMNS) {
+    const series = columns.series && readPart(columns.series.column, typed, remarks);
+    const number = readPart(columns.number, typed, remarks);
+    if (columns.series) statement[columns.series.field] = series;
+    const given = number ? { series: series ?? undefined, number } : undefined;
+    const key = given && keyOfNumber(columns.field, given);
+    statement[columns.field] = number === undefined ? undefined : key ? [given] : null;
+    if (!key) continue;
+    if (!numbers.includes(key)) numbers.push(key);
+    const warning = numberWarning(columns.field, key, given.number);
+    if (warning) remarks.warnings.push({ field: columns.number, text: warning });
   }
-  if (texts.n_pol && isEnp(texts.n_pol) && !enpChecksumHolds(texts.n_pol))
-    warnings.push({ field: 'n_pol', text: CHECK_DIGIT });
-  return { texts, keys };
+
+  const keys = {
+    family: parseName(statement.family ?? undefined) ?? null,
+    name: parseName(statement.name ?? undefined) ?? null,
+    patronymic: parsePatronymic(statement.patronymic ?? undefined) || null,
+    numbers: numbers.sort(),
+  };
+  for (const field of ['family', 'name'] as const) {
+    const key = keys[field];
+    if (key && isStandInName(key)) remarks.warnings.push({ field, text: CARD_MESSAGES.standInName });
+  }
+  return { statement, keys };
+}
+
+export function checkBirthday(birthday: Day, today: string, { warnings }: Remarks): void {
+  if (isStandInBirthday(birthday, today)) warnings.push({ field: 'birthday', text: CARD_MESSAGES.standInBirthday });
+  else if (parseInt(today, 10) - parseInt(birthday, 10) > OLDEST_AGE) {
+    warnings.push({ field: 'birthday', text: CARD_MESSAGES.tooOld });
+  }
+}
+
+/** Systems write a far-off date for "not yet", and such a date must not shut a living patient out. */
+export function checkDeath(died: Day | null | undefined, today: string, { warnings }: Remarks): Day | null | undefined {
+  if (!died || died <= today) return died;
+  warnings.push({ field: 'died', text: CARD_MESSAGES.futureDeath });
+  return null;
 }

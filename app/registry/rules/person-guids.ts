@@ -13,7 +13,7 @@ export const ownedBy = (ownership: Ownership, card: Member): readonly Guid[] => 
 /** A card that is gone, or is now about someone else, leaves its GUIDs to its human's other cards. */
 export function inheritGuids(cards: readonly Member[]): Ownership {
   const ownership: Ownership = new Map(cards.map((card) => [card, card.isNew ? [] : card.ownGuids]));
-  const leavers = cards.filter((card) => wasPresent(card) && (card.rewritten || card.absent !== null));
+  const leavers = cards.filter((card) => card.rewritten || (wasPresent(card) && card.absent !== null));
   if (leavers.length === 0) return ownership;
 
   const stayers = indexBy(cards, (card) => (!card.isNew && !card.rewritten && !card.absent ? [card.person] : []));

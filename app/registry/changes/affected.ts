@@ -1,0 +1,141 @@
+// Reads the drafts and their related cards back in sets that can each be regrouped alone, in bounded memory. Nearly
+// everything that ties cards together also gives them one birthday, so they are read a birthday at a time. The few
+// that are tied across birthdays are held back until the end.
+import type { Knex } from 'knex';
+import { inChunks, select } from '../../../db/sql';
+import type { Guid } from '../../identifiers/guid';
+import type { ClerkDecision } from '../rules/decisions';
+import type { MemberCard } from '../rules/member';
+import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
+import { namesakeKey } from '../rules/review';
+import { components, edgesWithin, indexBy, type Edge } from '../rules/sets';
+
+export interface Links {
+  common: ReadonlySet<NumberKey>;
+  /** The numbers and person GUIDs that stand beside more than one birthday. */
+  acrossBirthdays: ReadonlySet<string>;
+  decisionsOf: ReadonlyMap<Guid, ClerkDecision[]>;
+}
+
+/** Arrays travel as text with spaces, which no GUID or normalised number holds, and which is much quicker to read. */
+type AffectedRow = Omit<MemberCard, 'numbers' | 'ownGuids'> & { numbers: string; ownGuids: string };
+
+const bothTables = (columns: string): string => `select ${columns} from drafts union all select ${columns} from related`;
+const HELD_NUMBERS = `select unnest(numbers) as number, birthday from (${bothTables('numbers, birthday, absent')}) cards
+  where absent is null`;
+
+const NUMBERS_ACROSS_BIRTHDAYS = `
+  select number, count(*) as cards from (${HELD_NUMBERS}) held group by number having min(birthday) <> max(birthday)`;
+
+const ADD_NEWLY_COMMON = `
+  insert into common_now
+  select number from (${HELD_NUMBERS}) held where number in (select unnest(cast(:suspects as text[])))
+  group by number having count(distinct birthday) > ${MOST_BIRTHDAYS}`;
+
+/** The GUID that a new card has just been given can be nobody else's. */
+const GUIDS_ACROSS_BIRTHDAYS = `
+  select guid from (
+    select unnest(own_guids || person_guid || stated_person) as guid, birthday from drafts where not is_new
+    union all select unnest(own_guids || person_guid || stated_person), birthday from related
+    union all select stated_person, birthday from drafts where is_new and stated_person is not null
+  ) held where guid is not null group by guid having min(birthday) <> max(birthday)`;
+
+const DECISIONS = `
+  select d.id, d.kind, json_agg(json_build_object('guid', c.card, 'side', c.side, 'identity', c.identity)) as cards
+  from decisions d join decision_cards c on c.decision_id = d.id
+  where d.overruled_by is null and d.id in (select decision_id from decision_cards where card in (${bothTables('guid')}))
+  group by d.id`;
+
+const fieldsOf = (table: string): string => `
+  ${table}.guid, ${table}.person_guid as person, ${table}.stated_person as "statedPerson", ${table}.lpu_id as "lpuId",
+  ${table}.birthday, ${table}.family_key as family, ${table}.name_key as name, ${table}.patronymic_key as patronymic,
+  array_to_string(${table}.numbers, ' ') as numbers, array_to_string(${table}.own_guids, ' ') as "ownGuids", ${table}.absent`;
+
+const byBirthday = (version: number): string => `
+  select ${fieldsOf('d')}, d.closed or d.closed_by_clerk as closed, d.is_new as "isNew", c.conflict,
+    coalesce(c.added_in, ${version}) as "addedIn", false as leaving,
+    case when c.guid is not null then json_build_object(
+      'birthday', c.birthday, 'family', c.family_key, 'name', c.name_key, 'patronymic', c.patronymic_key,
+      'numbers', c.numbers, 'absent', c.absent, 'statedPerson', c.stated_person, 'ownGuids', c.own_guids
+    ) end as was
+  from drafts d left join cards c on c.guid = d.guid and not d.is_new
+  union all
+  select ${fieldsOf('r')}, r.closed, false, r.conflict, r.added_in, r.leaving, null from related r
+  order by birthday`;
+
+/** Also completes `common_now`, which from here on holds the common numbers as they will be after the change. */
+export async function findLinks(trx: Knex.Transaction): Promise<Links> {
+  const readCommon = async (): Promise<Set<NumberKey>> => new Set(await trx('common_now').pluck<NumberKey[]>('number'));
+  const numbers = await select<{ number: NumberKey; cards: number }>(trx, NUMBERS_ACROSS_BIRTHDAYS);
+  let common = await readCommon();
+  const suspects = numbers.filter(({ number, cards }) => cards > MOST_BIRTHDAYS && !common.has(number));
+  if (suspects.length > 0) {
+    await trx.raw(ADD_NEWLY_COMMON, { suspects: suspects.map(({ number }) => number) });
+    common = await readCommon();
+  }
+  const guids = await select<{ guid: Guid }>(trx, GUIDS_ACROSS_BIRTHDAYS);
+  return {
+    common,
+    acrossBirthdays: new Set([...numbers.map(({ number }) => number), ...guids.map(({ guid }) => guid)]),
+    decisionsOf: indexBy(await select<ClerkDecision>(trx, DECISIONS), ({ cards }) => cards.map(({ guid }) => guid)),
+  };
+}
+
+const split = <Item extends string>(text: string): Item[] => (text === '' ? [] : (text.split(' ') as Item[]));
+
+function tiesOf(card: MemberCard, { common }: Links): string[] {
+  const ties: string[] = [card.person, ...card.ownGuids];
+  if (card.statedPerson) ties.push(card.statedPerson);
+  if (card.absent) return ties;
+  ties.push(namesakeKey(card));
+  for (const number of card.numbers) if (!common.has(number)) ties.push(number);
+  return ties;
+}
+
+/** Yields the sets in batches. The database is free for other statements between them. */
+export async function* independentSets(
+  trx: Knex.Transaction,
+  links: Links,
+  version: number,
+): AsyncGenerator<MemberCard[][]> {
+  const heldBack: MemberCard[] = [];
+  let sameBirthday: MemberCard[] = [];
+  let sets: MemberCard[][] = [];
+
+  function endBirthday(): void {
+    const firstWith = new Map<string, MemberCard>();
+    const edges: Edge<MemberCard>[] = [];
+    const reachingOut = new Set(sameBirthday.filter((card) => links.decisionsOf.has(card.guid)));
+    for (const card of sameBirthday) {
+      for (const tie of tiesOf(card, links)) {
+        const first = firstWith.get(tie);
+        if (!first) firstWith.set(tie, card);
+        else if (first !== card) edges.push([first, card]);
+        if (links.acrossBirthdays.has(tie)) reachingOut.add(card);
+      }
+    }
+    for (const set of components(sameBirthday, edges)) {
+      if (set.some((card) => reachingOut.has(card))) for (const card of set) heldBack.push(card);
+      else sets.push(set);
+    }
+    sameBirthday = [];
+  }
+
+  for await (const rows of inChunks<AffectedRow>(trx, byBirthday(version), 2000)) {
+    for (const row of rows) {
+      if (row.birthday !== sameBirthday[0]?.birthday) endBirthday();
+      sameBirthday.push({ ...row, numbers: split(row.numbers), ownGuids: split(row.ownGuids) });
+    }
+    yield sets;
+    sets = [];
+  }
+  endBirthday();
+  yield sets;
+
+  const tied = indexBy<MemberCard, unknown>(heldBack, (card) => [
+    ...tiesOf(card, links),
+    ...(links.decisionsOf.get(card.guid) ?? []),
+  ]);
+  const rest = components(heldBack, edgesWithin(tied.values()));
+  while (rest.length > 0) yield rest.splice(-1000);
+}
