@@ -1,7 +1,7 @@
-import type { Day } from '../../identifiers/date';
-import { parseGuid, type Guid } from '../../identifiers/guid';
-import { TEXT_FIELDS, type CardKeys, type CardTexts } from '../../registry/card';
-import { NEEDS_NAME, readCardValues, type Remark, type Remarks } from '../../registry/card-checks';
+import { parseGuid, parsePersonGuid } from '../../identifiers/guid';
+import { CARD_MESSAGES } from '../../messages/cards';
+import { checkBirthday, checkDeath, readCardTexts, type Remark, type Remarks } from '../../registry/card-checks';
+import type { CardRecord } from '../../registry/loading/record';
 import type { Lpu } from '../../registry/lpu';
 import { accept, type LpuFinder } from '../cell-values';
 import type { CardField } from '../columns';
@@ -10,84 +10,49 @@ import type { FileRecord } from '../records';
 import { REQUIRED } from '../report';
 import { cardTexts } from './card-texts';
 import { cardDates, type DateRules } from './dates';
-import { formerValues, type FormerValues } from './former';
-
-/** A record, checked and normalised. */
-export interface CardRow extends Remarks {
-  line: number;
-  /** What a new card would lack. A known card has it already, and keeps it. */
-  problemsIfNew: Remark[];
-  /** The `GIVEN` bits of the text fields that the record mentions. */
-  given: number;
-  mkab: Guid | undefined;
-  person: Guid | undefined;
-  lpuId: number | undefined;
-  birthday: Day | undefined;
-  /** `undefined` if the record does not mention it, and `null` if it says that the patient is alive. */
-  died: Day | null | undefined;
-  /** A date stays a date, whether it has come or not. */
-  closed: boolean | Day | undefined;
-  former: FormerValues | undefined;
-  texts: CardTexts;
-  keys: CardKeys;
-}
+import { formerValues } from './former';
 
 export interface RowContext extends DateRules {
   findLpu: LpuFinder;
   defaultLpu: Lpu | undefined;
+  /** As `YYYY-MM-DD`, in the service's time zone. */
+  today: string;
 }
 
-export const GIVEN = Object.fromEntries(TEXT_FIELDS.map((field, bit) => [field, 1 << bit])) as Record<
-  keyof CardTexts,
-  number
->;
-
-const NOTHING_TO_FIND_BY = {
-  ru: 'карту не по чему найти: нужен полис, СНИЛС, документ, GUID карты или пациента',
-  en: 'there is nothing to find the card by: it needs a policy, СНИЛС, document, mkab or personguid',
-};
-
-export function readCardRow(record: FileRecord<CardField>, context: RowContext): CardRow {
+/** Checks and normalises a record, whether it comes from a file, a live update or a host's database. */
+export function readCardRow(record: FileRecord<CardField>, context: RowContext): CardRecord {
   const { line, values, damage } = record;
   const remarks: Remarks = { problems: [], warnings: [] };
+  const { problems, warnings } = remarks;
   const typed = cardTexts(record, remarks);
-  const { texts, keys } = readCardValues(typed, remarks);
+  const { statement, keys } = readCardTexts(typed, remarks);
   const mkab = accept(parseGuid(textOf(values.mkab)), 'mkab', remarks);
-  const person = accept(parseGuid(textOf(values.personguid)), 'personguid', remarks);
-  const lpuId = (accept(context.findLpu(values.lpu), 'lpu', remarks) ?? context.defaultLpu)?.id;
+  if (values.personguid !== undefined) {
+    const text = textOf(values.personguid);
+    statement.personGuid = accept(parsePersonGuid(text), 'personguid', remarks) ?? null;
+    if (!statement.personGuid && typeof parseGuid(text) === 'string') {
+      warnings.push({ field: 'personguid', text: CARD_MESSAGES.fillerPerson });
+    }
+  }
+  statement.lpuId = (accept(context.findLpu(values.lpu), 'lpu', remarks) ?? context.defaultLpu)?.id;
   const { birthday, died, closed } = cardDates(record, context, remarks);
+  if (birthday) checkBirthday(birthday, context.today, remarks);
+  statement.birthday = birthday;
+  statement.died = checkDeath(died, context.today, remarks);
+  statement.closed = closed === false ? null : closed;
   const former = formerValues(record, context, remarks);
 
-  const { problems, warnings } = remarks;
   const problemsIfNew: Remark[] = [];
   function lacks(field: string, mentioned: boolean, text = REQUIRED): void {
-    if (!problems.some((problem) => problem.field === field))
-      (mkab && !mentioned ? problemsIfNew : problems).push({ field, text });
+    if (problems.some((problem) => problem.field === field)) return;
+    (mkab && !mentioned ? problemsIfNew : problems).push({ field, text });
   }
-  const foundBy = mkab ?? person ?? keys.policy_key ?? keys.enp_key ?? keys.snils_key ?? keys.document_key;
-  if (!foundBy && problems.length === 0) problems.push({ text: NOTHING_TO_FIND_BY });
-  if (lpuId === undefined) lacks('lpu', values.lpu !== undefined);
-  if (!keys.family_key && !keys.name_key) lacks('family', (typed.family ?? typed.name) !== undefined, NEEDS_NAME);
+  const canBeFound = (mkab ?? statement.personGuid ?? keys.numbers[0]) !== undefined;
+  if (!canBeFound && problems.length === 0) problems.push({ text: CARD_MESSAGES.nothingToFindBy });
+  if (statement.lpuId === undefined) lacks('lpu', values.lpu !== undefined);
+  if (!keys.family && !keys.name) lacks('family', (typed.family ?? typed.name) !== undefined, CARD_MESSAGES.needsName);
   if (birthday === undefined) lacks('birthday', values.birthday !== undefined);
 
-  let given = 0;
-  for (const field of TEXT_FIELDS) if (typed[field] !== undefined) given |= GIVEN[field];
   // What is wrong with the cells of a shifted row would only mislead.
-  const shown = damage ?? problems;
-  return {
-    line,
-    problems: shown,
-    warnings,
-    problemsIfNew,
-    given,
-    mkab,
-    person,
-    lpuId,
-    birthday,
-    died,
-    closed,
-    former,
-    texts,
-    keys,
-  };
+  return { line, mkab, statement, keys, former, problems: damage ?? problems, warnings, problemsIfNew };
 }

@@ -1,30 +1,22 @@
 import type { Knex } from 'knex';
-import { advisoryLock } from '../../../db/sql';
+import { loadCards } from '../../registry/loading';
+import type { CardRecord } from '../../registry/loading/record';
 import { loadLpus } from '../../registry/lpus';
 import { createClock } from '../../time/clock';
 import { lpuFinder } from '../cell-values';
 import type { CardField } from '../columns';
 import { fileError } from '../file-errors';
 import type { Records } from '../records';
-import { EMPTY_SUMMARY, shouldApply, type ImportRun, type Summary } from '../report';
+import { EMPTY_SUMMARY, type ImportRun, type Summary } from '../report';
 import { needsOrder, settleOrder } from './birthdays';
-import { readCardRow, type CardRow, type RowContext } from './card-row';
-import { applyChanges, findChanges } from './changes';
-import { placeCards, rejectedRows } from './place-cards';
-import { placePeople } from './place-people';
-import { stage } from './staging';
-
-/** The check lets the server notice, in the middle of a long statement, that the importer has been killed. */
-const SETTINGS = `
-  set local work_mem = '64MB';
-  ${process.platform === 'win32' ? '' : `set local client_connection_check_interval = '1s'`}`;
+import { readCardRow, type RowContext } from './card-row';
 
 async function* checkedRows(
   records: () => Records<CardField>,
   context: RowContext,
   run: ImportRun,
   summary: Summary,
-): AsyncGenerator<CardRow[]> {
+): AsyncGenerator<CardRecord[]> {
   let orderSought = context.chosenOrder !== undefined;
   for await (const chunk of records()) {
     // Only a file that has slashed dates pays for a second pass over its column.
@@ -50,38 +42,39 @@ export async function importCards(
   records: () => Records<CardField>,
   run: ImportRun,
 ): Promise<Summary> {
-  const { options, listener } = run;
+  const { options, listener, timeZone } = run;
   const summary = { ...EMPTY_SUMMARY };
   const lpus = await loadLpus(trx);
   const defaultLpu = lpus.find(options.lpu);
   if (options.lpu !== undefined && !defaultLpu) throw fileError.unknownLpu(options.lpu);
 
-  await trx.raw(SETTINGS);
+  const today = createClock(timeZone).dayOf(new Date());
   const context = {
     findLpu: lpuFinder(lpus),
     defaultLpu,
-    timeZone: run.timeZone,
+    timeZone,
+    today,
     chosenOrder: options.dateOrder,
     settledOrder: undefined,
   };
-  await stage(trx, checkedRows(records, context, run, summary), createClock(run.timeZone).dayOf(new Date()));
-
-  if (!options.dryRun) {
-    listener.progress({ stage: 'waiting', rows: summary.rows });
-    await advisoryLock(trx, 'people');
-  }
-  listener.progress({ stage: 'matching', rows: summary.rows });
-  await placePeople(trx);
-  await placeCards(trx);
-  for await (const rows of rejectedRows(trx)) {
-    summary.rejected += rows.length;
-    await listener.rejected(rows);
-  }
-  Object.assign(summary, await findChanges(trx));
-  summary.unchanged = summary.rows - summary.added - summary.changed - summary.rejected;
-  if (!shouldApply(summary, options)) return summary;
-
-  listener.progress({ stage: 'writing', rows: summary.rows });
-  await applyChanges(trx, run, summary);
-  return { ...summary, applied: true };
+  const { added, changed, closed, reopened, keptClosed, rejected, applied, joined, parted, conflicts } = await loadCards(
+    trx,
+    checkedRows(records, context, run, summary),
+    {
+      actor: run.actor,
+      staffLog: run.staffLog,
+      scope: run.scope,
+      today,
+      dryRun: options.dryRun,
+      skipInvalid: options.skipInvalid,
+      onStage: (stage) => listener.progress({ stage, rows: summary.rows }),
+      onRejected: (rows) => listener.rejected(rows),
+      onCommonNumber(row, warnedBefore) {
+        if (!warnedBefore) summary.warned++;
+        listener.warned(row);
+      },
+    },
+  );
+  const unchanged = summary.rows - added - changed - rejected;
+  return { ...summary, added, changed, unchanged, closed, reopened, keptClosed, rejected, joined, parted, conflicts, applied };
 }

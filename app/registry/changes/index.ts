@@ -26,6 +26,8 @@ export interface ChangeOptions extends WriteOptions {
 export interface ChangeResult extends PeopleCounts {
   /** The version of the registry that the change made, or `undefined` if it wrote nothing. */
   version: number | undefined;
+  /** The common numbers after the change, if it had anything to do. */
+  common?: RuleContext['common'];
 }
 
 const TABLES = 'drafts, related, common_now, placements, new_aliases, new_items';
@@ -45,7 +47,7 @@ const CREATE_TABLES = `
 const ANALYZE_DRAFTS = `analyze drafts (${RULE_COLUMNS.filter((name) => !['numbers', 'own_guids'].includes(name)).join(', ')}, stored, is_new)`;
 const ANYTHING_TO_DO = 'select from drafts union all select from related limit 1';
 
-export const NOTHING_CHANGED: ChangeResult = { version: undefined, joined: 0, parted: 0, conflicts: 0 };
+const NOTHING_CHANGED: ChangeResult = { version: undefined, joined: 0, parted: 0, conflicts: 0 };
 
 /** Only one writer at a time changes the registry, so no two can each create the same person. */
 export function lockRegistry(trx: Knex.Transaction): Promise<void> {

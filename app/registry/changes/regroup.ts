@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
+import type { RuleContext } from '../rules/compare';
 import type { MemberCard } from '../rules/member';
 import { regroup, type PeopleCounts, type Placement } from '../rules/people';
 import { REVIEW_KINDS, type Doubt } from '../rules/review';
@@ -34,13 +35,13 @@ function reviewRow({ key, kind, left, right, affected }: Doubt): CopyValue[] {
 }
 
 /** Works out the people of the drafts and their related cards, into the change's tables. It writes no card. */
-export async function regroupAffected(trx: Knex.Transaction, today: string, version: number): Promise<PeopleCounts> {
+export async function regroupAffected(trx: Knex.Transaction, today: string, version: number): Promise<PeopleCounts & Pick<RuleContext, 'common'>> {
   const links = await findLinks(trx);
   const context = { today, common: links.common };
   const counts = { joined: 0, parted: 0, conflicts: 0 };
 
   for await (const sets of independentSets(trx, links, version)) {
-    const rows: Record<string, CopyValue[][]> & Record<'placements' | 'new_aliases' | 'new_items', CopyValue[][]> = {
+    const rows: Record<'placements' | 'new_aliases' | 'new_items', CopyValue[][]> = {
       placements: [],
       new_aliases: [],
       new_items: [],
@@ -61,5 +62,5 @@ export async function regroupAffected(trx: Knex.Transaction, today: string, vers
     }
     for (const [table, values] of Object.entries(rows)) if (values.length > 0) await copyRows(trx, table, [values]);
   }
-  return counts;
+  return { ...counts, common: links.common };
 }

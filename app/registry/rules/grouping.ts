@@ -10,7 +10,7 @@ export interface GroupedCard extends JudgedCard {
 type Incompatible<Card> = (one: Card[], other: Card[]) => boolean;
 
 /** Joins groups of cards along edges between their cards. */
-function join<Card>(groups: Card[][], edges: Edge<Card>[], incompatible?: Incompatible<Card>): Card[][] {
+export function joinGroups<Card>(groups: Card[][], edges: Edge<Card>[], incompatible?: Incompatible<Card>): Card[][] {
   if (edges.length === 0) return groups;
   const groupOf = new Map(groups.flatMap((group) => group.map((card) => [card, group] as const)));
   const between = edges.map(([one, other]): Edge<Card[]> => [groupOf.get(one) ?? [], groupOf.get(other) ?? []]);
@@ -21,12 +21,12 @@ function join<Card>(groups: Card[][], edges: Edge<Card>[], incompatible?: Incomp
 }
 
 /** Cards can agree only if they have one of these keys in common. */
-export function agreementKeys({ birthday, firstName, numbers }: Traits): string[] {
+function agreementKeys({ birthday, firstName, numbers }: Traits): string[] {
   return birthday && firstName ? numbers.map((number) => `${birthday} ${firstName} ${number}`) : [];
 }
 
 /** The sides that agreement never joins: they conflict, have different СНИЛС, or state different person GUIDs. */
-function mustStayApart(one: GroupedCard[], other: GroupedCard[], rulings: Rulings): boolean {
+export function mustStayApart(one: GroupedCard[], other: GroupedCard[], rulings: Rulings): boolean {
   const statedBy = (cards: GroupedCard[]): Guid[] => cards.flatMap((card) => card.statedPerson ?? []);
   const [ours, theirs] = [statedBy(one), statedBy(other)];
   if (ours.length > 0 && theirs.length > 0 && !overlap(ours, theirs)) return true;
@@ -41,24 +41,27 @@ function mustStayApart(one: GroupedCard[], other: GroupedCard[], rulings: Ruling
   );
 }
 
+export function agreements<Card extends GroupedCard>(sides: Card[][]): Edge<Card>[] {
+  const holders = indexBy(
+    sides.flatMap((side) => distinctByTraits(side)),
+    (card) => agreementKeys(card.traits),
+  );
+  return [...holders.values()]
+    .filter((cards) => cards.length <= MOST_CARDS_COMPARED)
+    .flatMap((cards) => [...pairsOf(cards)].filter(([one, other]) => agree(one.traits, other.traits)));
+}
+
 /** Joins the groups whose cards agree, also through a third card. */
-export function joinByAgreement<Card extends GroupedCard>(groups: Card[][], rulings: Rulings): Card[][] {
+function joinByAgreement<Card extends GroupedCard>(groups: Card[][], rulings: Rulings): Card[][] {
   if (groups.length === 1) return groups;
   // Exact copies go together first, so that any number of them costs as much to compare as one.
   const undecided = groups.flatMap((group) => (group.length === 1 ? group : []));
   const copies = indexBy(undecided, ({ guid, traits, statedPerson }) =>
     !statedPerson && rulings.about(guid).length === 0 && agree(traits, traits) ? [traitsKey(traits)] : [],
   );
-  const sides = join(groups, edgesWithin(copies.values()));
+  const sides = joinGroups(groups, edgesWithin(copies.values()));
 
-  const holders = indexBy(
-    sides.flatMap((side) => distinctByTraits(side)),
-    (card) => agreementKeys(card.traits),
-  );
-  const edges = [...holders.values()]
-    .filter((cards) => cards.length <= MOST_CARDS_COMPARED)
-    .flatMap((cards) => [...pairsOf(cards)].filter(([one, other]) => agree(one.traits, other.traits)));
-  return join(sides, edges, (one, other) => mustStayApart(one, other, rulings));
+  return joinGroups(sides, agreements(sides), (one, other) => mustStayApart(one, other, rulings));
 }
 
 /**
@@ -108,7 +111,7 @@ export function groupIntoPeople<Card extends GroupedCard>(
   const parted = anyParted ? (one: Card[], other: Card[]) => rulings.separate(one, other) : undefined;
 
   const alone = cards.map((card) => [card]);
-  const byDecision = join(alone, edgesWithin(merged.values()), parted);
-  const byGuid = join(byDecision, edgesWithin(indexBy(cards, claimsOf).values()), parted);
+  const byDecision = joinGroups(alone, edgesWithin(merged.values()), parted);
+  const byGuid = joinGroups(byDecision, edgesWithin(indexBy(cards, claimsOf).values()), parted);
   return joinByAgreement(byGuid, rulings);
 }
