@@ -4,6 +4,8 @@ import type { Guid } from '../identifiers/guid';
 import type { Name } from '../identifiers/name';
 import type { Policy } from '../identifiers/policy';
 import type { Snils } from '../identifiers/snils';
+import type { Identity } from './rules/compare';
+import { numberKey, NUMBER_KINDS, type NumberKey } from './rules/numbers';
 
 /** Whoever has any one of these is a candidate. */
 export interface Search {
@@ -14,52 +16,132 @@ export interface Search {
   document?: IdentityDocument;
 }
 
-/** A card of a candidate, reduced to what a decision needs. */
-export interface CandidateCard {
+/** A present card of a candidate, reduced to what a decision needs. */
+export interface CandidateCard extends Identity {
   guid: Guid;
   person: Guid;
-  /** The GUID that was asked for, if it is that of someone since merged into this person. */
-  formerPerson: Guid | null;
   lpuId: number;
   closed: boolean;
-  birthday: Day;
-  family: Name | null;
-  name: Name | null;
-  patronymic: Name | null;
-  policy: Policy | null;
-  enp: Policy | null;
-  snils: Snils | null;
-  document: IdentityDocument | null;
+  died: boolean;
+  madeUp: boolean;
+  /** A clerk has confirmed every conflict between its person's cards. */
+  confirmed: boolean;
+  /** Tokens from before this version of the registry are inactive. */
+  revokedIn: number;
+  /** It is the card that the search's `mkab` names, or the one that has replaced that card. */
+  named: boolean;
+  /** What the search's person GUID is to this card's person. A disputed one was given to two people. */
+  askedGuid: 'theirs' | 'disputed' | undefined;
+}
+
+/** What the registry held at one moment. */
+export interface Candidates {
+  cards: CandidateCard[];
+  /** Of the searched numbers and the cards' own, those that are common. */
+  common: ReadonlySet<NumberKey>;
+  version: number;
+}
+
+export interface CandidatesRow {
+  cards: string | null;
+  common: string;
+  version: number;
 }
 
 /** A number on more cards than this is a placeholder, not an identifier, and the search for it is cut short. */
 export const MAX_CANDIDATE_CARDS = 2000;
 
-const holders = (column: string, value: string): string =>
-  `(select person_guid, null::uuid from cards where ${column} = ${value} limit ${MAX_CANDIDATE_CARDS + 1})`;
+export function numbersIn(search: Search): NumberKey[] {
+  const numbers: NumberKey[] = [];
+  for (const kind of NUMBER_KINDS) {
+    const number = search[kind];
+    if (number !== undefined) numbers.push(numberKey(kind, number));
+  }
+  return numbers;
+}
+
+/** A common number finds nobody, so its holders are not read. */
+const holdersOf = (number: string): string => `(
+  select (select person_guid from cards where guid = card), null::uuid, null::boolean from card_numbers
+  where number = ${number} and ${number} is not null and not exists (select from common_numbers where number = ${number})
+  limit ${MAX_CANDIDATE_CARDS + 1})`;
 
 /**
- * Every card of every candidate, for a JSON array of searches; `n` is the search's place in the array, from 1.
- * `offset 0` holds the planner to index look-ups for each search, at any size of table or batch.
+ * Every card of every candidate, for the `searchesJson` in a parameter. `offset 0` holds the planner to index look-ups
+ * for each search, at any size of table or batch. A card travels as a line of words, which no GUID, normalised name or
+ * number has spaces to break, and which costs the database far less to write than JSON.
  */
-export function candidatesSql(searches: string): string {
+export function candidatesSql(searches: string, moreColumns = ''): string {
   return `
-    select s.n, c.guid, c.person_guid as person, people.former as "formerPerson", c.lpu_id as "lpuId",
-      c.closed_by is not null as closed, c.birthday, c.family_key as family, c.name_key as name,
-      c.patronymic_key as patronymic, c.policy_key as policy, c.enp_key as enp, c.snils_key as snils,
-      c.document_key as document
-    from rows from (json_to_recordset(${searches}) as (mkab uuid, person uuid, policy text, snils text, document text))
-      with ordinality as s (mkab, person, policy, snils, document, n)
-    cross join lateral (
-      select distinct * from (
-        select s.person, null::uuid where s.person is not null
-        union all select person_guid, guid from merged_people where guid = s.person
-        union all ${holders('guid', 's.mkab')}
-        union all ${holders('policy_key', 's.policy')}
-        union all ${holders('enp_key', 's.policy')}
-        union all ${holders('snils_key', 's.snils')}
-        union all ${holders('document_key', 's.document')}
-      ) found
-    ) people (guid, former)
-    cross join lateral (select * from cards where person_guid = people.guid offset 0) c`;
+    with searches as (
+      select * from rows from (json_to_recordset(${searches}) as (mkab uuid, person uuid, first text, second text))
+        with ordinality as s (mkab, person, first, second, place)
+    ), found as (
+      select c.numbers, concat_ws(' ', s.place, c.guid, c.person_guid, c.lpu_id, c.closed or c.closed_by_clerk, c.died,
+        c.made_up, coalesce(c.conflict = 'confirmed', false), coalesce(c.revoked_in, 0),
+        coalesce(c.guid = people.named, false), coalesce(people.usable::text, ''), c.birthday, coalesce(c.family_key, ''),
+        coalesce(c.name_key, ''), coalesce(c.patronymic_key, ''), nullif(array_to_string(c.numbers, ' '), '')) as line
+      from searches s cross join lateral (
+        select distinct on (1) * from (
+          select s.person, null::uuid, true where s.person is not null
+          union all select c.person_guid, null, a.usable from person_aliases a
+            cross join lateral (select * from cards where guid = a.card and absent is null offset 0) c
+            where a.guid = s.person and s.person is not null
+          union all select person_guid, guid, null from cards
+            where guid = (select coalesce(replaced_by, guid) from cards where guid = s.mkab)
+              and absent is null and s.mkab is not null
+          union all ${holdersOf('s.first')}
+          union all ${holdersOf('s.second')}
+        ) ways order by 1, 3 desc
+      ) people (guid, named, usable)
+      cross join lateral (select * from cards where person_guid = people.guid and absent is null offset 0) c
+    )
+    select (select string_agg(line, E'\\n') from found) as cards, (select version from registry_version) as version,
+      array_to_string(array(select number from common_numbers where number = any(array(
+        select unnest(numbers) from found union all select unnest(array[first, second]) from searches))), ' ') as common
+      ${moreColumns}`;
+}
+
+/** No set of parameters has more than two numbers. */
+export function searchesJson(searches: readonly Search[]): string {
+  return JSON.stringify(
+    searches.map((search) => {
+      const [first, second] = numbersIn(search);
+      return { mkab: search.mkab, person: search.person, first, second };
+    }),
+  );
+}
+
+const nameIn = (word: string | undefined): Name | null => (word ? (word as Name) : null);
+
+function cardIn(words: string[]): CandidateCard {
+  const [, guid, person, lpuId, closed, died, madeUp, confirmed, revokedIn, named, usable, birthday] = words;
+  return {
+    guid: guid as Guid,
+    person: person as Guid,
+    lpuId: Number(lpuId),
+    closed: closed === 't',
+    died: died === 't',
+    madeUp: madeUp === 't',
+    confirmed: confirmed === 't',
+    revokedIn: Number(revokedIn),
+    named: named === 't',
+    askedGuid: usable === 'true' ? 'theirs' : usable === 'false' ? 'disputed' : undefined,
+    birthday: birthday as Day,
+    family: nameIn(words[12]),
+    name: nameIn(words[13]),
+    patronymic: nameIn(words[14]),
+    numbers: words.slice(15) as NumberKey[],
+  };
+}
+
+/** The candidates of each search, in order. */
+export function readCandidates(row: CandidatesRow, searchCount: number): Candidates[] {
+  const common = new Set(row.common === '' ? [] : (row.common.split(' ') as NumberKey[]));
+  const results = Array.from({ length: searchCount }, (): Candidates => ({ cards: [], common, version: row.version }));
+  for (const line of row.cards?.split('\n') ?? []) {
+    const words = line.split(' ');
+    results[Number(words[0]) - 1]?.cards.push(cardIn(words));
+  }
+  return results;
 }

@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import { startingWith } from '../../db/sql';
+import type { Scope } from '../access/scope';
 import { parseDay, type Day } from '../identifiers/date';
 import { parseWholeDocument } from '../identifiers/document';
 import { parseGuid } from '../identifiers/guid';
@@ -7,13 +8,17 @@ import { parseName } from '../identifiers/name';
 import { valid } from '../identifiers/parsed';
 import { parsePolicy } from '../identifiers/policy';
 import { parseSnils } from '../identifiers/snils';
-import type { Card } from './card';
+import { cardOf, type Card, type StoredCard } from './card';
+import { cardsWithin } from './card-queries';
+import { numberKey, NUMBER_KINDS } from './rules/numbers';
+
+export const CARD_STATUSES = ['open', 'closed', 'missing'] as const;
 
 export interface CardQuery {
   /** A name, with or without a birthday; a policy, СНИЛС or document; or the GUID of a card or person. */
   text?: string;
   lpuId?: number;
-  status?: 'open' | 'closed';
+  status?: (typeof CARD_STATUSES)[number];
 }
 
 /** One way to read the text, which one index can answer. */
@@ -25,30 +30,34 @@ const NAME_PARTS = [
   "coalesce(name_key, '')",
   "coalesce(patronymic_key, '')",
 ] as const;
-const BY_NAME = `${NAME_PARTS.join(', ')}, guid`;
+const BY_NAME = `${NAME_PARTS.join(', ')}, birthday, guid`;
 const MAX_WORDS = 6;
+
+/** A card that was replaced, or whose import was reverted, is never listed. */
+const STATUS_CONDITIONS = {
+  any: `(absent is null or absent = 'missing')`,
+  open: 'absent is null and not (closed or closed_by_clerk)',
+  closed: 'absent is null and (closed or closed_by_clerk)',
+  missing: `absent = 'missing'`,
+};
 
 function guidConditions(guid: string): Condition[] {
   return [
-    (query) => query.where({ guid }),
+    (query) => query.whereRaw('guid = (select coalesce(replaced_by, guid) from cards where guid = ?)', [guid]),
+    (query) => query.where({ person_guid: guid }),
     (query) =>
-      query.whereRaw('person_guid = coalesce((select person_guid from merged_people where guid = :guid), :guid)', {
-        guid,
-      }),
+      query.whereRaw(
+        'person_guid = any(array(select person_guid from person_aliases a join cards c on c.guid = a.card where a.guid = ?))',
+        [guid],
+      ),
   ];
 }
 
 function numberConditions(text: string): Condition[] {
-  const policy = parsePolicy(undefined, text);
-  const keys = {
-    policy_key: policy,
-    enp_key: policy,
-    snils_key: valid(parseSnils(text)),
-    document_key: parseWholeDocument(text),
-  };
-  return Object.entries(keys).flatMap(([column, key]): Condition[] =>
-    key ? [(query) => query.where(column, key)] : [],
-  );
+  const numbers = { policy: parsePolicy(undefined, text), snils: valid(parseSnils(text)), document: parseWholeDocument(text) };
+  const keys = NUMBER_KINDS.flatMap((kind) => (numbers[kind] ? numberKey(kind, numbers[kind]) : []));
+  if (keys.length === 0) return [];
+  return [(query) => query.whereRaw('guid = any(array(select card from card_numbers where number = any(?)))', [keys])];
 }
 
 /** A space may stand inside a name as well as between names, so every way to divide the words is tried. */
@@ -88,6 +97,7 @@ function conditionsOf(text: string): Condition[] {
 /** In the order of names. */
 export async function searchCards(
   db: Knex,
+  scope: Scope,
   { text, lpuId, status }: CardQuery,
   offset: number,
   limit: number,
@@ -96,13 +106,19 @@ export async function searchCards(
   if (conditions.length === 0) return [];
 
   const parts = conditions.map((condition) => {
-    const query = db('cards')
+    const query = cardsWithin(db, scope)
+      .select('guid')
+      .whereRaw(STATUS_CONDITIONS[status ?? 'any'])
       .orderByRaw(BY_NAME)
       .limit(offset + limit);
     condition(query);
     if (lpuId !== undefined) query.where({ lpu_id: lpuId });
-    if (status) query.whereRaw(status === 'open' ? 'closed_by is null' : 'closed_by is not null');
     return query;
   });
-  return db.from(db.union(parts, true).as('found')).select<Card[]>().orderByRaw(BY_NAME).offset(offset).limit(limit);
+  const rows: StoredCard[] = await db('cards')
+    .whereRaw('guid = any(array(?))', [db.unionAll(parts, true)])
+    .orderByRaw(BY_NAME)
+    .offset(offset)
+    .limit(limit);
+  return rows.map(cardOf);
 }

@@ -1,107 +1,140 @@
-import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
-import { duplicateIn, select, theOnly } from '../../db/sql';
-import type { Actor, StaffAction, StaffEvent } from '../history/staff-actions';
+import { inChunks, inSnapshot, theOnly } from '../../db/sql';
+import { inScope, type Scope } from '../access/scope';
+import { THE_SERVICE, type Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
-import type { Day } from '../identifiers/date';
 import type { Guid } from '../identifiers/guid';
+import { REGISTRY_MESSAGES } from '../messages/cards';
 import { InputError } from '../messages/errors';
-import { cardChanges, fullName, keysOf, type Card, type CardTexts } from './card';
+import type { Clock } from '../time/clock';
+import { cardOf, type Card, type StoredCard } from './card';
+import { cardChanges, cardEvent, eventsBetween } from './card-log';
+import { cardsWithin, presentCard } from './card-queries';
 import { searchCards, type CardQuery } from './card-search';
-import { createNamesakes } from './linking';
-import { cardsOfPerson, changingPeople } from './people';
-
-/** What a clerk types on a card. */
-export interface CardInput {
-  lpuId: number;
-  birthday: Day;
-  texts: CardTexts;
-}
+import { identityOf, sameValues, type CardPatch, type CardValues } from './card-values';
+import { changeRegistry, ifRegistryIsFree, loadRuleContext, withRegistry, type ChangeOptions } from './changes';
+import { addDrafts, draftOf, newGuid } from './changes/drafts';
+import { addDecidedCards } from './changes/related';
+import { loadCards } from './loading';
+import { applyCorrection } from './statements';
 
 export interface Cards {
-  get(guid: Guid): Promise<Card | undefined>;
-  getMany(guids: readonly string[]): Promise<Card[]>;
-  search(query: CardQuery, offset: number, limit: number): Promise<Card[]>;
-  /** Without `person`, the card joins a person by the same rule as an imported one. */
-  add(actor: Actor, input: CardInput, ids: { guid?: Guid; person?: Guid }): Promise<Card>;
-  correct(actor: Actor, guid: Guid, input: CardInput): Promise<void>;
-  close(actor: Actor, guid: Guid, reason: string): Promise<void>;
-  reopen(actor: Actor, guid: Guid, reason: string | undefined): Promise<void>;
+  /** Also a card that is absent. */
+  get(scope: Scope, guid: Guid): Promise<Card | undefined>;
+  getMany(scope: Scope, guids: readonly string[]): Promise<Card[]>;
+  search(scope: Scope, query: CardQuery, offset: number, limit: number): Promise<Card[]>;
+  /** The present cards, some at a time, as they all stood at one moment. */
+  readAll(scope: Scope, lpuId: number | undefined, take: (cards: Card[]) => Promise<void>): Promise<void>;
+  /** The card joins a person by the same rules as an imported one. It is refused if the patient has one in that ЛПУ. */
+  add(scope: Scope, actor: Actor, values: CardValues, mkab: Guid | undefined): Promise<Card>;
+  /** `check` sees the card while nobody else can change it, and may throw to refuse the correction. */
+  correct(scope: Scope, actor: Actor, guid: Guid, patch: CardPatch, check?: (card: Card) => void): Promise<void>;
+  close(scope: Scope, actor: Actor, guid: Guid, reason: string): Promise<void>;
+  reopen(scope: Scope, actor: Actor, guid: Guid, reason: string | undefined): Promise<void>;
+  /** Closes the cards whose closing date has come. */
+  closeDue: () => Promise<void>;
 }
 
-type CardValues = Omit<Card, 'guid' | 'person_guid' | 'closed_by'>;
-
-const GUID_TAKEN = { ru: 'Карта с таким GUID уже есть', en: 'A card with this GUID already exists' };
-
-export function cardEvent(action: StaffAction, card: Card, details: Partial<StaffEvent> = {}): StaffEvent {
-  return { action, subject: card.guid, subjectName: fullName(card), ...details };
+interface Dependencies {
+  /** For a clerk's work. */
+  db: Knex;
+  /** For work that takes as long as the registry is large. */
+  bulk: Knex;
+  staffLog: StaffLog;
+  clock: Clock;
 }
 
-function valuesOf({ lpuId, birthday, texts }: CardInput): CardValues {
-  return { lpu_id: lpuId, birthday, ...texts, ...keysOf(texts) };
-}
+const CLOSED_AT_ONCE = 5000;
 
-async function personFor(trx: Knex.Transaction, values: CardValues): Promise<string | undefined> {
-  const cards = await select<Card>(
-    trx,
-    `select * from cards where person_guid in (
-       select person_guid from cards where birthday = :birthday and name_key = :name_key and person_guid in (
-         select person_guid from cards
-         where policy_key in (:policy_key, :enp_key) or enp_key in (:policy_key, :enp_key)
-           or snils_key = :snils_key or document_key = :document_key))`,
-    { ...values },
-  );
-  const namesakes = createNamesakes();
-  for (const card of cards) namesakes.add({ ...card, person: card.person_guid });
-  return namesakes.personOf(values);
-}
+export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards {
+  const changeBy = (actor: Actor): ChangeOptions => ({ actor, staffLog, today: clock.dayOf(new Date()) });
 
-export function createCards(db: Knex, staffLog: StaffLog): Cards {
-  function setStatus(actor: Actor, guid: Guid, closedBy: 'console' | null, reason: string | undefined): Promise<void> {
-    return db.transaction(async (trx) => {
-      const card = theOnly(await trx<Card>('cards').where({ guid }).forUpdate());
-      if (card.closed_by === closedBy) return;
-      await trx('cards').where({ guid }).update({ closed_by: closedBy, updated_at: trx.fn.now() });
-      const changes = { closed_by: { from: card.closed_by, to: closedBy } };
-      await staffLog.record(
-        trx,
-        actor,
-        cardEvent(closedBy ? 'card.close' : 'card.reopen', card, { changes, facts: { reason } }),
-      );
-    });
+  async function add(trx: Knex.Transaction, scope: Scope, actor: Actor, values: CardValues, mkab?: Guid): Promise<Card> {
+    const known = mkab && (await trx('cards').where('guid', mkab).first('absent'));
+    if (known && known.absent !== 'reverted') throw new InputError(REGISTRY_MESSAGES.guidTaken, 'mkab');
+    if (!inScope(scope, values.lpuId)) throw new InputError(REGISTRY_MESSAGES.beyondYourHosts, 'lpu');
+    const guid = mkab ?? newGuid();
+    const record = { line: 1, mkab, guidIfNew: guid, statement: values, keys: identityOf(values) };
+    await loadCards(trx, [[{ ...record, problems: [], warnings: [], problemsIfNew: [] }]], { ...changeBy(actor), scope });
+
+    // The values turned out to be those of a known card, which adding must not change.
+    const added = await trx('cards').where('guid', guid).first();
+    if (!added) throw new InputError(REGISTRY_MESSAGES.alreadyHasCard);
+    const card = cardOf(added);
+    await staffLog.record(trx, actor, cardEvent('card.add', card, { changes: cardChanges(undefined, card) }));
+    return card;
   }
 
+  async function correct(trx: Knex.Transaction, card: StoredCard, patch: CardPatch, options: ChangeOptions): Promise<boolean> {
+    const content = applyCorrection(card, patch, await loadRuleContext(trx, options.today));
+    if (sameValues(content.corrected, card.corrected)) return false;
+    await changeRegistry(trx, options, () => addDrafts(trx, [draftOf(card, content)], options.today));
+    return true;
+  }
+
+  /** Closing changes nobody's person, only what the clerks' queue says. The next change to the card would mend that. */
+  const refreshQueue = (trx: Knex.Transaction, actor: Actor, guid: Guid): Promise<unknown> =>
+    changeRegistry(trx, changeBy(actor), () => addDecidedCards(trx, [guid], []));
+
   return {
-    get: (guid) => db<Card>('cards').where({ guid }).first(),
-    getMany: async (guids) => db<Card>('cards').whereRaw('guid = any(?)', [[...guids]]),
-    search: (query, offset, limit) => searchCards(db, query, offset, limit),
-    close: (actor, guid, reason) => setStatus(actor, guid, 'console', reason),
-    reopen: (actor, guid, reason) => setStatus(actor, guid, null, reason),
+    async get(scope, guid) {
+      const row = await cardsWithin(db, scope).where('guid', guid).first();
+      return row && cardOf(row);
+    },
+    getMany: async (scope, guids) => (await cardsWithin(db, scope).whereRaw('guid = any(?)', [[...guids]])).map(cardOf),
+    search: (scope, query, offset, limit) => searchCards(db, scope, query, offset, limit),
 
-    add: (actor, input, ids) =>
-      changingPeople(db, async (trx) => {
-        const values = valuesOf(input);
-        const known = ids.person && (await cardsOfPerson(trx, ids.person))[0]?.person_guid;
-        const person = known ?? ids.person ?? (await personFor(trx, values)) ?? randomUUID();
-        const row = { ...values, guid: ids.guid ?? randomUUID(), person_guid: person };
-        const card = theOnly(await trx('cards').insert(row).returning<Card[]>('*'));
-        await staffLog.record(trx, actor, cardEvent('card.add', card, { changes: cardChanges(undefined, card) }));
-        return card;
-      }).catch((error: unknown) => {
-        throw duplicateIn(error) === 'cards_guid' ? new InputError(GUID_TAKEN, 'mkab') : error;
+    readAll: (scope, lpuId, take) =>
+      inSnapshot(bulk, async (trx) => {
+        const query = cardsWithin(trx, scope).whereNull('absent').orderBy(['lpu_id', 'guid']);
+        if (lpuId !== undefined) query.where('lpu_id', lpuId);
+        for await (const rows of inChunks<StoredCard>(trx, query.toQuery(), 1000)) await take(rows.map(cardOf));
       }),
 
-    correct: (actor, guid, input) =>
-      changingPeople(db, async (trx) => {
-        const before = theOnly(await trx<Card>('cards').where({ guid }).forUpdate());
-        const values = valuesOf(input);
-        const after = { ...before, ...values };
-        const changes = cardChanges(before, after);
-        if (Object.keys(changes).length === 0) return;
-        await trx('cards')
-          .where({ guid })
-          .update({ ...values, updated_at: trx.fn.now() });
-        await staffLog.record(trx, actor, cardEvent('card.change', after, { changes }));
+    add: (scope, actor, values, mkab) => withRegistry(db, (trx) => add(trx, scope, actor, values, mkab)),
+
+    correct: (scope, actor, guid, patch, check) =>
+      withRegistry(db, async (trx) => {
+        const card = await presentCard(trx, scope, guid);
+        check?.(cardOf(card));
+        if (patch.lpuId && !inScope(scope, patch.lpuId)) throw new InputError(REGISTRY_MESSAGES.beyondYourHosts, 'lpu');
+        await correct(trx, card, patch, changeBy(actor));
       }),
+
+    // A card may have to be closed at once, so this does not wait for an import.
+    async close(scope, actor, guid, reason) {
+      await db.transaction(async (trx) => {
+        const before = await presentCard(trx, scope, guid);
+        const closing = trx('cards').where({ guid, closed_by_clerk: false });
+        const [after] = await closing.update({ closed_by_clerk: true }).returning('*');
+        if (after) await staffLog.record(trx, actor, ...eventsBetween(cardOf(before), cardOf(after), reason));
+      });
+      await ifRegistryIsFree(db, (trx) => refreshQueue(trx, actor, guid));
+    },
+
+    reopen: (scope, actor, guid, reason) =>
+      withRegistry(db, async (trx) => {
+        const before = await presentCard(trx, scope, guid);
+        await trx('cards').where({ guid }).update({ closed_by_clerk: false });
+        const unlogged = { ...changeBy(actor), staffLog: undefined };
+        const corrected = before.closed && (await correct(trx, { ...before, closed_by_clerk: false }, { closed: null }, unlogged));
+        if (!corrected) await refreshQueue(trx, actor, guid);
+        const events = eventsBetween(cardOf(before), cardOf(theOnly(await trx('cards').where({ guid }))), reason);
+        if (events.length > 0) await staffLog.record(trx, actor, ...events);
+      }),
+
+    async closeDue() {
+      const options = changeBy(THE_SERVICE);
+      const due = (on: Knex): Promise<StoredCard[]> =>
+        on('cards').where('closes_on', '<=', options.today).limit(CLOSED_AT_ONCE);
+      if ((await due(db)).length === 0) return;
+      await ifRegistryIsFree(bulk, (trx) =>
+        changeRegistry(trx, options, async () => {
+          // Their values are as they were, so an import that gave the date can still be reverted.
+          const drafts = (await due(trx)).map((card) => draftOf(card, { version: card.version }));
+          await addDrafts(trx, drafts, options.today);
+        }),
+      );
+    },
   };
 }

@@ -1,13 +1,14 @@
 import type { Knex } from 'knex';
 
 const KEY = 'text collate "C"';
-const FORMER_INDEXES = ['person', 'lpu', 'policy', 'enp', 'snils', 'document', 'moved', 'name'];
+const FORMER_INDEXES = ['lpu', 'policy', 'enp', 'snils', 'document', 'moved', 'name'];
 
 /** The rules that fill the new tables are the service's, so it converts the cards itself when it next opens. */
 async function setAsideFormerTables(db: Knex): Promise<void> {
   await db.schema.renameTable('cards', 'cards_to_upgrade').renameTable('merged_people', 'merges_to_upgrade');
   await db.raw(`
     alter table cards_to_upgrade rename constraint cards_guid to cards_to_upgrade_guid;
+    alter index cards_person rename to cards_to_upgrade_person;
     drop index ${FORMER_INDEXES.map((name) => `cards_${name}`).join(', ')}`);
 }
 
@@ -81,7 +82,7 @@ async function createDecisions(db: Knex): Promise<void> {
     .createTable('decision_cards', (table) => {
       table.integer('decision_id').notNullable().references('decisions.id').onDelete('cascade');
       table.uuid('card').notNullable().index();
-      table.enum('side', ['left', 'right']).notNullable();
+      table.enum('side', ['left', 'right', 'seen']).notNullable();
       table.json('identity');
       table.primary(['decision_id', 'card']);
     })
@@ -134,7 +135,7 @@ export async function down(db: Knex): Promise<void> {
     alter table merges_to_upgrade rename to merged_people;
     alter table cards_to_upgrade rename to cards;
     alter table cards rename constraint cards_to_upgrade_guid to cards_guid;
-    create index cards_person on cards (person_guid);
+    alter index cards_to_upgrade_person rename to cards_person;
     create index cards_lpu on cards (lpu_id, closed_by);
     create index cards_policy on cards (policy_key) where policy_key is not null;
     create index cards_enp on cards (enp_key) where enp_key is not null;

@@ -53,7 +53,7 @@ const fieldsOf = (table: string): string => `
 
 const byBirthday = (version: number): string => `
   select ${fieldsOf('d')}, d.closed or d.closed_by_clerk as closed, d.is_new as "isNew", c.conflict,
-    coalesce(c.added_in, ${version}) as "addedIn", false as leaving,
+    coalesce(c.added_in, ${version}) as "addedIn", d.leaving,
     case when c.guid is not null then json_build_object(
       'birthday', c.birthday, 'family', c.family_key, 'name', c.name_key, 'patronymic', c.patronymic_key,
       'numbers', c.numbers, 'absent', c.absent, 'statedPerson', c.stated_person, 'ownGuids', c.own_guids

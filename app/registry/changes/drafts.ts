@@ -15,6 +15,8 @@ export interface Draft extends CardContent, Pick<StoredCard, Kept | 'closed_by_c
   is_new: boolean;
   /** `cards` has a row with its GUID. */
   stored: boolean;
+  /** If its person parts, the person's GUID is not to go with it. */
+  leaving: boolean;
   /** By default the version of this change. */
   version: number | null;
 }
@@ -52,6 +54,7 @@ export const DRAFT_COLUMNS = [
   'closed_by_clerk',
   'is_new',
   'stored',
+  'leaving',
   'version',
 ] as const;
 
@@ -66,7 +69,7 @@ export function columnsOf<Column extends string>(
 
 /** A draft of the stored card `c`, with some columns changed, as a select list. */
 export function storedDraft(changes: Partial<Record<(typeof DRAFT_COLUMNS)[number], string>>): string {
-  return columnsOf('c', DRAFT_COLUMNS, { is_new: 'false', stored: 'true', version: 'null::integer', ...changes });
+  return columnsOf('c', DRAFT_COLUMNS, { is_new: 'false', stored: 'true', leaving: 'false', version: 'null::integer', ...changes });
 }
 
 export const INTO_DRAFTS = `insert into drafts (${DRAFT_COLUMNS.join(', ')})`;
@@ -77,7 +80,7 @@ export function newGuid(): Guid {
 }
 
 export function draftOf(card: StoredCard, changes: Partial<Draft>): Draft {
-  return { ...card, is_new: false, stored: true, version: null, ...changes };
+  return { ...card, is_new: false, stored: true, leaving: false, version: null, ...changes };
 }
 
 export function newDraft(guid: Guid, content: CardContent, changes: Partial<Draft>): Draft {
@@ -95,6 +98,7 @@ export function newDraft(guid: Guid, content: CardContent, changes: Partial<Draf
     closed_by_clerk: false,
     is_new: true,
     stored: false,
+    leaving: false,
     version: null,
     ...changes,
   };
@@ -141,6 +145,7 @@ export async function addDrafts(trx: Knex.Transaction, drafts: readonly Draft[],
     draft.closed_by_clerk,
     draft.is_new,
     draft.stored,
+    draft.leaving,
     draft.version,
   ]);
   await copyRows(trx, `drafts (${DRAFT_COLUMNS.join(', ')})`, [rows]);

@@ -6,7 +6,7 @@
 //   related      the other cards that may be touched  new_aliases  the other person GUIDs that lead to them
 //   common_now   the common numbers, once it is done  new_items    what the clerks' queue is to hold about them
 import type { Knex } from 'knex';
-import { advisoryLock, isLockTimeout, theOnly } from '../../../db/sql';
+import { advisoryLock, isLockTimeout, theOnly, tryAdvisoryLock } from '../../../db/sql';
 import { REGISTRY_MESSAGES } from '../../messages/cards';
 import { InputError } from '../../messages/errors';
 import type { RuleContext } from '../rules/compare';
@@ -33,7 +33,7 @@ export interface ChangeResult extends PeopleCounts {
 const TABLES = 'drafts, related, common_now, placements, new_aliases, new_items';
 const CREATE_TABLES = `
   create temp table drafts on commit drop as
-    select guid, person_guid, own_guids, version, closed_by_clerk, true as is_new, true as stored,
+    select guid, person_guid, own_guids, version, closed_by_clerk, true as is_new, true as stored, true as leaving,
       ${CONTENT_COLUMNS.join(', ')}
     from cards with no data;
   create temp table related on commit drop as
@@ -67,6 +67,13 @@ export function withRegistry<Result>(db: Knex, work: (trx: Knex.Transaction) => 
     });
 }
 
+/** For upkeep that can as well be done later. */
+export async function ifRegistryIsFree(db: Knex, work: (trx: Knex.Transaction) => Promise<unknown>): Promise<void> {
+  await db.transaction(async (trx) => {
+    if (await tryAdvisoryLock(trx, 'people')) await work(trx);
+  });
+}
+
 export async function loadRuleContext(db: Knex, today: string): Promise<RuleContext> {
   return { today, common: new Set(await db('common_numbers').pluck('number')) };
 }
@@ -90,4 +97,9 @@ export async function changeRegistry(
   }
   await trx.raw(`drop table ${TABLES}`);
   return result;
+}
+
+/** Renews the planner's picture of the registry, which is worth doing at once after a large change. */
+export async function analyzeRegistry(db: Knex): Promise<void> {
+  await db.raw('analyze cards, card_numbers, person_aliases, review_items');
 }

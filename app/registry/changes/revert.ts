@@ -17,7 +17,8 @@ export interface RevertResult extends ChangeResult {
 const TOUCHED = `
   create temp table reverting on commit drop as
   select c.guid, touched.snapshot,
-    c.version = :version and (successor.guid is null or successor.added_in <> :version or successor.version = :version)
+    c.version = :version and c.closed_by_clerk = coalesce((touched.snapshot ->> 'closed_by_clerk')::boolean, false)
+      and (successor.guid is null or successor.added_in <> :version or successor.version = :version)
       as untouched
   from (
     select card as guid, snapshot from card_snapshots where changed_in = :version

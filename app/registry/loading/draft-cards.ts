@@ -60,6 +60,7 @@ const draftNewCards = (sourceId: number | undefined): string => `
       closed_by_clerk: 'false',
       is_new: 'true',
       stored: 'false',
+      leaving: 'false',
       version: 'null',
     })}
     from staged_rows r

@@ -8,7 +8,8 @@ export type DecisionKind = 'same' | 'not_same' | 'split';
 /** A card as the clerk saw it. */
 export interface DecidedCard {
   guid: Guid;
-  side: 'left' | 'right';
+  /** A `seen` card was on the page of a merge, but belonged to a side only through another decision. */
+  side: 'left' | 'right' | 'seen';
   /** `null` if it is not known what the clerk saw. */
   identity: Identity | null;
 }

@@ -1,0 +1,132 @@
+import { createHash } from 'node:crypto';
+import type { Knex } from 'knex';
+import { inChunks, inSnapshot, select } from '../../../db/sql';
+import type { Scope } from '../../access/scope';
+import { createBatcher } from '../../concurrency/batcher';
+import type { Guid } from '../../identifiers/guid';
+import type { Clock } from '../../time/clock';
+import { cardOf, type Card, type StoredCard } from '../card';
+import { loadRuleContext } from '../changes';
+import type { RuleContext } from '../rules/compare';
+import type { ReviewKind } from '../rules/review';
+
+interface ItemRow {
+  id: string;
+  kind: ReviewKind;
+  left_cards: Guid[];
+  right_cards: Guid[];
+  refused_at: Date | null;
+}
+
+/** One question for a clerk: are the left and the right the same human? */
+export interface ReviewItem {
+  id: string;
+  kind: ReviewKind;
+  left: Card[];
+  right: Card[];
+  /** When a patient was last refused a token over these cards. */
+  refusedAt: Date | null;
+  stamp: string;
+}
+
+/** A limited clerk gets only the items that lie wholly within their hosts. */
+export interface ReviewQueue {
+  /** Conflicts first, then those who were really refused. */
+  list(scope: Scope, kind: ReviewKind | undefined, offset: number, limit: number): Promise<ReviewItem[]>;
+  get(scope: Scope, id: string): Promise<ReviewItem | undefined>;
+  /** The items that show any of the cards. */
+  about(scope: Scope, cards: readonly Guid[]): Promise<ReviewItem[]>;
+  /** The whole queue in the same order, some at a time, as it stood at one moment. */
+  readAll(scope: Scope, take: (items: ReviewItem[]) => Promise<void>): Promise<void>;
+  /** What `traitsOf` needs, for a page that marks the differences between cards. */
+  ruleContext(): Promise<RuleContext>;
+  /** Moves the items about these cards up the queue. */
+  noteRefusal: (cards: readonly Guid[]) => Promise<unknown>;
+  forgetSettled: () => Promise<unknown>;
+}
+
+interface Dependencies {
+  db: Knex;
+  service: Knex;
+  bulk: Knex;
+  clock: Clock;
+}
+
+const MOST_ITEMS_OF_A_PERSON = 50;
+const MOST_URGENT_FIRST = 'urgency > 0, refused_at desc nulls last, urgency, id';
+
+const NOTE_REFUSALS = `
+  insert into review_refusals (item_id, refused_at)
+  select id, now() from review_items where (left_cards || right_cards) && cast(:cards as uuid[]) order by id
+  on conflict (item_id) do update set refused_at = excluded.refused_at`;
+
+/** Changes whenever one of the cards does, or another joins them. */
+export function stampOf(cards: readonly Pick<Card, 'guid' | 'version'>[]): string {
+  const versions = cards.map(({ guid, version }) => `${guid} ${version}`).sort();
+  return createHash('sha256').update(versions.join()).digest('hex').slice(0, 16);
+}
+
+function itemsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<ItemRow, ItemRow[]> {
+  const query = db<ItemRow, ItemRow[]>('review_items').leftJoin('review_refusals', 'item_id', 'id');
+  return lpuIds ? query.whereRaw('lpu_ids <@ cast(? as integer[])', [[...lpuIds]]) : query;
+}
+
+async function withCards(db: Knex, rows: ItemRow[]): Promise<(ItemRow & Record<'left' | 'right', StoredCard[]>)[]> {
+  const guids = rows.flatMap((row) => [...row.left_cards, ...row.right_cards]);
+  const cards = new Map((await db('cards').whereRaw('guid = any(?)', [guids])).map((card) => [card.guid, card]));
+  const stored = (side: Guid[]): StoredCard[] => side.flatMap((guid) => cards.get(guid) ?? []);
+  return rows.map((row) => ({ ...row, left: stored(row.left_cards), right: stored(row.right_cards) }));
+}
+
+export async function readItem(db: Knex, scope: Scope, id: string): Promise<Record<'left' | 'right', StoredCard[]> | undefined> {
+  return (await withCards(db, await itemsWithin(db, scope).where('id', id)))[0];
+}
+
+async function itemsOf(db: Knex, rows: ItemRow[]): Promise<ReviewItem[]> {
+  return (await withCards(db, rows)).map(({ id, kind, left, right, refused_at }) => ({
+    id,
+    kind,
+    left: left.map(cardOf),
+    right: right.map(cardOf),
+    refusedAt: refused_at,
+    stamp: stampOf([...left, ...right]),
+  }));
+}
+
+export function createReviewQueue({ db, service, bulk, clock }: Dependencies): ReviewQueue {
+  const refusals = createBatcher<readonly Guid[], unknown>({
+    run: (lists) => select(service, NOTE_REFUSALS, { cards: [...new Set(lists.flat())] }),
+  });
+
+  return {
+    // The refused items are few, and the rest come from an index already in order.
+    async list(scope, kind, offset, limit) {
+      const firstOf = (refused: boolean): Knex.QueryBuilder =>
+        itemsWithin(db, scope)
+          .where(kind ? { kind } : {})
+          .whereRaw(`item_id is ${refused ? 'not null' : 'null'}`)
+          .orderByRaw(refused ? MOST_URGENT_FIRST : 'urgency, id')
+          .limit(offset + limit);
+      const merged = db.unionAll([firstOf(true), firstOf(false)], true).as('items');
+      return itemsOf(db, await db.from(merged).select<ItemRow[]>().orderByRaw(MOST_URGENT_FIRST).offset(offset).limit(limit));
+    },
+
+    get: async (scope, id) => (await itemsOf(db, await itemsWithin(db, scope).where('id', id)))[0],
+
+    async about(scope, cards) {
+      const items = itemsWithin(db, scope).whereRaw('(left_cards || right_cards) && cast(? as uuid[])', [[...cards]]);
+      return itemsOf(db, await items.orderByRaw(MOST_URGENT_FIRST).limit(MOST_ITEMS_OF_A_PERSON));
+    },
+
+    readAll: (scope, take) =>
+      inSnapshot(bulk, async (trx) => {
+        const sql = itemsWithin(trx, scope).orderByRaw(MOST_URGENT_FIRST).toQuery();
+        for await (const rows of inChunks<ItemRow>(trx, sql, 500)) await take(await itemsOf(trx, rows));
+      }),
+
+    ruleContext: () => loadRuleContext(db, clock.dayOf(new Date())),
+    noteRefusal: (cards) => refusals.add(cards),
+    forgetSettled: async () =>
+      service('review_refusals').whereNotExists(service('review_items').whereRaw('id = item_id')).delete(),
+  };
+}
