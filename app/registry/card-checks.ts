@@ -6,8 +6,7 @@ import { Malformed, present } from '../identifiers/parsed';
 import { isEnp } from '../identifiers/policy';
 import { parseSnils } from '../identifiers/snils';
 import { checkText } from '../identifiers/text';
-import { CARD_MESSAGES } from '../messages/cards';
-import type { Text } from '../messages/errors';
+import { message, type Text } from '../messages';
 import { keyOfNumber, NAME_FIELDS, type NumberField } from './card-values';
 import type { Identity } from './rules/compare';
 import { isValidEnp, isValidSnils, looksLikeFiller, withoutKind, type NumberKey } from './rules/numbers';
@@ -48,19 +47,19 @@ function numberProblem(column: TextField, text: string): Text | undefined {
   if (!/^[\d -]{1,32}$/.test(text)) {
     const problem = textProblem(text);
     if (problem) return problem;
-    if (/^\d(?:[.,]\d+[EЕ]\+?|[EЕ]\+)\d+$/i.test(text)) return CARD_MESSAGES.scientific;
-    if (column !== 'snils' && /^\d[\d ]*(?:[.,]\d+)+$/.test(text)) return CARD_MESSAGES.fraction;
+    if (/^\d(?:[.,]\d+[EЕ]\+?|[EЕ]\+)\d+$/i.test(text)) return message('value.scientific');
+    if (column !== 'snils' && /^\d[\d ]*(?:[.,]\d+)+$/.test(text)) return message('value.fraction');
   }
   const snils = column === 'snils' ? parseSnils(text) : undefined;
   return snils instanceof Malformed ? snils.text : undefined;
 }
 
 function numberWarning(field: NumberField, key: NumberKey, typed: string): Text | undefined {
-  if (looksLikeFiller(key)) return CARD_MESSAGES.filler;
-  if (field === 'snils') return isValidSnils(key) ? undefined : CARD_MESSAGES.checkDigit;
-  if (field === 'enp' && !isEnp(withoutKind(key))) return CARD_MESSAGES.notEnp;
+  if (looksLikeFiller(key)) return message('value.filler');
+  if (field === 'snils') return isValidSnils(key) ? undefined : message('value.checkDigit');
+  if (field === 'enp' && !isEnp(withoutKind(key))) return message('value.notEnp');
   const meantAsEnp = field === 'enp' || (field === 'policy' && isEnp(typed));
-  return meantAsEnp && !isValidEnp(key) ? CARD_MESSAGES.checkDigit : undefined;
+  return meantAsEnp && !isValidEnp(key) ? message('value.checkDigit') : undefined;
 }
 
 /** One half of a number: `undefined` if it is not mentioned, and `null` if it is empty or cannot be read. */
@@ -75,7 +74,7 @@ function readPart(column: TextField, typed: TypedTexts, remarks: Remarks): strin
   }
   if (column === 's_pol' || column === 's_doc') return isEmptySeries(text) ? null : text;
   if (!isEmptyNumber(text)) return text;
-  remarks.warnings.push({ field: column, text: CARD_MESSAGES.placeholder });
+  remarks.warnings.push({ field: column, text: message('value.placeholder') });
   return null;
 }
 
@@ -114,21 +113,21 @@ export function readCardTexts(
   };
   for (const field of ['family', 'name'] as const) {
     const key = keys[field];
-    if (key && isStandInName(key)) remarks.warnings.push({ field, text: CARD_MESSAGES.standInName });
+    if (key && isStandInName(key)) remarks.warnings.push({ field, text: message('value.standInName') });
   }
   return { statement, keys };
 }
 
 export function checkBirthday(birthday: Day, today: string, { warnings }: Remarks): void {
-  if (isStandInBirthday(birthday, today)) warnings.push({ field: 'birthday', text: CARD_MESSAGES.standInBirthday });
+  if (isStandInBirthday(birthday, today)) warnings.push({ field: 'birthday', text: message('value.standInBirthday') });
   else if (parseInt(today, 10) - parseInt(birthday, 10) > OLDEST_AGE) {
-    warnings.push({ field: 'birthday', text: CARD_MESSAGES.tooOld });
+    warnings.push({ field: 'birthday', text: message('value.tooOld') });
   }
 }
 
 /** Systems write a far-off date for "not yet", and such a date must not shut a living patient out. */
 export function checkDeath(died: Day | null | undefined, today: string, { warnings }: Remarks): Day | null | undefined {
   if (!died || died <= today) return died;
-  warnings.push({ field: 'died', text: CARD_MESSAGES.futureDeath });
+  warnings.push({ field: 'died', text: message('value.futureDeath') });
   return null;
 }

@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import { inScope, type Scope } from '../access/scope';
-import { REGISTRY_MESSAGES } from '../messages/cards';
+import { message } from '../messages';
 import { InputError } from '../messages/errors';
 import type { StoredCard } from './card';
 
@@ -12,7 +12,7 @@ export function cardsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<Stor
 /** A card outside the scope is refused just as one that does not exist. */
 export async function presentCard(db: Knex, scope: Scope, guid: string): Promise<StoredCard> {
   const card = await cardsWithin(db, scope).where('guid', guid).whereNull('absent').first();
-  if (!card) throw new InputError(REGISTRY_MESSAGES.noSuchCard);
+  if (!card) throw new InputError(message('change.noSuchCard'));
   return card;
 }
 
@@ -22,5 +22,5 @@ export async function cardsOfPerson(db: Knex, person: string): Promise<StoredCar
 }
 
 export function refuseBeyondScope(scope: Scope, cards: readonly Pick<StoredCard, 'lpu_id'>[]): void {
-  if (!cards.every((card) => inScope(scope, card.lpu_id))) throw new InputError(REGISTRY_MESSAGES.beyondYourHosts);
+  if (!cards.every((card) => inScope(scope, card.lpu_id))) throw new InputError(message('change.beyondYourHosts'));
 }

@@ -4,7 +4,7 @@ import { inScope, type Scope } from '../access/scope';
 import { THE_SERVICE, type Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import type { Guid } from '../identifiers/guid';
-import { REGISTRY_MESSAGES } from '../messages/cards';
+import { message } from '../messages';
 import { InputError } from '../messages/errors';
 import type { Clock } from '../time/clock';
 import { cardOf, type Card, type StoredCard } from './card';
@@ -51,15 +51,15 @@ export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards 
 
   async function add(trx: Knex.Transaction, scope: Scope, actor: Actor, values: CardValues, mkab?: Guid): Promise<Card> {
     const known = mkab && (await trx('cards').where('guid', mkab).first('absent'));
-    if (known && known.absent !== 'reverted') throw new InputError(REGISTRY_MESSAGES.guidTaken, 'mkab');
-    if (!inScope(scope, values.lpuId)) throw new InputError(REGISTRY_MESSAGES.beyondYourHosts, 'lpu');
+    if (known && known.absent !== 'reverted') throw new InputError(message('change.guidTaken'), 'mkab');
+    if (!inScope(scope, values.lpuId)) throw new InputError(message('change.beyondYourHosts'), 'lpu');
     const guid = mkab ?? newGuid();
     const record = { line: 1, mkab, guidIfNew: guid, statement: values, keys: identityOf(values) };
     await loadCards(trx, [[{ ...record, problems: [], warnings: [], problemsIfNew: [] }]], { ...changeBy(actor), scope });
 
     // The values turned out to be those of a known card, which adding must not change.
     const added = await trx('cards').where('guid', guid).first();
-    if (!added) throw new InputError(REGISTRY_MESSAGES.alreadyHasCard);
+    if (!added) throw new InputError(message('change.alreadyHasCard'));
     const card = cardOf(added);
     await staffLog.record(trx, actor, cardEvent('card.add', card, { changes: cardChanges(undefined, card) }));
     return card;
@@ -97,7 +97,7 @@ export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards 
       withRegistry(db, async (trx) => {
         const card = await presentCard(trx, scope, guid);
         check?.(cardOf(card));
-        if (patch.lpuId && !inScope(scope, patch.lpuId)) throw new InputError(REGISTRY_MESSAGES.beyondYourHosts, 'lpu');
+        if (patch.lpuId && !inScope(scope, patch.lpuId)) throw new InputError(message('change.beyondYourHosts'), 'lpu');
         await correct(trx, card, patch, changeBy(actor));
       }),
 

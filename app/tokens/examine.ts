@@ -1,6 +1,8 @@
 import type { Batcher } from '../concurrency/batcher';
 import type { Cache } from '../concurrency/cache';
-import type { CandidateCard } from '../registry/candidates';
+import type { Candidates } from '../registry/candidates';
+import type { RuleContext } from '../registry/rules/compare';
+import type { Clock } from '../time/clock';
 import { admit, type Admitted, type NotAdmitted } from './admit';
 import { decide, type Decision } from './decide';
 import type { ReferenceData } from './reference-data';
@@ -14,7 +16,8 @@ import type { ThrottleState, Throttle } from './throttle/throttle';
 export interface LookupResult extends ThrottleState {
   admission: Admitted;
   referenceData: ReferenceData;
-  cards: CandidateCard[];
+  candidates: Candidates;
+  context: RuleContext;
 }
 
 interface Admission {
@@ -40,9 +43,10 @@ interface Dependencies {
   lookups: Batcher<Lookup, Findings>;
   throttle: Pick<Throttle, 'check'>;
   limits: Limits;
+  clock: Clock;
 }
 
-export function createExaminer({ referenceData: cache, lookups, throttle, limits }: Dependencies): Examiner {
+export function createExaminer({ referenceData: cache, lookups, throttle, limits, clock }: Dependencies): Examiner {
   return {
     admit(request) {
       const recent = cache.recent();
@@ -54,18 +58,21 @@ export function createExaminer({ referenceData: cache, lookups, throttle, limits
     },
 
     async lookUp(admission, referenceData, identifiers, address) {
-      const counters = countersOf(admission, identifiers, address, limits);
+      const counted = { ...identifiers };
+      for (const kind of admission.question.uncounted) counted[kind] = undefined;
+      const counters = countersOf(admission, counted, address, limits);
       const askedAt = performance.now();
-      const { cards, counts } = await lookups.add({ search: admission.question.evidence, counters });
-      return { admission, referenceData, cards, counters, counts, askedAt };
+      const { candidates, counts } = await lookups.add({ search: admission.question.evidence, counters });
+      const context = { today: clock.iso(new Date()).slice(0, 10), common: candidates.common };
+      return { admission, referenceData, candidates, context, counters, counts, askedAt };
     },
 
     decide(found) {
-      const { admission, referenceData, cards } = found;
+      const { admission, referenceData, candidates, context } = found;
       const refusal = throttle.check(found);
       return refusal
         ? { refusal }
-        : decide(admission.question, cards, { lpu: admission.lpu, lpus: referenceData.lpus });
+        : decide(admission.question, candidates.cards, { lpu: admission.lpu, lpus: referenceData.lpus, scope: admission.scope }, context);
     },
   };
 }

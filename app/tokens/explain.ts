@@ -1,22 +1,26 @@
+import { inScope, type Scope } from '../access/scope';
+import { AppError } from '../messages/errors';
 import type { Keyring } from '../crypto/keyring';
 import type { Cache } from '../concurrency/cache';
 import { admit, type Admitted, type NotAdmitted } from './admit';
-import { isKnownBy, peopleOf, serves, type Decision } from './decide';
+import { isKnownBy, peopleOf } from './candidate-people';
+import { serves, type Decision } from './decide';
 import type { ReferenceData } from './reference-data';
 import type { Examiner } from './examine';
 import { concealAll } from './identifiers';
 import type { Field } from './methods';
-import type { TokenRequest } from './request';
+import { rereadWith, type TokenRequest } from './request';
 
 export interface Explanation {
+  method: TokenRequest['method'];
   admission: Admitted | NotAdmitted;
-  /** Everyone who holds one of the identifiers, with what does and does not fit them. */
-  people: { guid: string; fits: Field[]; differs: Field[]; cards: { guid: string; serves: boolean }[] }[];
+  /** Everyone within the scope who holds one of the identifiers, with what does and does not fit them. */
+  people: { guid: string; inConflict: boolean; fits: Field[]; differs: Field[]; cards: { guid: string; serves: boolean }[] }[];
   decision: Decision;
 }
 
 /** Takes a request through the real steps, but signs nothing, records nothing and counts no failure. */
-export type Explainer = (request: TokenRequest) => Promise<Explanation>;
+export type Explainer = (scope: Scope, request: TokenRequest) => Promise<Explanation>;
 
 /** Stands for the address of a request whose address the clerk does not know. */
 export const UNKNOWN_ADDRESS = '0.0.0.0';
@@ -34,29 +38,37 @@ function assumingCredentials(referenceData: ReferenceData): ReferenceData {
 }
 
 export function createExplainer(examiner: Examiner, cache: Cache<ReferenceData>, keyring: Keyring): Explainer {
-  return async (request) => {
+  return async function explain(scope, request): Promise<Explanation> {
+    const { method, offered, envelope } = request;
     const referenceData = assumingCredentials(await cache.refresh());
     const admission = admit(request, referenceData);
-    if (admission.refusal) return { admission, people: [], decision: { refusal: admission.refusal } };
+    if (admission.refusal) return { method, admission, people: [], decision: { refusal: admission.refusal } };
+    // The answer for another host's ЛПУ, or for the region, would tell of cards that the caller may not see.
+    if (scope.lpuIds && !(admission.lpu && inScope(scope, admission.lpu.id))) throw new AppError('forbidden');
 
-    const found = await examiner.lookUp(
-      admission,
-      referenceData,
-      concealAll(keyring, request.offered),
-      request.envelope.address,
-    );
+    const found = await examiner.lookUp(admission, referenceData, concealAll(keyring, offered), envelope.address);
+    const reread = rereadWith(request, found.candidates.common);
+    if (reread) return explain(scope, reread);
+
     const { evidence } = admission.question;
     const fields = Object.keys(evidence) as Field[];
-    const people = peopleOf(found.cards).map((person) => ({
-      guid: person.guid,
-      fits: fields.filter((field) => isKnownBy(person, field, evidence)),
-      differs: fields.filter((field) => !isKnownBy(person, field, evidence)),
-      cards: person.cards.map((card) => ({
-        guid: card.guid,
-        serves: serves(card, { lpu: admission.lpu, lpus: referenceData.lpus }),
-      })),
-    }));
+    const place = { lpu: admission.lpu, lpus: referenceData.lpus };
+    const people = peopleOf(found.candidates.cards, found.context).flatMap(({ guid, cards, inConflict }) => {
+      const visible = cards.filter((card) => inScope(scope, card.lpuId));
+      if (visible.length === 0) return [];
+      const fits = fields.filter((field) => isKnownBy(cards, field, evidence, found.context.today));
+      return {
+        guid,
+        inConflict,
+        fits,
+        differs: fields.filter((field) => !fits.includes(field)),
+        cards: visible.map((card) => ({ guid: card.guid, serves: serves(card, place) })),
+      };
+    });
     people.sort((one, other) => one.differs.length - other.differs.length);
-    return { admission, people: people.slice(0, MAX_PEOPLE), decision: examiner.decide(found) };
+
+    const decision = examiner.decide(found);
+    const hidden = decision.refusal && !people.some(({ guid }) => guid === decision.person);
+    return { method, admission, people: people.slice(0, MAX_PEOPLE), decision: hidden ? { refusal: decision.refusal } : decision };
   };
 }

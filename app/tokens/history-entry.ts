@@ -11,13 +11,20 @@ export function outcomeOf(refusal: Refusal | undefined): Outcome {
   return refusal.reason === 'unavailable' ? 'failed' : 'refused';
 }
 
-export function historyEntry(
-  { envelope, tokenType, method, parameters }: TokenRequest,
-  { policy, snils, document }: ConcealedIdentifiers,
-  admission: Admitted | NotAdmitted | undefined,
-  { refusal, person, card, rule }: Decision,
-  at: Date,
-): HistoryEntry {
+/** A request and what became of it. */
+export interface Answered {
+  /** As it was finally read. */
+  request: TokenRequest;
+  admission: Admitted | NotAdmitted | undefined;
+  decision: Decision;
+  at: Date;
+  /** The version of the registry that a token was decided on. */
+  registryVersion?: number;
+}
+
+export function historyEntry({ request, admission, decision, at, registryVersion }: Answered, { policy, snils, document }: ConcealedIdentifiers): HistoryEntry {
+  const { envelope, tokenType, method, parameters } = request;
+  const { refusal, person, card, rule } = decision;
   const login = parameters.login ?? '';
   return {
     at: at.toISOString(),
@@ -47,6 +54,6 @@ export function historyEntry(
     document_masked: document?.masked ?? null,
     document_hash: document?.hash ?? null,
     freshness: null,
-    registry_version: null,
+    registry_version: registryVersion ?? null,
   };
 }

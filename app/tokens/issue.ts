@@ -2,13 +2,13 @@ import type { Recorder } from '../history/recorder';
 import { withDeadline } from '../concurrency/deadline';
 import type { Keyring } from '../crypto/keyring';
 import type { Logger } from '../logging/logger';
-import type { Admitted, NotAdmitted } from './admit';
+import type { ReviewQueue } from '../registry/people/review-queue';
 import type { Decision } from './decide';
 import type { Examiner } from './examine';
-import { historyEntry } from './history-entry';
+import { historyEntry, type Answered } from './history-entry';
 import { concealAll, type ConcealedIdentifiers } from './identifiers';
-import { Refusal } from './refusals';
-import type { TokenRequest } from './request';
+import { Refusal, type Reason } from './refusals';
+import { rereadWith, type TokenRequest } from './request';
 import type { Signer, TokenAnswer } from './sign';
 import type { Throttle } from './throttle/throttle';
 
@@ -20,15 +20,13 @@ interface Dependencies {
   throttle: Pick<Throttle, 'countFailure'>;
   sign: Signer;
   recorder: Pick<Recorder, 'record'>;
+  reviewQueue: Pick<ReviewQueue, 'noteRefusal'>;
   keyring: Keyring;
   logger: Logger;
 }
 
-interface Verdict {
-  admission: Admitted | NotAdmitted | undefined;
-  decision: Decision;
+interface Verdict extends Answered {
   answer: TokenAnswer | Refusal;
-  at: Date;
 }
 
 /** A caller hears within five seconds whatever the database does, and a slow look-up leaves time to record that. */
@@ -37,46 +35,57 @@ const ANSWER_WITHIN_MS = 4500;
 
 const UNAVAILABLE = new Refusal('unavailable');
 
-function refused(admission: Verdict['admission'], decision: Decision & { refusal: Refusal }): Verdict {
-  return { admission, decision, answer: decision.refusal, at: new Date() };
+/** The refusals that a decision in the clerks' queue may put an end to. */
+const FOR_A_CLERK: readonly Reason[] = ['ambiguous', 'conflict', 'no_card_in_host'];
+
+function refused(request: TokenRequest, admission: Verdict['admission'], decision: Decision & { refusal: Refusal }): Verdict {
+  return { request, admission, decision, answer: decision.refusal, at: new Date() };
 }
 
-export function createIssuer({ examiner, throttle, sign, recorder, keyring, logger }: Dependencies): Issuer {
+export function createIssuer({ examiner, throttle, sign, recorder, reviewQueue, keyring, logger }: Dependencies): Issuer {
   async function judge(request: TokenRequest, identifiers: ConcealedIdentifiers, deadline: number): Promise<Verdict> {
     let admission: Verdict['admission'];
     try {
       const admitting = examiner.admit(request);
       const admitted = admitting instanceof Promise ? await withDeadline(admitting, deadline) : admitting;
       admission = admitted.admission;
-      if (admission.refusal) return refused(admission, { refusal: admission.refusal });
+      if (admission.refusal) return refused(request, admission, { refusal: admission.refusal });
 
       const found = await withDeadline(
         examiner.lookUp(admission, admitted.referenceData, identifiers, request.envelope.address),
         deadline,
       );
+      const reread = rereadWith(request, found.candidates.common);
+      if (reread) return await judge(reread, identifiers, deadline);
+
       const decision = examiner.decide(found);
+      if (decision.refusal && FOR_A_CLERK.includes(decision.refusal.reason)) {
+        // Only the order of the queue depends on it, so the answer neither waits for it nor fails with it.
+        reviewQueue.noteRefusal(found.candidates.cards.map(({ guid }) => guid)).catch(() => undefined);
+      }
       // Only data that fit nobody are a wrong guess. A closed card or a twin must not lock a patient out.
       if (decision.refusal?.reason === 'not_found') await withDeadline(throttle.countFailure(found), deadline);
-      if (decision.refusal) return refused(admission, decision);
+      if (decision.refusal) return refused(request, admission, decision);
 
       const at = new Date();
-      return { admission, decision, answer: sign(request, admission, decision, found.referenceData.keys, at), at };
+      const answer = sign(request, admission, decision, found.referenceData.keys, at);
+      return { request, admission, decision, answer, at, registryVersion: found.candidates.version };
     } catch (err) {
       logger.error({ err, requestId: request.envelope.id }, 'could not decide a token request');
-      return refused(admission, { refusal: UNAVAILABLE });
+      return refused(request, admission, { refusal: UNAVAILABLE });
     }
   }
 
   return async (request) => {
     const started = performance.now();
     const identifiers = concealAll(keyring, request.offered);
-    const { admission, decision, answer, at } = await judge(request, identifiers, started + DECIDE_WITHIN_MS);
+    const verdict = await judge(request, identifiers, started + DECIDE_WITHIN_MS);
     try {
       await withDeadline(
-        recorder.record(historyEntry(request, identifiers, admission, decision, at)),
+        recorder.record(historyEntry(verdict, identifiers)),
         started + ANSWER_WITHIN_MS,
       );
-      return answer;
+      return verdict.answer;
     } catch (err) {
       logger.error({ err, requestId: request.envelope.id }, 'could not write the history');
       return UNAVAILABLE;

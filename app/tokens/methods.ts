@@ -3,6 +3,7 @@ import type { Day } from '../identifiers/date';
 import type { Name } from '../identifiers/name';
 import { Malformed } from '../identifiers/parsed';
 import type { Search } from '../registry/candidates';
+import { isSoundNumber, numberKey, NUMBER_KINDS, type NumberKey, type NumberKind } from '../registry/rules/numbers';
 import { documentIn, malformed, policyIn, type Parameter, type Parameters } from './parameters';
 import { invalid, type Refusal } from './refusals';
 
@@ -29,9 +30,17 @@ export interface Question {
   method: Method;
   rules: readonly Rule[];
   evidence: Evidence;
+  /** The fillers that stand beside a sound number. Many people send the same one, so no failure counts against it. */
+  uncounted: readonly NumberKind[];
 }
 
-/** After `epgu`, the first set whose fields are all present decides. */
+/** What a request offers, and which of its numbers the registry is known to hold as common. */
+interface Offer {
+  offered: Offered;
+  common: ReadonlySet<NumberKey>;
+}
+
+/** After `epgu`, the first set whose fields are all present decides, unless its number is a filler. */
 const SETS: readonly (Rule & { method: Method })[] = [
   { method: 'mkab', fields: ['mkab'] },
   { method: 'person', fields: ['person'] },
@@ -89,7 +98,23 @@ function isComplete({ fields }: Rule, offered: Offered): boolean {
   return fields.every((field) => offered[field] !== undefined);
 }
 
-function ask(method: Method, rules: readonly Rule[], offered: Offered): Question | Refusal {
+function isFiller(field: Field, { offered, common }: Offer): boolean {
+  const kind = NUMBER_KINDS.find((one) => one === field);
+  const number = kind && offered[kind];
+  return kind !== undefined && typeof number === 'string' && !isSoundNumber(numberKey(kind, number), common);
+}
+
+/** A filler gives way to a later set that is complete and sound. */
+function decidingSet(offer: Offer): (typeof SETS)[number] | undefined {
+  const complete = SETS.filter((set) => isComplete(set, offer.offered));
+  const [first] = complete;
+  if (complete.length < 2 || !first?.fields.some((field) => isFiller(field, offer))) return first;
+  const isSound = (field: Field): boolean => !(offer.offered[field] instanceof Malformed) && !isFiller(field, offer);
+  return complete.find(({ fields }) => fields.every(isSound)) ?? first;
+}
+
+function ask(method: Method, rules: readonly Rule[], offer: Offer): Question | Refusal {
+  const { offered } = offer;
   const evidence: Record<string, string | undefined> = {};
   for (const rule of rules) {
     for (const field of rule.fields) {
@@ -98,15 +123,18 @@ function ask(method: Method, rules: readonly Rule[], offered: Offered): Question
       evidence[field] = value;
     }
   }
-  return { method, rules, evidence };
+  const numbers = NUMBER_KINDS.filter((kind) => evidence[kind] !== undefined);
+  const fillers = numbers.length > 1 ? numbers.filter((kind) => isFiller(kind, offer)) : [];
+  return { method, rules, evidence, uncounted: fillers.length < numbers.length ? fillers : [] };
 }
 
-function askByEpgu(tokenType: TokenType, offered: Offered): Question | Refusal {
+function askByEpgu(tokenType: TokenType, offer: Offer): Question | Refusal {
+  const { offered } = offer;
   if (offered.birthday === undefined)
     return invalid('При epgu=true обязателен параметр birthday в формате ГГГГ-ММ-ДД.');
   if (tokenType === 'CodToken') {
     const rules = FER_RULES.filter((rule) => isComplete(rule, offered));
-    return rules.length > 0 ? ask('epgu', rules, offered) : NO_FER_RULE;
+    return rules.length > 0 ? ask('epgu', rules, offer) : NO_FER_RULE;
   }
 
   const names = ['family', 'name', 'patronymic'] as const;
@@ -118,17 +146,17 @@ function askByEpgu(tokenType: TokenType, offered: Offered): Question | Refusal {
   }
   const numbers = (['snils', 'policy'] as const).filter((field) => offered[field] !== undefined);
   if (numbers.length === 0) return invalid('При epgu=true нужен хотя бы один из параметров snils и n_pol.');
-  return ask('epgu', [{ fields: [...numbers, 'birthday', ...names] }], offered);
+  return ask('epgu', [{ fields: [...numbers, 'birthday', ...names] }], offer);
 }
 
 /** The method is known even if its parameters are then refused, so that the application's right to it is checked first. */
 export function readQuestion(
   tokenType: TokenType,
   epgu: Parameters['epgu'],
-  offered: Offered,
+  offer: Offer,
 ): { method?: Method; question: Question | Refusal } {
   if (epgu instanceof Malformed) return { question: malformed('epgu', epgu) };
-  if (epgu) return { method: 'epgu', question: askByEpgu(tokenType, offered) };
-  const set = SETS.find((candidate) => isComplete(candidate, offered));
-  return set ? { method: set.method, question: ask(set.method, [set], offered) } : { question: NO_SET };
+  if (epgu) return { method: 'epgu', question: askByEpgu(tokenType, offer) };
+  const set = decidingSet(offer);
+  return set ? { method: set.method, question: ask(set.method, [set], offer) } : { question: NO_SET };
 }

@@ -5,7 +5,8 @@ const FORMER_INDEXES = ['lpu', 'policy', 'enp', 'snils', 'document', 'moved', 'n
 
 /** The rules that fill the new tables are the service's, so it converts the cards itself when it next opens. */
 async function setAsideFormerTables(db: Knex): Promise<void> {
-  await db.schema.renameTable('cards', 'cards_to_upgrade').renameTable('merged_people', 'merges_to_upgrade');
+  await db.schema.renameTable('cards', 'cards_to_upgrade');
+  await db.schema.renameTable('merged_people', 'merges_to_upgrade');
   await db.raw(`
     alter table cards_to_upgrade rename constraint cards_guid to cards_to_upgrade_guid;
     alter index cards_person rename to cards_to_upgrade_person;

@@ -1,5 +1,5 @@
 import { parseGuid, parsePersonGuid } from '../../identifiers/guid';
-import { CARD_MESSAGES } from '../../messages/cards';
+import { message } from '../../messages';
 import { checkBirthday, checkDeath, readCardTexts, type Remark, type Remarks } from '../../registry/card-checks';
 import type { CardRecord } from '../../registry/loading/record';
 import type { Lpu } from '../../registry/lpu';
@@ -31,7 +31,7 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
     const text = textOf(values.personguid);
     statement.personGuid = accept(parsePersonGuid(text), 'personguid', remarks) ?? null;
     if (!statement.personGuid && typeof parseGuid(text) === 'string') {
-      warnings.push({ field: 'personguid', text: CARD_MESSAGES.fillerPerson });
+      warnings.push({ field: 'personguid', text: message('value.fillerPerson') });
     }
   }
   statement.lpuId = (accept(context.findLpu(values.lpu), 'lpu', remarks) ?? context.defaultLpu)?.id;
@@ -48,9 +48,9 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
     (mkab && !mentioned ? problemsIfNew : problems).push({ field, text });
   }
   const canBeFound = (mkab ?? statement.personGuid ?? keys.numbers[0]) !== undefined;
-  if (!canBeFound && problems.length === 0) problems.push({ text: CARD_MESSAGES.nothingToFindBy });
+  if (!canBeFound && problems.length === 0) problems.push({ text: message('value.nothingToFindBy') });
   if (statement.lpuId === undefined) lacks('lpu', values.lpu !== undefined);
-  if (!keys.family && !keys.name) lacks('family', (typed.family ?? typed.name) !== undefined, CARD_MESSAGES.needsName);
+  if (!keys.family && !keys.name) lacks('family', (typed.family ?? typed.name) !== undefined, message('value.needsName'));
   if (birthday === undefined) lacks('birthday', values.birthday !== undefined);
 
   // What is wrong with the cells of a shifted row would only mislead.

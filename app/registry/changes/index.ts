@@ -7,7 +7,7 @@
 //   common_now   the common numbers, once it is done  new_items    what the clerks' queue is to hold about them
 import type { Knex } from 'knex';
 import { advisoryLock, isLockTimeout, theOnly, tryAdvisoryLock } from '../../../db/sql';
-import { REGISTRY_MESSAGES } from '../../messages/cards';
+import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { RuleContext } from '../rules/compare';
 import type { PeopleCounts } from '../rules/people';
@@ -63,7 +63,7 @@ export function withRegistry<Result>(db: Knex, work: (trx: Knex.Transaction) => 
       return work(trx);
     })
     .catch((error: unknown) => {
-      throw isLockTimeout(error) ? new InputError(REGISTRY_MESSAGES.busy) : error;
+      throw isLockTimeout(error) ? new InputError(message('change.busy')) : error;
     });
 }
 

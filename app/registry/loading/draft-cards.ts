@@ -2,7 +2,7 @@
 import type { Knex } from 'knex';
 import { inChunks, selectOne } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
-import { disagreesWithLine } from '../../messages/cards';
+import { message } from '../../messages';
 import type { StoredCard } from '../card';
 import { isClosedOn, sameValues, type CardField } from '../card-values';
 import { addDrafts, columnsOf, DRAFT_COLUMNS, draftOf, INTO_DRAFTS, newDraft, type Draft } from '../changes/drafts';
@@ -94,7 +94,7 @@ function disagreements(rows: { line: number; statement: Statement }[]): RowRemar
   return rows.map(({ line, statement }) => {
     const other = disagreement(first.statement, statement) ? first : dissenter;
     const field = disagreement(other.statement, statement) ?? disagreement(first.statement, dissenter.statement);
-    return { line, remarks: [{ field: field && (COLUMN_OF[field] ?? field), text: disagreesWithLine(other.line) }] };
+    return { line, remarks: [{ field: field && (COLUMN_OF[field] ?? field), text: message('value.disagrees', { line: other.line }) }] };
   });
 }
 

@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { inChunks, selectOne } from '../../../db/sql';
 import { inScope, type Scope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
-import { CARD_MESSAGES } from '../../messages/cards';
+import { message } from '../../messages';
 import { changeRegistry, loadRuleContext, type ChangeOptions, type ChangeResult } from '../changes';
 import { arrayLiteral } from '../changes/drafts';
 import { kindOf, looksLikeFiller, type NumberKey } from '../rules/numbers';
@@ -72,7 +72,7 @@ async function reportCommonNumbers(trx: Knex.Transaction, common: Iterable<Numbe
     where number in (select number from warned_numbers) group by line, warned order by line`;
   for await (const rows of inChunks<{ line: number; warned: boolean; numbers: NumberKey[] }>(trx, sql)) {
     for (const { line, warned, numbers: own } of rows) {
-      const remarks = own.map((number) => ({ field: COLUMN_OF[kindOf(number)], text: CARD_MESSAGES.commonNumber }));
+      const remarks = own.map((number) => ({ field: COLUMN_OF[kindOf(number)], text: message('value.commonNumber') }));
       options.onCommonNumber({ line, remarks }, warned);
     }
   }

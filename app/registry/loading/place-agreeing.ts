@@ -3,7 +3,7 @@
 import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
 import { inChunks, select } from '../../../db/sql';
-import { CARD_MESSAGES } from '../../messages/cards';
+import { message } from '../../messages';
 import type { RuleContext } from '../rules/compare';
 import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import { matchRows } from '../rules/row-matching';
@@ -86,7 +86,7 @@ async function matchInBlocks(trx: Knex.Transaction, context: RuleContext): Promi
         const settled = card !== undefined || first.namedBy === 'mkab';
         if (replaces) replaced.push([replaces.guid, first.guid]);
         for (const { line } of own.filter((row) => row.namedBy !== 'mkab')) {
-          if (unclear) rejected.push({ line, remarks: [{ field: 'mkab', text: CARD_MESSAGES.severalCards }] });
+          if (unclear) rejected.push({ line, remarks: [{ field: 'mkab', text: message('value.severalCards') }] });
           else if (settled || own.length > 1) places.push([line, card?.guid ?? first.guid, settled]);
         }
       }

@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import type { Scope } from '../../access/scope';
-import { CARD_MESSAGES } from '../../messages/cards';
+import { message } from '../../messages';
 import { NOT_REJECTED } from './staging';
 
 const KNOWN = `select from cards c where c.guid = r.guid and c.absent is distinct from 'reverted'`;
@@ -31,8 +31,8 @@ export async function placeNamedRows(trx: Knex.Transaction, { lpuIds }: Scope): 
   if (lpuIds) {
     await trx.raw(REJECT_OUT_OF_SCOPE, {
       lpuIds: [...lpuIds],
-      foreignLpu: JSON.stringify([{ field: 'lpu', text: CARD_MESSAGES.otherHostsLpu }]),
-      foreignCard: JSON.stringify([{ field: 'mkab', text: CARD_MESSAGES.otherHostsCard }]),
+      foreignLpu: JSON.stringify([{ field: 'lpu', text: message('value.otherHostsLpu') }]),
+      foreignCard: JSON.stringify([{ field: 'mkab', text: message('value.otherHostsCard') }]),
     });
   }
   await trx.raw(`analyze rejected_rows; ${PLACE_NAMED}; analyze row_places`);

@@ -3,7 +3,7 @@ import { inScope, type Scope } from '../../access/scope';
 import type { Actor, StaffAction } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
-import { REGISTRY_MESSAGES } from '../../messages/cards';
+import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { Clock } from '../../time/clock';
 import { cardOf, type Card, type StoredCard } from '../card';
@@ -75,7 +75,7 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
   }
 
   function refuseIfChanged(cards: StoredCard[], stamp: string | undefined): void {
-    if (stamp !== undefined && stamp !== stampOf(cards)) throw new InputError(REGISTRY_MESSAGES.questionChanged);
+    if (stamp !== undefined && stamp !== stampOf(cards)) throw new InputError(message('change.questionChanged'));
   }
 
   return {
@@ -106,7 +106,7 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
           return { anchor, cards: await cardsOfPerson(trx, anchor.person_guid) };
         }
         const [left, right] = [await sideOf(into), await sideOf(from)];
-        if (left.anchor.person_guid === right.anchor.person_guid) throw new InputError(REGISTRY_MESSAGES.notTwoPeople);
+        if (left.anchor.person_guid === right.anchor.person_guid) throw new InputError(message('change.notTwoPeople'));
         refuseBeyondScope(scope, [...left.cards, ...right.cards]);
         refuseIfChanged([...left.cards, ...right.cards], stamp);
         await decide(trx, scope, actor, 'same', sidesOfMerge(left, right, await loadRuleContext(trx, today())));
@@ -116,11 +116,11 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
       withRegistry(db, async (trx) => {
         const card = await presentCard(trx, scope, guid);
         const others = (await cardsOfPerson(trx, card.person_guid)).filter((other) => other.guid !== guid);
-        if (others.length === 0) throw new InputError(REGISTRY_MESSAGES.onlyCard);
+        if (others.length === 0) throw new InputError(message('change.onlyCard'));
         // Taking one card out of a wrong merge would leave its patient's other cards with the stranger.
         const merges = trx('decisions').where({ kind: 'same', overruled_by: null }).select('id');
         if (await trx('decision_cards').where('card', guid).whereNot('side', 'seen').whereIn('decision_id', merges).first()) {
-          throw new InputError(REGISTRY_MESSAGES.undoMergeFirst);
+          throw new InputError(message('change.undoMergeFirst'));
         }
         await decide(trx, scope, actor, 'split', [...onSide('left', others), ...onSide('right', [card])]);
       }),
@@ -128,7 +128,7 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
     settle: (scope, actor, id, verdict, stamp) =>
       withRegistry(db, async (trx) => {
         const item = await readItem(trx, scope, id);
-        if (!item) throw new InputError(REGISTRY_MESSAGES.questionChanged);
+        if (!item) throw new InputError(message('change.questionChanged'));
         const { left, right } = item;
         refuseIfChanged([...left, ...right], stamp);
         const context = await loadRuleContext(trx, today());
@@ -145,7 +145,7 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
         const decision = await trx('decisions').where({ id }).first();
         const own = await cardsOfDecisions(trx, [id]);
         if (!decision || !own.some((card) => inScope(scope, card.lpu_id))) {
-          throw new InputError(REGISTRY_MESSAGES.noSuchDecision);
+          throw new InputError(message('change.noSuchDecision'));
         }
         const restored = await trx('decisions').where('overruled_by', id).update({ overruled_by: decision.overruled_by }).returning('id');
         const cards = [...own, ...(await cardsOfDecisions(trx, restored.map((one) => one.id)))];

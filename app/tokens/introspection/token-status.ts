@@ -1,8 +1,12 @@
 import type { Knex } from 'knex';
-import { select } from '../../../db/sql';
+import { select, selectOne, theOnly } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
+import { candidatesSql, readCandidates, searchesJson, type CandidateCard, type Candidates, type CandidatesRow } from '../../registry/candidates';
+import { theOnlyOne } from '../../registry/rules/sets';
+import type { Clock } from '../../time/clock';
+import { isDeceased, peopleOf } from '../candidate-people';
 
 /** What has become of an issued token, its expiry aside. */
 export interface TokenStatus {
@@ -19,30 +23,43 @@ export interface TokenStatuses {
   revoke(actor: Actor, jti: Guid): Promise<void>;
 }
 
-const TOKEN_STATUS = `
+type IssuedRow = Omit<TokenStatus, 'issued' | 'openCards'> & TokenStatus['issued'] & { registryVersion: number };
+
+const ISSUED = `
   select h.lpu_guid as lpu, h.card_guid as card, h.person_guid as person, h.at,
+    coalesce(h.registry_version, 0) as "registryVersion",
     h.id <= coalesce(a.revoked_through, 0) or exists (select from revoked_tokens where jti = h.jti) as revoked,
-    coalesce(a.enabled, false) as "applicationEnabled",
-    (select coalesce(json_agg(json_build_object('Lpu', l.guid, 'Mkab', c.guid) order by c.guid), '[]')
-     from cards c join lpus l on l.id = c.lpu_id
-     where c.person_guid = coalesce(m.person_guid, h.person_guid) and c.closed_by is null
-       and (h.token_type = 'CodToken' or c.guid = h.card_guid)) as "openCards"
-  from issuance_history h
-  left join applications a on a.id = h.application_id
-  left join merged_people m on m.guid = h.person_guid
+    coalesce(a.enabled, false) as "applicationEnabled"
+  from issuance_history h left join applications a on a.id = h.application_id
   where h.request_id = :jti and h.jti = :jti`;
+
+/** The cards that the token still opens. None, if its patient may no longer be the human whom it was issued to. */
+function cardsStillOpen(issued: IssuedRow, { cards, common }: Candidates, today: string): CandidateCard[] {
+  const context = { today, common };
+  const forCard = issued.lpu !== null;
+  const person = theOnlyOne(peopleOf(forCard ? cards : cards.filter((card) => card.askedGuid === 'theirs'), context));
+  if (!person || (person.inConflict && !forCard)) return [];
+  const own = forCard ? person.cards.filter((card) => card.named) : person.cards;
+  if (own.some((card) => card.revokedIn > issued.registryVersion) || isDeceased(person, own[0], context)) return [];
+  return own.filter((card) => !card.closed).sort((one, other) => (one.guid < other.guid ? -1 : 1));
+}
 
 export function isActive({ revoked, applicationEnabled, openCards }: TokenStatus): boolean {
   return !revoked && applicationEnabled && openCards.length > 0;
 }
 
-export function createTokenStatuses(db: Knex, staffLog: StaffLog): TokenStatuses {
+export function createTokenStatuses(db: Knex, staffLog: StaffLog, clock: Clock): TokenStatuses {
   return {
     async of(jti) {
-      const [row] = await select<Omit<TokenStatus, 'issued'> & TokenStatus['issued']>(db, TOKEN_STATUS, { jti });
+      const [row] = await select<IssuedRow>(db, ISSUED, { jti });
       if (!row) return undefined;
-      const { revoked, applicationEnabled, openCards, ...issued } = row;
-      return { issued, revoked, applicationEnabled, openCards };
+      const { lpu, card, person, at, revoked, applicationEnabled } = row;
+      const search = lpu === null ? { person: person as Guid } : { mkab: card as Guid };
+      const found = await selectOne<CandidatesRow>(db, candidatesSql(':searches'), { searches: searchesJson([search]) });
+      const open = cardsStillOpen(row, theOnly(readCandidates(found, 1)), clock.dayOf(new Date()));
+      const lpus = await db('lpus').whereIn('id', open.map(({ lpuId }) => lpuId)).select<{ id: number; guid: string }[]>('id', 'guid');
+      const openCards = open.map(({ guid, lpuId }) => ({ Lpu: lpus.find(({ id }) => id === lpuId)?.guid ?? '', Mkab: guid }));
+      return { issued: { lpu, card, person, at }, revoked, applicationEnabled, openCards };
     },
 
     revoke: (actor, jti) =>
