@@ -3,40 +3,32 @@ import { parseGuid, type Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { Card } from '../../registry/card';
-import { cardEvent } from '../../registry/cards';
-import { disagreements } from '../../registry/linking';
+import { cardEvent } from '../../registry/card-log';
 import type { LpuIndex } from '../../registry/lpu';
-import { SHARED_KINDS } from '../../registry/shared-numbers';
+import type { ReviewItem } from '../../registry/people/review-queue';
+import { differences, traitsOf } from '../../registry/rules/compare';
 import type { Services } from '../../services';
-import { checkbox, NOT_LISTED, optional, parsed, required } from '../fields';
+import { checkbox, optional, parsed, required } from '../fields';
 import { orShowErrors, readFilters, readForm, submission } from '../form';
 import type { Page } from '../page';
-import type { Paged } from '../paging';
-import { linkHere } from '../urls';
+import { numberedPage, PAGE_NUMBER, type Paged } from '../paging';
 import { defineView } from '../view';
-
-const NUMBERS_PER_PAGE = 20;
 
 /** A person's cards, of which there is always at least one. */
 type Side = [Card, ...Card[]];
 
-type Kind = (typeof SHARED_KINDS)[number];
-
-const renderList = defineView<{
-  page: Paged<{ number: string; cards: Card[] }>;
-  kind: Kind;
-  kinds: readonly Kind[];
-  lpus: LpuIndex;
-}>('duplicates/list');
+const renderList = defineView<{ page: Paged<ReviewItem>; lpus: LpuIndex }>('duplicates/list');
 const renderMerge = defineView<{
   pair: { into: Side; from: Side } | undefined;
   differing: string[];
   lpus: LpuIndex;
 }>('duplicates/merge');
 
-export function duplicateRoutes({ cards, lpus, people, staffLog }: Services): Router {
-  async function sideOf(guid: Guid, field: string): Promise<Side> {
-    const [first, ...rest] = await people.cardsOf((await cards.get(guid))?.person_guid ?? guid);
+const LABELS = { birthday: 'birthday', firstName: 'name', snils: 'snils', enp: 'policy', familyAndPatronymic: 'family' };
+
+export function duplicateRoutes({ cards, decisions, lpus, people, reviewQueue, staffLog }: Services): Router {
+  async function sideOf({ locals: { scope } }: Response, guid: Guid, field: string): Promise<Side> {
+    const [first, ...rest] = (await people.cardsOf(scope, (await cards.get(scope, guid))?.person ?? guid)).cards;
     if (!first) throw new InputError(message('merge.nobody'), field);
     return [first, ...rest];
   }
@@ -46,20 +38,25 @@ export function duplicateRoutes({ cards, lpus, people, staffLog }: Services): Ro
       parsed(required('into'), parseGuid),
       parsed(required('from'), parseGuid),
     ]);
-    const [into, from] = [await sideOf(form.into, 'into'), await sideOf(form.from, 'from')];
-    if (into[0].person_guid === from[0].person_guid) throw new InputError(message('merge.onePerson'), 'from');
+    const [into, from] = [await sideOf(response, form.into, 'into'), await sideOf(response, form.from, 'from')];
+    if (into[0].person === from[0].person) throw new InputError(message('merge.onePerson'), 'from');
     return { into, from };
   }
 
+  async function differingIn({ into, from }: { into: Side; from: Side }): Promise<string[]> {
+    const context = await reviewQueue.ruleContext();
+    const ways = into.flatMap((one) =>
+      from.flatMap((other) => differences(traitsOf(one.identity, context), traitsOf(other.identity, context))),
+    );
+    return [...new Set(ways)].map((way) => LABELS[way]);
+  }
+
   const listPage: Page = async (request, response) => {
-    const form = [optional('kind').isIn(SHARED_KINDS).withMessage(NOT_LISTED), parsed(optional('after'), parseGuid)];
-    const { kind = 'snils', after } = (await readFilters<{ kind?: Kind; after?: Guid }>(response, form)) ?? {};
-    const shared = await people.sharing(kind, after, NUMBERS_PER_PAGE + 1);
-    const rows = shared.slice(0, NUMBERS_PER_PAGE);
-    const next = shared.length > rows.length ? linkHere(request, { after: rows.at(-1)?.anchor }) : undefined;
-    await staffLog.note(response.locals.actor, { action: 'card.duplicates', facts: { found: rows.length } });
-    const data = { page: { rows, next }, kind, kinds: SHARED_KINDS, lpus: await lpus.load() };
-    renderList(response, 'menu.duplicates', data);
+    const { actor, scope } = response.locals;
+    const filters = await readFilters<{ page?: number }>(response, [PAGE_NUMBER]);
+    const page = await numberedPage(request, filters?.page, (...slice) => reviewQueue.list(scope, undefined, ...slice));
+    await staffLog.note(actor, { action: 'card.duplicates', facts: { found: page.rows.length } });
+    renderList(response, 'menu.duplicates', { page, lpus: await lpus.load() });
   };
 
   const mergePage: Page = async (request, response) => {
@@ -69,16 +66,16 @@ export function duplicateRoutes({ cards, lpus, people, staffLog }: Services): Ro
     for (const [card] of pair ? [pair.into, pair.from] : []) {
       await staffLog.note(response.locals.actor, cardEvent('card.view', card));
     }
-    const differing = pair ? disagreements(pair.into, pair.from) : [];
-    renderMerge(response, 'merge', { pair, differing, lpus: await lpus.load() });
+    renderMerge(response, 'merge', { pair, differing: pair ? await differingIn(pair) : [], lpus: await lpus.load() });
   };
 
   const merge = submission(mergePage, async (_request, response) => {
-    const { into, from } = await readPair(response);
+    const { actor, scope } = response.locals;
+    const pair = await readPair(response);
     const { checked } = await readForm<{ checked: boolean }>(response, [checkbox('checked')]);
-    if (!checked && disagreements(into, from).length > 0) throw new InputError(message('merge.unchecked'), 'checked');
-    await people.merge(response.locals.actor, from[0].person_guid, into[0].person_guid);
-    return [`/admin/cards/${into[0].guid}`, 'merge.done'];
+    if (!checked && (await differingIn(pair)).length > 0) throw new InputError(message('merge.unchecked'), 'checked');
+    await decisions.merge(scope, actor, pair.into[0].guid, pair.from[0].guid);
+    return [`/admin/cards/${pair.into[0].guid}`, 'merge.done'];
   });
 
   return Router().get('/', listPage).get('/merge', mergePage).post('/merge', merge);

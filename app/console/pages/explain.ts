@@ -52,12 +52,12 @@ export function explainRoutes({ applications, cards, clock, lpus, staffLog, toke
       PARAMETERS.map((name) => [name, form[name] ?? '']),
       clock.zone,
     );
-    const { admission, people, decision } = await tokens.explain(request);
-    const shown = await cards.getMany(people.flatMap((person) => person.cards.map((card) => card.guid)));
+    const { method, admission, people, decision } = await tokens.explain(locals.scope, request);
+    const shown = await cards.getMany(locals.scope, people.flatMap((person) => person.cards.map((card) => card.guid)));
     await staffLog.note(locals.actor, {
       action: 'card.explain',
       subject: decision.card ?? decision.person,
-      facts: { method: request.method, reason: decision.refusal?.reason, people: people.map(({ guid }) => guid) },
+      facts: { method, reason: decision.refusal?.reason, people: people.map(({ guid }) => guid) },
     });
     return {
       people,
@@ -65,7 +65,7 @@ export function explainRoutes({ applications, cards, clock, lpus, staffLog, toke
       admitted: !admission.refusal,
       application: admission.caller?.name,
       lpu: admission.lpu?.name,
-      method: request.method,
+      method,
       cards: new Map(shown.map((card) => [card.guid, card])),
     };
   }

@@ -11,6 +11,7 @@ export const CARD_CHANGES = {
   'change.questionChanged': ['Пока страница была открыта, карты изменились или вопрос уже решили. Ничего не записано; посмотрите ещё раз', 'The cards have changed, or someone has decided, since the page was opened. Nothing was recorded; look again'],
   'change.noSuchDecision': ['Это решение уже отменено', 'This decision has already been undone'],
 
+  'action.card.export': ['Выгрузка карт', 'Cards were exported'],
   'action.card.missing': ['Карта пропала из выгрузки', 'A card went missing'],
   'action.card.return': ['Карта вернулась', 'A card returned'],
   'action.card.replace': ['Карта заменена картой из МИС', "A card was replaced by the clinic's own"],
