@@ -25,7 +25,8 @@ export interface Remarks {
 }
 
 /** The columns of a file, and the inputs of a form, that hold names and numbers. */
-export const TEXT_FIELDS = [...NAME_FIELDS, 's_pol', 'n_pol', 'enp', 'snils', 's_doc', 'n_doc'] as const;
+export const NUMBER_TEXT_FIELDS = ['s_pol', 'n_pol', 'enp', 'snils', 's_doc', 'n_doc'] as const;
+export const TEXT_FIELDS = [...NAME_FIELDS, ...NUMBER_TEXT_FIELDS] as const;
 export type TextField = (typeof TEXT_FIELDS)[number];
 export type TypedTexts = Partial<Record<TextField, string>>;
 
