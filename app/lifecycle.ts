@@ -6,6 +6,7 @@ import type { Config } from './config';
 import { listen } from './http/server';
 import type { Logger } from './logging/logger';
 import { schedule, type Task } from './concurrency/schedule';
+import { upgradeCards } from './registry/upgrade';
 import { createServices, type Services } from './services';
 import { REFERENCE_DATA_POLL_MS } from './tokens/reference-data';
 
@@ -31,6 +32,10 @@ export async function open(config: Config, logger: Logger): Promise<Opened> {
     const migrated = await migrate(services.db.bulk);
     await checkAppSecret(services.db.bulk, services.keyring);
     await services.history.retention.prepare();
+    const upgraded = await upgradeCards(services.db.bulk, services.clock.dayOf(new Date()), () =>
+      logger.info('converting the cards of an earlier release; a large registry takes minutes'),
+    );
+    if (upgraded) logger.info(upgraded, 'converted the cards');
     return { services, database, migrated, close };
   } catch (error) {
     await close();
@@ -51,6 +56,8 @@ function backgroundTasks({ services, database }: Opened): Task[] {
     formSubmissions.forgetExpired,
     signIn.forgetExpired,
     imports.sweep,
+    services.cards.closeDue,
+    services.reviewQueue.forgetSettled,
   ];
   return [
     { name: 'reference data', everyMs: REFERENCE_DATA_POLL_MS, run: tokens.referenceData.refresh },

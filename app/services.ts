@@ -13,6 +13,8 @@ import { createMetrics } from './monitoring/metrics';
 import { createCards } from './registry/cards';
 import { createLpus } from './registry/lpus';
 import { createPeople } from './registry/people';
+import { createDecisions } from './registry/people/decisions';
+import { createReviewQueue } from './registry/people/review-queue';
 import { createFormSubmissions } from './staff/form-submissions';
 import { createSessions } from './staff/session-store';
 import { createSignIn } from './staff/sign-in';
@@ -29,14 +31,26 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
   const clock = createClock(config.timeZone);
   const staffLog = createStaffLog(db.console, keyring);
   const history = createHistory(db, keyring, staffLog, config.retentionDays);
-  const tokens = createTokens({ db, keyring, clock, logger, staffLog, recorder: history.recorder, config });
+  const reviewQueue = createReviewQueue({ db: db.console, service: db.service, bulk: db.bulk, clock });
+  const tokens = createTokens({
+    db,
+    keyring,
+    clock,
+    logger,
+    staffLog,
+    recorder: history.recorder,
+    reviewQueue,
+    config,
+  });
   const users = createUsers(db.console, staffLog);
   return {
     ...{ config, db, keyring, clock, logger, staffLog, history, tokens, users },
     applications: createApplications(db.console, staffLog),
     lpus: createLpus(db.console, staffLog),
-    cards: createCards(db.console, staffLog),
-    people: createPeople(db.console, staffLog),
+    cards: createCards({ db: db.console, bulk: db.bulk, staffLog, clock }),
+    people: createPeople(db.console, staffLog, clock),
+    decisions: createDecisions(db.console, staffLog, clock),
+    reviewQueue,
     imports: createImports({ db, staffLog, logger, appSecret, timeZone: config.timeZone }),
     signIn: createSignIn(db.console, keyring, staffLog),
     isDemo: () => isDemo(db.console),

@@ -50,9 +50,9 @@ async function inventHistory({ applications, clock, history, keyring, tokens }: 
       Object.entries(query).map(([name, value]) => [name, value ?? '']),
       clock.zone,
     );
-    const { admission, decision } = await tokens.explain(request);
+    const { admission, decision } = await tokens.explain(WHOLE_REGION, request);
     return history.recorder.record(
-      historyEntry(request, concealAll(keyring, request.offered), admission, decision, at),
+      historyEntry({ request, admission, decision, at }, concealAll(keyring, request.offered)),
     );
   }
   const requests = demoRequests(Date.now());

@@ -10,7 +10,10 @@ import { printAll } from './output';
 /** The keys of a JSON line and the columns of the CSV. Programs read them, so only add to the end. */
 const FIELDS = ['kind', 'cards', 'people', 'names', 'refusedAt', 'id'] as const;
 
-function recordOf({ id, kind, left, right, refusedAt }: ReviewItem, clock: Clock): Record<(typeof FIELDS)[number], string | string[] | null> {
+function recordOf(
+  { id, kind, left, right, refusedAt }: ReviewItem,
+  clock: Clock,
+): Record<(typeof FIELDS)[number], string | string[] | null> {
   const cards = [...left, ...right];
   return {
     kind,

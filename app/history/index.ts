@@ -1,14 +1,12 @@
 import type { Connections } from '../../db/connections';
 import { WHOLE_REGION, type Scope } from '../access/scope';
 import type { Keyring } from '../crypto/keyring';
-import type { Guid } from '../identifiers/guid';
 import { takeCheckpoint, type Checkpoint } from './chain/checkpoint';
 import { createSealer, type Sealer } from './chain/sealer';
 import { verifyLogs, type Verification } from './chain/verify';
 import type { HistoryRow } from './entry';
 import type { Slice } from './search-queries';
-import type { HistoryFilter, PatientGuids } from './filter';
-import { identitiesOf } from './identities';
+import type { HistoryFilter } from './filter';
 import { createRecorder, type Recorder } from './recorder';
 import { createRetention, type Retention } from './retention';
 import { createHistorySearch, type HistorySearch } from './search';
@@ -19,14 +17,13 @@ export interface History extends HistorySearch {
   recorder: Recorder;
   sealer: Sealer;
   retention: Retention;
-  identitiesOf(scope: Scope, guid: Guid): Promise<PatientGuids>;
   statistics: ((scope: Scope, since: Date) => Promise<Statistics>) & {
     /** @deprecated Pass a scope. */
     byApplication(since: Date): Promise<Statistics['byApplication']>;
   };
   find(scope: Scope, filter: HistoryFilter, slice: Slice): Promise<HistoryRow[]>;
   /** @deprecated Pass a scope. */
-  find(filter: { patient?: Guid; applicationId?: number }, slice: Slice): Promise<HistoryRow[]>;
+  find(filter: { applicationId?: number }, slice: Slice): Promise<HistoryRow[]>;
   /** The chains run through the whole region's rows, so this takes no scope. Its result names rows by id only. */
   verify(checkpoint?: Checkpoint, stopping?: AbortSignal): Promise<Verification>;
   checkpoint(): Promise<string>;
@@ -39,14 +36,11 @@ export function createHistory(db: Connections, keyring: Keyring, staffLog: Staff
     ...search,
     async find(...given: object[]) {
       if (given.length === 3) return search.find(...(given as [Scope, HistoryFilter, Slice]));
-      const [{ patient, ...filter }, slice] = given as [{ patient?: Guid }, Slice];
-      const guids = patient && (await identitiesOf(db.console, WHOLE_REGION, patient));
-      return search.find(WHOLE_REGION, { ...filter, patient: guids }, slice);
+      return search.find(WHOLE_REGION, ...(given as [HistoryFilter, Slice]));
     },
     recorder: createRecorder(db.dedicated.history, keyring),
     sealer,
     retention: createRetention(db.service, keyring, staffLog, retentionDays),
-    identitiesOf: (scope, guid) => identitiesOf(db.console, scope, guid),
     statistics: Object.assign((scope: Scope, since: Date) => readStatistics(db.console, scope, since), {
       byApplication: async (since: Date) => (await readStatistics(db.console, WHOLE_REGION, since)).byApplication,
     }),

@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import { analyzeRegistry } from '../registry/changes';
 import { importCards } from './cards';
 import type { CardField, LpuField } from './columns';
 import { fileError } from './file-errors';
@@ -54,7 +55,7 @@ export async function inTransaction(
     if (result.applied) await run.staffLog.record(trx, run.actor, { action: 'import.apply', ...subject, facts });
     return result;
   });
-  if (summary.applied && summary.added + summary.changed >= ANALYZE_AFTER_ROWS) await db.raw('analyze cards');
+  if (summary.applied && summary.added + summary.changed >= ANALYZE_AFTER_ROWS) await analyzeRegistry(db);
   return summary;
 }
 

@@ -36,6 +36,7 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
       sendError(response, 403, 'Клиентскому приложению не разрешено обновлять реестр.');
     } else {
       response.locals.actor = { source: 'api', name: caller.name, address: callerAddress(request) } satisfies Actor;
+      response.locals.scope = caller.scope;
       next();
     }
   };
@@ -71,6 +72,7 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
     const rejected: RowRemarks[] = [];
     const run: ImportRun = {
       actor: response.locals.actor,
+      scope: response.locals.scope,
       staffLog,
       timeZone,
       options: { skipInvalid },

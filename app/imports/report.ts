@@ -1,3 +1,4 @@
+import type { Scope } from '../access/scope';
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import type { Text } from '../messages/errors';
@@ -38,6 +39,10 @@ export interface Summary {
   reopened: number;
   /** Cards that the file calls open, and that stay as a clerk closed them. */
   keptClosed: number;
+  /** People made out of several, people divided, and people newly in conflict. */
+  joined: number;
+  parted: number;
+  conflicts: number;
   rejected: number;
   warned: number;
   /** False after a dry run, and when rejected rows held back the whole file. */
@@ -59,6 +64,8 @@ export interface Listener {
 /** One import under way: who runs it, how, and who is listening. */
 export interface ImportRun {
   actor: Actor;
+  /** Less than the whole region only for the batch of a limited application. */
+  scope: Scope;
   options: ImportOptions;
   listener: Listener;
   staffLog: StaffLog;
@@ -73,6 +80,9 @@ export const EMPTY_SUMMARY: Readonly<Summary> = {
   closed: 0,
   reopened: 0,
   keptClosed: 0,
+  joined: 0,
+  parted: 0,
+  conflicts: 0,
   rejected: 0,
   warned: 0,
   applied: false,

@@ -11,7 +11,8 @@ export const EXPORT_COLUMNS = [
 /** A card takes as many rows as it has numbers in any one field. */
 export function exportRows(card: Card, lpus: LpuIndex): (string | undefined)[][] {
   const lpu = lpus.byId(card.lpuId);
-  const closed = typeof card.closed === 'string' && card.closedBy !== 'console' ? card.closed : card.closedBy ? '1' : '0';
+  const closed =
+    typeof card.closed === 'string' && card.closedBy !== 'console' ? card.closed : card.closedBy ? '1' : '0';
   const rowCount = Math.max(1, ...NUMBER_FIELDS.map((field) => card[field]?.length ?? 0));
   return Array.from({ length: rowCount }, (_, row) => [
     card.guid,

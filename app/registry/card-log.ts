@@ -30,10 +30,13 @@ export function eventsBetween(before: Card, after: Card, reason: string | undefi
   const lpuIds = [...new Set([before.lpuId, after.lpuId])];
   const events: StaffEvent[] = [];
   const changes = cardChanges(before, after);
-  if (Object.keys(changes).length > 0) events.push(cardEvent('card.change', after, { changes, lpuIds, facts: { reason } }));
+  if (Object.keys(changes).length > 0)
+    events.push(cardEvent('card.change', after, { changes, lpuIds, facts: { reason } }));
   if (before.closedBy !== after.closedBy) {
     const status = { closed_by: { from: before.closedBy, to: after.closedBy } };
-    events.push(cardEvent(after.closedBy ? 'card.close' : 'card.reopen', after, { changes: status, facts: { reason } }));
+    events.push(
+      cardEvent(after.closedBy ? 'card.close' : 'card.reopen', after, { changes: status, facts: { reason } }),
+    );
   }
   if (before.absent !== after.absent) {
     const action = after.absent ? ABSENCE_ACTIONS[after.absent] : 'card.return';

@@ -18,7 +18,10 @@ export async function presentCard(db: Knex, scope: Scope, guid: string): Promise
 
 /** All the present cards of a person, whatever the caller's scope: open ones first. */
 export async function cardsOfPerson(db: Knex, person: string): Promise<StoredCard[]> {
-  return db('cards').where('person_guid', person).whereNull('absent').orderByRaw('closed or closed_by_clerk, lpu_id, guid');
+  return db('cards')
+    .where('person_guid', person)
+    .whereNull('absent')
+    .orderByRaw('closed or closed_by_clerk, lpu_id, guid');
 }
 
 export function refuseBeyondScope(scope: Scope, cards: readonly Pick<StoredCard, 'lpu_id'>[]): void {

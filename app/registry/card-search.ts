@@ -54,7 +54,11 @@ function guidConditions(guid: string): Condition[] {
 }
 
 function numberConditions(text: string): Condition[] {
-  const numbers = { policy: parsePolicy(undefined, text), snils: valid(parseSnils(text)), document: parseWholeDocument(text) };
+  const numbers = {
+    policy: parsePolicy(undefined, text),
+    snils: valid(parseSnils(text)),
+    document: parseWholeDocument(text),
+  };
   const keys = NUMBER_KINDS.flatMap((kind) => (numbers[kind] ? numberKey(kind, numbers[kind]) : []));
   if (keys.length === 0) return [];
   return [(query) => query.whereRaw('guid = any(array(select card from card_numbers where number = any(?)))', [keys])];

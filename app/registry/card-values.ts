@@ -35,7 +35,15 @@ export const NAME_FIELDS = ['family', 'name', 'patronymic'] as const;
 /** The fields that numbers come from. They matter only to what a later file replaces; matching sees one list. */
 export const NUMBER_FIELDS = ['policy', 'enp', 'snils', 'document'] as const;
 export type NumberField = (typeof NUMBER_FIELDS)[number];
-export const CARD_FIELDS = ['lpuId', 'birthday', ...NAME_FIELDS, 'personGuid', 'closed', 'died', ...NUMBER_FIELDS] as const;
+export const CARD_FIELDS = [
+  'lpuId',
+  'birthday',
+  ...NAME_FIELDS,
+  'personGuid',
+  'closed',
+  'died',
+  ...NUMBER_FIELDS,
+] as const;
 export type CardField = (typeof CARD_FIELDS)[number];
 
 /** New values for some fields. `null` clears a field, and a field that is left out stays as it is. */

@@ -49,13 +49,22 @@ const CLOSED_AT_ONCE = 5000;
 export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards {
   const changeBy = (actor: Actor): ChangeOptions => ({ actor, staffLog, today: clock.dayOf(new Date()) });
 
-  async function add(trx: Knex.Transaction, scope: Scope, actor: Actor, values: CardValues, mkab?: Guid): Promise<Card> {
+  async function add(
+    trx: Knex.Transaction,
+    scope: Scope,
+    actor: Actor,
+    values: CardValues,
+    mkab?: Guid,
+  ): Promise<Card> {
     const known = mkab && (await trx('cards').where('guid', mkab).first('absent'));
     if (known && known.absent !== 'reverted') throw new InputError(message('change.guidTaken'), 'mkab');
     if (!inScope(scope, values.lpuId)) throw new InputError(message('change.beyondYourHosts'), 'lpu');
     const guid = mkab ?? newGuid();
     const record = { line: 1, mkab, guidIfNew: guid, statement: values, keys: identityOf(values) };
-    await loadCards(trx, [[{ ...record, problems: [], warnings: [], problemsIfNew: [] }]], { ...changeBy(actor), scope });
+    await loadCards(trx, [[{ ...record, problems: [], warnings: [], problemsIfNew: [] }]], {
+      ...changeBy(actor),
+      scope,
+    });
 
     // The values turned out to be those of a known card, which adding must not change.
     const added = await trx('cards').where('guid', guid).first();
@@ -65,7 +74,12 @@ export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards 
     return card;
   }
 
-  async function correct(trx: Knex.Transaction, card: StoredCard, patch: CardPatch, options: ChangeOptions): Promise<boolean> {
+  async function correct(
+    trx: Knex.Transaction,
+    card: StoredCard,
+    patch: CardPatch,
+    options: ChangeOptions,
+  ): Promise<boolean> {
     const content = applyCorrection(card, patch, await loadRuleContext(trx, options.today));
     if (sameValues(content.corrected, card.corrected)) return false;
     await changeRegistry(trx, options, () => addDrafts(trx, [draftOf(card, content)], options.today));
@@ -117,7 +131,8 @@ export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards 
         const before = await presentCard(trx, scope, guid);
         await trx('cards').where({ guid }).update({ closed_by_clerk: false });
         const unlogged = { ...changeBy(actor), staffLog: undefined };
-        const corrected = before.closed && (await correct(trx, { ...before, closed_by_clerk: false }, { closed: null }, unlogged));
+        const corrected =
+          before.closed && (await correct(trx, { ...before, closed_by_clerk: false }, { closed: null }, unlogged));
         if (!corrected) await refreshQueue(trx, actor, guid);
         const events = eventsBetween(cardOf(before), cardOf(theOnly(await trx('cards').where({ guid }))), reason);
         if (events.length > 0) await staffLog.record(trx, actor, ...events);

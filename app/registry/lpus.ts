@@ -77,8 +77,9 @@ export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
     async cardCounts(ids) {
       const rows = await select<CardCounts & { id: number }>(
         db,
-        `select lpu_id as id, count(*) - count(closed_by) as open, count(closed_by) as closed
-         from cards where lpu_id = any(:ids) group by lpu_id`,
+        `select lpu_id as id, count(*) filter (where not (closed or closed_by_clerk)) as open,
+           count(*) filter (where closed or closed_by_clerk) as closed
+         from cards where lpu_id = any(:ids) and absent is null group by lpu_id`,
         { ids },
       );
       return new Map(rows.map(({ id, ...counts }) => [id, counts]));

@@ -107,7 +107,9 @@ export function applyStatement(card: CardContent | undefined, statement: Stateme
 /** Stores as corrections the fields that differ from what the files say, and only those. */
 export function applyCorrection(card: CardContent, patch: CardPatch, context: RuleContext): CardContent {
   const before = valuesOf(card);
-  const edited = CARD_FIELDS.filter((field) => patch[field] !== undefined && !sameValues(patch[field], before[field] ?? null));
+  const edited = CARD_FIELDS.filter(
+    (field) => patch[field] !== undefined && !sameValues(patch[field], before[field] ?? null),
+  );
   const edits: CardPatch = Object.fromEntries(edited.map((field) => [field, patch[field]]));
   const after = patched(before, withoutInheritance(before, edits, context));
   const differing = CARD_FIELDS.filter((field) => !sameValues(after[field], card.stated[field]));

@@ -39,7 +39,12 @@ export function serves(card: CandidateCard, { lpu, lpus }: Pick<Place, 'lpu' | '
 }
 
 /** The card for the token, or a closed one if none is open. */
-function bestCard(cards: CandidateCard[], question: Question, place: Place, context: RuleContext): CandidateCard | undefined {
+function bestCard(
+  cards: CandidateCard[],
+  question: Question,
+  place: Place,
+  context: RuleContext,
+): CandidateCard | undefined {
   if (cards.length === 1) return cards[0];
   const numbers = numbersIn(question.evidence);
   /** A card that we made up does not outlive the closing of the clinic's own record of it. */
@@ -61,7 +66,12 @@ function bestCard(cards: CandidateCard[], question: Question, place: Place, cont
 }
 
 /** Pure: the answer depends on nothing but its arguments, and not on the order of the cards. */
-export function decide(question: Question, cards: readonly CandidateCard[], place: Place, context: RuleContext): Decision {
+export function decide(
+  question: Question,
+  cards: readonly CandidateCard[],
+  place: Place,
+  context: RuleContext,
+): Decision {
   if (cards.length > MAX_CANDIDATE_CARDS) return { refusal: new Refusal('ambiguous') };
   const named = cards.find((card) => card.named);
   if (named?.closed) return { refusal: new Refusal('card_closed'), person: named.person, card: named.guid };

@@ -72,7 +72,12 @@ export function createExaminer({ referenceData: cache, lookups, throttle, limits
       const refusal = throttle.check(found);
       return refusal
         ? { refusal }
-        : decide(admission.question, candidates.cards, { lpu: admission.lpu, lpus: referenceData.lpus, scope: admission.scope }, context);
+        : decide(
+            admission.question,
+            candidates.cards,
+            { lpu: admission.lpu, lpus: referenceData.lpus, scope: admission.scope },
+            context,
+          );
     },
   };
 }

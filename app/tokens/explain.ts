@@ -15,7 +15,13 @@ export interface Explanation {
   method: TokenRequest['method'];
   admission: Admitted | NotAdmitted;
   /** Everyone within the scope who holds one of the identifiers, with what does and does not fit them. */
-  people: { guid: string; inConflict: boolean; fits: Field[]; differs: Field[]; cards: { guid: string; serves: boolean }[] }[];
+  people: {
+    guid: string;
+    inConflict: boolean;
+    fits: Field[];
+    differs: Field[];
+    cards: { guid: string; serves: boolean }[];
+  }[];
   decision: Decision;
 }
 
@@ -69,6 +75,11 @@ export function createExplainer(examiner: Examiner, cache: Cache<ReferenceData>,
 
     const decision = examiner.decide(found);
     const hidden = decision.refusal && !people.some(({ guid }) => guid === decision.person);
-    return { method, admission, people: people.slice(0, MAX_PEOPLE), decision: hidden ? { refusal: decision.refusal } : decision };
+    return {
+      method,
+      admission,
+      people: people.slice(0, MAX_PEOPLE),
+      decision: hidden ? { refusal: decision.refusal } : decision,
+    };
   };
 }

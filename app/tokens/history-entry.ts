@@ -22,7 +22,10 @@ export interface Answered {
   registryVersion?: number;
 }
 
-export function historyEntry({ request, admission, decision, at, registryVersion }: Answered, { policy, snils, document }: ConcealedIdentifiers): HistoryEntry {
+export function historyEntry(
+  { request, admission, decision, at, registryVersion }: Answered,
+  { policy, snils, document }: ConcealedIdentifiers,
+): HistoryEntry {
   const { envelope, tokenType, method, parameters } = request;
   const { refusal, person, card, rule } = decision;
   const login = parameters.login ?? '';

@@ -54,12 +54,14 @@ function tryRule(rule: Rule, question: Question, people: Person[], reach: Reach,
   const anywhere = people.filter((person) => fits(person.cards));
   const here = anywhere.flatMap((person) => {
     const eachForItself = person.inConflict && !reach.isRegion;
-    const answering = (card: CandidateCard): boolean => !eachForItself || (question.method !== 'person' && fits([card]));
+    const answering = (card: CandidateCard): boolean =>
+      !eachForItself || (question.method !== 'person' && fits([card]));
     const cards = person.cards.filter((card) => reach.serves(card) && answering(card));
     return cards.length > 0 ? { person, rule, cards } : [];
   });
 
-  const holders = question.method === 'passport' ? anywhere.flatMap(({ cards }) => cards.filter((card) => fits([card]))) : [];
+  const holders =
+    question.method === 'passport' ? anywhere.flatMap(({ cards }) => cards.filter((card) => fits([card]))) : [];
   const mustBeUnique = onlyFillers || question.method === 'person';
   const doubtful =
     (mustBeUnique && anywhere.length > 1) ||

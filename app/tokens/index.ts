@@ -1,6 +1,7 @@
 import type { Connections } from '../../db/connections';
 import type { Recorder } from '../history/recorder';
 import type { StaffLog } from '../history/staff-log';
+import type { ReviewQueue } from '../registry/people/review-queue';
 import type { Clock } from '../time/clock';
 import type { Keyring } from '../crypto/keyring';
 import type { Logger } from '../logging/logger';
@@ -34,22 +35,32 @@ interface Dependencies {
   logger: Logger;
   staffLog: StaffLog;
   recorder: Recorder;
+  reviewQueue: Pick<ReviewQueue, 'noteRefusal'>;
   config: { throttle: Limits; jwtIssuer: string };
 }
 
-export function createTokens({ db, keyring, clock, logger, staffLog, recorder, config }: Dependencies): Tokens {
+export function createTokens({
+  db,
+  keyring,
+  clock,
+  logger,
+  staffLog,
+  recorder,
+  reviewQueue,
+  config,
+}: Dependencies): Tokens {
   const referenceData = createReferenceData(db, keyring);
   const lookups = createLookups(db.dedicated.lookup);
   const throttle = createThrottle(db.dedicated.throttle);
-  const examiner = createExaminer({ referenceData, lookups, throttle, limits: config.throttle });
+  const examiner = createExaminer({ referenceData, lookups, throttle, limits: config.throttle, clock });
   const sign = createSigner(clock, config.jwtIssuer);
   return {
-    issue: createIssuer({ examiner, throttle, sign, recorder, keyring, logger }),
+    issue: createIssuer({ examiner, throttle, sign, recorder, reviewQueue, keyring, logger }),
     explain: createExplainer(examiner, referenceData, keyring),
     referenceData,
     keys: createKeys(db.console, keyring, staffLog),
     lockouts: createLockouts(db.console, keyring, staffLog),
-    statuses: createTokenStatuses(db.service, staffLog),
+    statuses: createTokenStatuses(db.service, staffLog, clock),
     waiting: () => lookups.waiting(),
   };
 }

@@ -38,11 +38,23 @@ const UNAVAILABLE = new Refusal('unavailable');
 /** The refusals that a decision in the clerks' queue may put an end to. */
 const FOR_A_CLERK: readonly Reason[] = ['ambiguous', 'conflict', 'no_card_in_host'];
 
-function refused(request: TokenRequest, admission: Verdict['admission'], decision: Decision & { refusal: Refusal }): Verdict {
+function refused(
+  request: TokenRequest,
+  admission: Verdict['admission'],
+  decision: Decision & { refusal: Refusal },
+): Verdict {
   return { request, admission, decision, answer: decision.refusal, at: new Date() };
 }
 
-export function createIssuer({ examiner, throttle, sign, recorder, reviewQueue, keyring, logger }: Dependencies): Issuer {
+export function createIssuer({
+  examiner,
+  throttle,
+  sign,
+  recorder,
+  reviewQueue,
+  keyring,
+  logger,
+}: Dependencies): Issuer {
   async function judge(request: TokenRequest, identifiers: ConcealedIdentifiers, deadline: number): Promise<Verdict> {
     let admission: Verdict['admission'];
     try {
@@ -81,10 +93,7 @@ export function createIssuer({ examiner, throttle, sign, recorder, reviewQueue, 
     const identifiers = concealAll(keyring, request.offered);
     const verdict = await judge(request, identifiers, started + DECIDE_WITHIN_MS);
     try {
-      await withDeadline(
-        recorder.record(historyEntry(verdict, identifiers)),
-        started + ANSWER_WITHIN_MS,
-      );
+      await withDeadline(recorder.record(historyEntry(verdict, identifiers)), started + ANSWER_WITHIN_MS);
       return verdict.answer;
     } catch (err) {
       logger.error({ err, requestId: request.envelope.id }, 'could not write the history');

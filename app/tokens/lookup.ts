@@ -1,7 +1,14 @@
 import type { DedicatedConnection } from '../../db/dedicated-connection';
 import { isDataError, theOnly } from '../../db/sql';
 import { createBatcher, type Batcher } from '../concurrency/batcher';
-import { candidatesSql, readCandidates, searchesJson, type Candidates, type CandidatesRow, type Search } from '../registry/candidates';
+import {
+  candidatesSql,
+  readCandidates,
+  searchesJson,
+  type Candidates,
+  type CandidatesRow,
+  type Search,
+} from '../registry/candidates';
 import { storedCountsSql, type Counter, type StoredCounts } from './throttle/counters';
 
 export interface Lookup {

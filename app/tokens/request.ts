@@ -43,8 +43,14 @@ export function readRequest(envelope: Envelope, pairs: Iterable<[string, string]
  */
 export function rereadWith(request: TokenRequest, found: ReadonlySet<NumberKey>): TokenRequest | undefined {
   if (found.size === 0 || request.question instanceof Refusal) return undefined;
-  const learned = numbersIn(request.question.evidence).filter((number) => found.has(number) && !request.common.has(number));
+  const learned = numbersIn(request.question.evidence).filter(
+    (number) => found.has(number) && !request.common.has(number),
+  );
   if (learned.length === 0) return undefined;
   const common = new Set([...request.common, ...learned]);
-  return { ...request, common, ...readQuestion(request.tokenType, request.parameters.epgu, { offered: request.offered, common }) };
+  return {
+    ...request,
+    common,
+    ...readQuestion(request.tokenType, request.parameters.epgu, { offered: request.offered, common }),
+  };
 }

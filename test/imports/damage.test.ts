@@ -5,6 +5,7 @@ import { perSuite } from '../support/cleanup';
 import { SILENT, TESTER } from '../support/database';
 import { fixture, scratchFile } from '../support/files';
 import { importCards, importFile } from '../support/imports';
+import { emptyRegistry } from '../support/people';
 import { card } from '../support/sample';
 import { startService } from '../support/service';
 import { failureOf } from '../support/wait';
@@ -21,7 +22,7 @@ const sheet = (cells, options?) => {
 describe('damaged values are never guessed', () => {
   let service;
   perSuite(async () => (service = await startService({}, 'lpus')));
-  beforeEach(() => service.sql('delete from cards'));
+  beforeEach(() => emptyRegistry(service));
 
   const statusOf = async (query, lpu?) => (await service.token({ birthday: '1970-02-01', ...query }, { lpu })).status;
 

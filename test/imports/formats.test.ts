@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
 import iconv from 'iconv-lite';
-import { KEY_FIELDS } from '../../app/registry/card';
 import { perSuite } from '../support/cleanup';
 import { fixture } from '../support/files';
 import { importFile } from '../support/imports';
+import { emptyRegistry } from '../support/people';
 import { card, PETROVA } from '../support/sample';
 import { startService } from '../support/service';
 
@@ -12,7 +13,7 @@ const SAMPLE = readFileSync(fixture('cards.csv'), 'utf8');
 const [HEADER, ...ROWS] = SAMPLE.trim()
   .split(/\r?\n/)
   .map((line) => line.split(','));
-const REGISTRY = `select guid, person_guid, lpu_id, birthday, closed_by, ${KEY_FIELDS.join()} from cards order by guid`;
+const REGISTRY = `select guid, person_guid, lpu_id, birthday, closed, family_key, name_key, patronymic_key, numbers from cards order by guid`;
 
 const text = (rows, delimiter = ',', end = '\n') => rows.map((cells) => cells.join(delimiter) + end).join('');
 const headed = (names, rows = ROWS) => text([names.split(' '), ...rows], ';');
@@ -87,7 +88,7 @@ describe('the sample registry, saved as people save it', () => {
 
   for (const [name, [content, options]] of Object.entries(SAME_REGISTRY)) {
     it(name, async () => {
-      await service.sql('delete from cards');
+      await emptyRegistry(service);
       expect(await importFile(service, content, options)).to.deep.include({ errors: [], rows: 9, added: 9 });
       expect(await service.sql(REGISTRY)).to.eql(expected);
       expect((await service.token(PETROVA)).claims.Patient.Mkab).to.equal(card(2));
@@ -102,8 +103,14 @@ describe("the insurance funds' XML", () => {
     expect(await importFile(service, file, { lpu: '500101' })).to.include({ added: 2 });
     const mother = await service.token({ snils: '11223344595', birthday: '1970-02-01' });
     const child = await service.token({ s_doc: '11-МЮ', n_doc: '000802' });
-    expect(await service.cards.get(mother.claims.Patient.Mkab)).to.include({ name: 'Вера', n_doc: '000801' });
-    expect(await service.cards.get(child.claims.Patient.Mkab)).to.include({ name: 'Глеб', birthday: '2025-06-07' });
+    expect(await service.cards.get(WHOLE_REGION, mother.claims.Patient.Mkab)).to.nested.include({
+      name: 'Вера',
+      'document[0].number': '000801',
+    });
+    expect(await service.cards.get(WHOLE_REGION, child.claims.Patient.Mkab)).to.include({
+      name: 'Глеб',
+      birthday: '2025-06-07',
+    });
     expect(await importFile(service, file, { lpu: '500101' })).to.include({ unchanged: 2 });
   });
 

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
 import { LIMITS } from '../../app/imports/limits';
 import { ANYONE } from '../support/imports';
 import { expectAsDocumented } from '../support/openapi';
@@ -41,7 +42,8 @@ describe('live updates', () => {
 
   it('a bare list works, null clears a field, and an empty batch changes nothing', async () => {
     await push([{ mkab: card(1), enp: null }], 200);
-    expect(await service.cards.get(card(1))).to.include({ enp: null, snils: '90010020194' });
+    const { enp, snils } = await service.cards.get(WHOLE_REGION, card(1));
+    expect([enp, snils]).to.eql([undefined, [{ number: '90010020194' }]]);
     expect(await push([], 200)).to.include({ rows: 0 });
   });
 

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
 import { perSuite } from '../support/cleanup';
 import { card, person } from '../support/sample';
 import { startService } from '../support/service';
@@ -20,7 +21,7 @@ describe('the search box for cards', () => {
     it(`finds ${numbers.length} by ${texts.join(' | ')}`, async () => {
       for (const text of texts) {
         expect(
-          (await service.cards.search({ text }, 0, 10)).map(({ guid }) => guid),
+          (await service.cards.search(WHOLE_REGION, { text }, 0, 10)).map(({ guid }) => guid),
           text,
         ).to.eql(numbers.map(card));
       }
@@ -29,7 +30,7 @@ describe('the search box for cards', () => {
 
   it('narrows by ЛПУ and status', async () => {
     const lpuId = (await service.lpus.load()).find('500101').id;
-    const found = await service.cards.search({ lpuId, status: 'closed' }, 0, 10);
+    const found = await service.cards.search(WHOLE_REGION, { lpuId, status: 'closed' }, 0, 10);
     expect(found.map(({ guid }) => guid)).to.eql([card(4), card(5)]);
   });
 });

@@ -14,7 +14,8 @@ describe("the clerks' decisions and their queue", () => {
   });
   beforeEach(() => emptyRegistry(service));
 
-  const settle = ({ id, stamp }, verdict, scope = WHOLE_REGION) => service.decisions.settle(scope, TESTER, id, verdict, stamp);
+  const settle = ({ id, stamp }, verdict, scope = WHOLE_REGION) =>
+    service.decisions.settle(scope, TESTER, id, verdict, stamp);
   const moveOut = (number) => service.decisions.moveOut(WHOLE_REGION, TESTER, card(number));
   const people = () => service.sql('select guid, person_guid from cards order by guid');
   const kinds = async () => (await queue()).map(({ kind }) => kind);
@@ -26,12 +27,20 @@ describe("the clerks' decisions and their queue", () => {
       await load([10, A, man]);
       const [before, his, hers] = [await people(), await personOf(10), await personOf(11)];
       await merge(10, 11);
-      expect([await asks(WOMAN, 'cod'), await ask({ personguid: hers }, 'cod'), await asks(MAN, B)]).to.eql([his, his, card(11)]);
+      expect([await asks(WOMAN, 'cod'), await ask({ personguid: hers }, 'cod'), await asks(MAN, B)]).to.eql([
+        his,
+        his,
+        card(11),
+      ]);
       expect((await failureOf(moveOut(11))).message).to.contain('undo that decision first');
 
       await undo(12);
       expect(await people()).to.eql(before);
-      expect([await asks(MAN, B), await asks(WOMAN), await ask({ personguid: hers })]).to.eql(['no_card_in_host', card(12), card(12)]);
+      expect([await asks(MAN, B), await asks(WOMAN), await ask({ personguid: hers })]).to.eql([
+        'no_card_in_host',
+        card(12),
+        card(12),
+      ]);
     });
   }
 
@@ -71,7 +80,10 @@ describe("the clerks' decisions and their queue", () => {
       const [before, guid] = [await people(), await personOf(11)];
       await moveOut(10);
       await load([10, A, { ...man, patronymic: 'Ильич' }], [11, B, man]);
-      expect([await ask({ personguid: guid }, B), await ask({ personguid: guid }, A)]).to.eql([card(11), 'no_card_in_host']);
+      expect([await ask({ personguid: guid }, B), await ask({ personguid: guid }, A)]).to.eql([
+        card(11),
+        'no_card_in_host',
+      ]);
       expect((await failureOf(moveOut(10))).message).to.contain('only card');
       await undo(10);
       expect(await people()).to.eql(before);
@@ -104,13 +116,17 @@ describe("the clerks' decisions and their queue", () => {
     it('the queue has conflicts first, and then those who were really refused', async () => {
       expect(await kinds()).to.eql(['conflict', 'shared_number', 'same_name', 'two_cards']);
       expect(await asks(namesake, B)).to.equal('no_card_in_host');
-      await eventually(async () => expect(await kinds()).to.eql(['conflict', 'same_name', 'shared_number', 'two_cards']));
+      await eventually(async () =>
+        expect(await kinds()).to.eql(['conflict', 'same_name', 'shared_number', 'two_cards']),
+      );
     });
 
     for (const verdict of ['same', 'not_same']) {
       it(`an item that is decided "${verdict}" leaves for good, and comes back if that is undone`, async () => {
         for (const item of await queue()) await settle(item, verdict);
-        await load(...ROWS.map(([number, lpu, values]) => [number, lpu, { ...values, s_doc: '4605', n_doc: `7002${number}` }]));
+        await load(
+          ...ROWS.map(([number, lpu, values]) => [number, lpu, { ...values, s_doc: '4605', n_doc: `7002${number}` }]),
+        );
         expect(await kinds()).to.eql([]);
         expect((await personOf(14)) === (await personOf(15))).to.equal(verdict === 'same');
         for (const number of [10, 12, 14, 16]) await undo(number);
@@ -142,7 +158,13 @@ describe("the clerks' decisions and their queue", () => {
       const scope = { lpuIds: (await service.lpus.load()).findHost(A).lpus.map(({ id }) => id) };
       const visible = await service.reviewQueue.list(scope, undefined, 0, 10);
       expect(visible.map(({ kind }) => kind)).to.have.members(['conflict', 'shared_number', 'two_cards']);
-      await failureOf(settle((await queue()).find(({ kind }) => kind === 'same_name'), 'same', scope));
+      await failureOf(
+        settle(
+          (await queue()).find(({ kind }) => kind === 'same_name'),
+          'same',
+          scope,
+        ),
+      );
       await failureOf(service.decisions.merge(scope, TESTER, card(12), card(13)));
       await merge(12, 13);
       const [decision] = await service.decisions.about(scope, [card(12)]);

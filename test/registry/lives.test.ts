@@ -65,17 +65,28 @@ describe('random lives of a region', () => {
     const asking = humans.filter((human) => !human.held);
     const own = asking.flatMap((human) => {
       const { enp: n_pol, snils, birthday, family: f, name: n, patronymic: p, s_doc, n_doc } = human.data;
-      const queries = [{ n_pol, birthday }, { snils, birthday }, { epgu: 1, n_pol, snils, birthday, f, n, p }];
+      const queries = [
+        { n_pol, birthday },
+        { snils, birthday },
+        { epgu: 1, n_pol, snils, birthday, f, n, p },
+      ];
       return [...queries, ...(human.isBaby ? [] : [{ s_doc, n_doc }])].map((query) => [human, query]);
     });
-    const byGuid = [...givenTo].filter(([, human]) => !human.held).map(([personguid, human]) => [human, { personguid }]);
-    for (const lpu of [A, B, 'cod']) await Promise.all([...own, ...byGuid].map(([human, query]) => ask(human, query, lpu)));
+    const byGuid = [...givenTo]
+      .filter(([, human]) => !human.held)
+      .map(([personguid, human]) => [human, { personguid }]);
+    for (const lpu of [A, B, 'cod'])
+      await Promise.all([...own, ...byGuid].map(([human, query]) => ask(human, query, lpu)));
   }
 
   const peopleIn = async ({ sql }) =>
-    (await sql('select array_agg(guid order by guid)::text as cards from cards group by person_guid order by 1')).map((row) => row.cards);
+    (await sql('select array_agg(guid order by guid)::text as cards from cards group by person_guid order by 1')).map(
+      (row) => row.cards,
+    );
   const queueOf = ({ sql }) =>
-    sql(`select kind, array(select unnest(left_cards || right_cards) order by 1)::text as cards from review_items order by 1, 2`);
+    sql(
+      `select kind, array(select unnest(left_cards || right_cards) order by 1)::text as cards from review_items order by 1, 2`,
+    );
 
   async function expectSameAsFreshLoad({ cards }) {
     for (const table of ['decisions', 'decision_cards']) {
@@ -101,10 +112,15 @@ describe('random lives of a region', () => {
         const chance = random();
         let changed = [];
         if (region.free().length < 4) changed = events.birth();
-        else if (chance < 0.2 && pending.length > 0) changed = await pending.splice(pending.indexOf(pick(pending)), 1)[0]();
+        else if (chance < 0.2 && pending.length > 0)
+          changed = await pending.splice(pending.indexOf(pick(pending)), 1)[0]();
         else if (chance < 0.35) await clerk(region, later, random);
         else changed = [...pick(choices)(later), ...(chance > 0.8 ? events.anotherCard() : [])];
-        if (changed.length > 0) await addCards(service, changed.map(({ row }) => row));
+        if (changed.length > 0)
+          await addCards(
+            service,
+            changed.map(({ row }) => row),
+          );
         if (step % STEPS_BETWEEN_CHECKS === 0) await check(region, givenTo, tally);
       }
       await expectSameAsFreshLoad(region);

@@ -22,7 +22,12 @@ export function createRegion(random) {
 
   function born(values = {}) {
     const id = humans.length + 100;
-    const identity = { family: pick(FAMILIES), name: pick(NAMES), patronymic: pick(PATRONYMICS), birthday: pick(BIRTHDAYS) };
+    const identity = {
+      family: pick(FAMILIES),
+      name: pick(NAMES),
+      patronymic: pick(PATRONYMICS),
+      birthday: pick(BIRTHDAYS),
+    };
     const numbers = { enp: enp(id), snils: snils(id), s_doc: '4605', n_doc: String(700_000 + id) };
     const human = { id, guid: person(id), data: { ...identity, ...numbers, ...values } };
     humans.push(human);
@@ -31,7 +36,14 @@ export function createRegion(random) {
 
   /** As a clinic would enter her: some numbers missing, perhaps a filler, perhaps her person GUID. */
   function rowOf(human) {
-    const gaps = pick([{}, {}, { enp: '' }, { snils: '' }, { s_doc: '', n_doc: '' }, { snils: '', s_doc: '', n_doc: '' }]);
+    const gaps = pick([
+      {},
+      {},
+      { enp: '' },
+      { snils: '' },
+      { s_doc: '', n_doc: '' },
+      { snils: '', s_doc: '', n_doc: '' },
+    ]);
     const filler = random() < 0.3 && !human.isBaby ? pick(FILLERS) : {};
     return { ...human.data, ...(human.isBaby ? {} : gaps), ...filler, personguid: random() < 0.25 ? human.guid : '' };
   }
@@ -50,7 +62,10 @@ export function createRegion(random) {
   /** Each returns the cards that it changed. `later` takes what puts a mistake right. */
   const events = {
     birth: () => [register(born())],
-    anotherCard: () => free().slice(0, 1).map(() => register(pick(free()).owner)),
+    anotherCard: () =>
+      free()
+        .slice(0, 1)
+        .map(() => register(pick(free()).owner)),
     twins(later) {
       const mother = born();
       const shared = { ...mother.data, birthday: '2025-03-04', patronymic: '', name: 'Новорожденная', snils: '' };
@@ -77,7 +92,9 @@ export function createRegion(random) {
     },
     rewrite() {
       const one = pick(free());
-      const stranger = pick(humans.filter((human) => !human.isBaby && !human.held && areStrangers(human.data, one.row)));
+      const stranger = pick(
+        humans.filter((human) => !human.isBaby && !human.held && areStrangers(human.data, one.row)),
+      );
       return stranger ? [change(Object.assign(one, { owner: stranger }), rowOf(stranger))] : [];
     },
     lateGuid() {

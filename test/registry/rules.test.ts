@@ -20,13 +20,35 @@ function traits(changes = {}) {
 
 describe('the rules of who is who', () => {
   it('tells fillers from sound numbers', () => {
-    const fillers = ['p1111111111111111', 'p1111111111111117', 's11111111145', 's12345678964', 'p123456789', 'p987654321', 'd1234567890', 'pВМ123', 'p7'];
+    const fillers = [
+      'p1111111111111111',
+      'p1111111111111117',
+      's11111111145',
+      's12345678964',
+      'p123456789',
+      'p987654321',
+      'd1234567890',
+      'pВМ123',
+      'p7',
+    ];
     const sound = ['pВМ123456', 'd4605123456', 'p001234567', 's90010020194', 'dIVАБ111111', 'p1243'];
     expect([...fillers, ...sound].filter(looksLikeFiller)).to.eql(fillers);
   });
 
   it('tells stand-ins from names', () => {
-    const standIns = ['А', 'А.', 'И.И.', 'Новорождённая', 'НОВОРОЖДЕННЫЙ 2', 'Ребёнок', 'Девочка первая', 'Неизвестна', 'нет', 'б/и', 'Без имени'];
+    const standIns = [
+      'А',
+      'А.',
+      'И.И.',
+      'Новорождённая',
+      'НОВОРОЖДЕННЫЙ 2',
+      'Ребёнок',
+      'Девочка первая',
+      'Неизвестна',
+      'нет',
+      'б/и',
+      'Без имени',
+    ];
     const names = ['Ян', 'Ия', 'Мальчиков', 'Близнецова', 'Нетребко', 'Хава', 'Xenia', 'Сынок', 'Малышев'];
     expect([...standIns, ...names].filter((name) => isStandInName(parseName(name)))).to.eql(standIns);
   });
@@ -57,7 +79,11 @@ describe('the rules of who is who', () => {
   }
 
   it('cards agree over a new ЕНП, but not over a stand-in or without a number in common', () => {
-    const pairs = [[{}, { enp: enp(9) }], [{ name: 'Мальчик' }, { name: 'Мальчик' }], [{ enp: '' }, { snils: '' }]];
+    const pairs = [
+      [{}, { enp: enp(9) }],
+      [{ name: 'Мальчик' }, { name: 'Мальчик' }],
+      [{ enp: '' }, { snils: '' }],
+    ];
     expect(pairs.map(([one, other]) => agree(traits(one), traits(other)))).to.eql([true, false, false]);
   });
 
@@ -70,7 +96,15 @@ describe('the rules of who is who', () => {
       policy: fc.constantFrom('', '700101', '700102', '700103'),
     });
     const peopleAmong = (cards) => groupIntoPeople(cards, rulingsOf([], CONTEXT), () => []);
-    const named = (people) => people.map((cards) => cards.map(({ guid }) => guid).sort().join()).sort();
+    const named = (people) =>
+      people
+        .map((cards) =>
+          cards
+            .map(({ guid }) => guid)
+            .sort()
+            .join(),
+        )
+        .sort();
     const property = fc.property(fc.array(fc.tuple(values, fc.nat()), { maxLength: 8 }), (rows) => {
       const cards = rows.map(([changes, rank], guid) => ({ guid, rank, statedPerson: null, traits: traits(changes) }));
       const people = peopleAmong(cards);

@@ -27,7 +27,10 @@ describe('who is who, as cards change', () => {
       markMissing(trx, numbers.map(card), { scope: WHOLE_REGION, actor: TESTER, today: daysAgo(0) }),
     );
 
-  for (const [rewritten, kept] of [[11, 10], [10, 11]]) {
+  for (const [rewritten, kept] of [
+    [11, 10],
+    [10, 11],
+  ]) {
     it(`a man's ${rewritten === 10 ? 'first' : 'second'} card is rewritten as a woman's: each has only their own`, async () => {
       const lpuOf = { 10: A, 11: B };
       await load([10, A, MAN]);
@@ -38,7 +41,10 @@ describe('who is who, as cards change', () => {
 
       expect(await load([rewritten, lpuOf[rewritten], WOMAN])).to.include({ parted: 1 });
       expect([await asks(MAN, lpuOf[kept]), await asks(WOMAN, lpuOf[rewritten])]).to.eql([card(kept), card(rewritten)]);
-      expect([await asks(MAN, lpuOf[rewritten]), await asks(WOMAN, lpuOf[kept])]).to.eql(['no_card_in_host', 'no_card_in_host']);
+      expect([await asks(MAN, lpuOf[rewritten]), await asks(WOMAN, lpuOf[kept])]).to.eql([
+        'no_card_in_host',
+        'no_card_in_host',
+      ]);
       expect(await Promise.all(tokens.map(isActive))).to.eql([false, false]);
       expect(await isActive(await tokenOf(WOMAN, lpuOf[rewritten]))).to.equal(true);
       expect(await asks(MAN, 'cod')).to.equal(guid);
@@ -109,7 +115,11 @@ describe('who is who, as cards change', () => {
   });
 
   it('three cards that agree through the third are one person in all six orders', async () => {
-    const rows = [[10, A, { ...MAN, snils: '' }], [11, B, { ...MAN, enp: '' }], [12, A2, MAN]];
+    const rows = [
+      [10, A, { ...MAN, snils: '' }],
+      [11, B, { ...MAN, enp: '' }],
+      [12, A2, MAN],
+    ];
     for (const order of ['012', '021', '102', '120', '201', '210']) {
       await emptyRegistry(service);
       const guids = [];
@@ -161,7 +171,10 @@ describe('who is who, as cards change', () => {
     const [madeUp, guid, token] = [await asks(MAN), await asks(MAN, 'cod'), await tokenOf(MAN, A)];
     const withoutSnils = { family: MAN.family, name: MAN.name, birthday: MAN.birthday, enp: MAN.enp };
     expect(await load([10, A, withoutSnils])).to.include({ added: 0, changed: 1 });
-    expect([await ask({ mkab: madeUp }), await ask({ snils: MAN.snils, birthday: MAN.birthday })]).to.eql([card(10), card(10)]);
+    expect([await ask({ mkab: madeUp }), await ask({ snils: MAN.snils, birthday: MAN.birthday })]).to.eql([
+      card(10),
+      card(10),
+    ]);
     expect([await asks(MAN, 'cod'), await isActive(token)]).to.eql([guid, true]);
     expect(await load([null, A, MAN])).to.include({ added: 0, changed: 0 });
 
@@ -217,7 +230,10 @@ describe('who is who, as cards change', () => {
     await load([10, A, { ...MAN, closed: daysAgo(-5) }], [11, A, { ...WOMAN, closed: daysAgo(5) }]);
     await service.cards.closeDue();
     expect([await asks(MAN), await asks(WOMAN)]).to.eql([card(10), 'card_closed']);
-    await service.sql(`update cards set closes_on = $1::text::date, stated = jsonb_set(stated::jsonb, '{closed}', to_jsonb($1::text))`, [daysAgo(1)]);
+    await service.sql(
+      `update cards set closes_on = $1::text::date, stated = jsonb_set(stated::jsonb, '{closed}', to_jsonb($1::text))`,
+      [daysAgo(1)],
+    );
     await service.cards.closeDue();
     expect(await asks(MAN)).to.equal('card_closed');
   });
@@ -227,7 +243,11 @@ describe('who is who, as cards change', () => {
     await load([11, B, MAN]);
     const guid = await asks(MAN, 'cod');
     await goMissing(10);
-    expect([await asks(MAN), await ask({ mkab: card(10) }), await asks(MAN, 'cod')]).to.eql(['no_card_in_host', 'not_found', guid]);
+    expect([await asks(MAN), await ask({ mkab: card(10) }), await asks(MAN, 'cod')]).to.eql([
+      'no_card_in_host',
+      'not_found',
+      guid,
+    ]);
     expect(await load([10, A, MAN])).to.include({ added: 0, changed: 1 });
     expect([await asks(MAN), await asks(MAN, 'cod')]).to.eql([card(10), guid]);
   });
@@ -282,7 +302,13 @@ describe('who is who, as cards change', () => {
   it("a clerk's new card for a patient who has one in that ЛПУ is refused, and changes nothing", async () => {
     await load([10, A, MAN]);
     const { lpuId, birthday, family, name, snils: numbers } = await service.stored(10);
-    const adding = service.cards.add(WHOLE_REGION, TESTER, { lpuId, birthday, family: `${family}а`, name, snils: numbers });
+    const adding = service.cards.add(WHOLE_REGION, TESTER, {
+      lpuId,
+      birthday,
+      family: `${family}а`,
+      name,
+      snils: numbers,
+    });
     expect((await failureOf(adding)).message).to.contain('already has a card');
     expect((await service.stored(10)).family).to.equal(family);
   });

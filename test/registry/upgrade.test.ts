@@ -28,16 +28,28 @@ describe('the people of the first release, once upgraded', () => {
   });
 
   it('a right link keeps its GUID', async () => {
-    expect([await asks(humans.linked, 'cod'), await ask({ personguid: guids.linked }, B)]).to.eql([guids.linked, card(13)]);
+    expect([await asks(humans.linked, 'cod'), await ask({ personguid: guids.linked }, B)]).to.eql([
+      guids.linked,
+      card(13),
+    ]);
   });
 
   it('a card that was rewritten leaves its person, who keeps the GUID', async () => {
-    expect([await asks(humans.rewrittenMan, A), await asks(humans.rewrittenMan, 'cod')]).to.eql(['no_card_in_host', guids.rewrittenMan]);
-    expect([await asks(humans.rewrittenWoman, A), await asks(humans.rewrittenWoman, B)]).to.eql([card(14), 'no_card_in_host']);
+    expect([await asks(humans.rewrittenMan, A), await asks(humans.rewrittenMan, 'cod')]).to.eql([
+      'no_card_in_host',
+      guids.rewrittenMan,
+    ]);
+    expect([await asks(humans.rewrittenWoman, A), await asks(humans.rewrittenWoman, B)]).to.eql([
+      card(14),
+      'no_card_in_host',
+    ]);
   });
 
   it("a clerk's merge stands, and can be undone", async () => {
-    expect([await asks(humans.merged, B), await ask({ personguid: guids.mergedTypo }, 'cod')]).to.eql([card(17), guids.merged]);
+    expect([await asks(humans.merged, B), await ask({ personguid: guids.mergedTypo }, 'cod')]).to.eql([
+      card(17),
+      guids.merged,
+    ]);
     await undo(17);
     expect([await personOf(16), await personOf(17)]).to.eql([guids.merged, guids.mergedTypo]);
   });
@@ -49,7 +61,10 @@ describe('the people of the first release, once upgraded', () => {
   });
 
   it('a merge that was half undone is undone whole', async () => {
-    expect([await asks(humans.halfWoman, A), await ask({ personguid: guids.halfWoman }, A)]).to.eql(['no_card_in_host', 'no_card_in_host']);
+    expect([await asks(humans.halfWoman, A), await ask({ personguid: guids.halfWoman }, A)]).to.eql([
+      'no_card_in_host',
+      'no_card_in_host',
+    ]);
     expect([await asks(humans.halfMan, 'cod'), await personOf(21)]).to.eql([guids.halfMan, await personOf(22)]);
   });
 
@@ -60,7 +75,9 @@ describe('the people of the first release, once upgraded', () => {
 
   it('a card GUID that we made up is known as such, and names have their new keys', async () => {
     const { family, name, birthday, snils } = humans.madeUp;
-    expect(await ask({ epgu: 1, f: family.replace('’', ''), n: name, p: '', birthday, snils })).to.equal(guids.madeUpCard);
+    expect(await ask({ epgu: 1, f: family.replace('’', ''), n: name, p: '', birthday, snils })).to.equal(
+      guids.madeUpCard,
+    );
     await load([30, A, humans.madeUp]);
     expect(await ask({ mkab: guids.madeUpCard })).to.equal(card(30));
     expect((await service.cards.get(WHOLE_REGION, card(12))).madeUp).to.equal(false);

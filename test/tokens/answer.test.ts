@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
 import jwt from 'jsonwebtoken';
 import { statusesOf, times } from '../support/client';
 import { TESTER } from '../support/database';
@@ -63,9 +64,9 @@ describe('a token', () => {
   it('is refused by the very next request once its card is closed', async () => {
     const service = await startService();
     for (let round = 0; round < 3; round++) {
-      await service.cards.close(TESTER, card(1), 'moved away');
+      await service.cards.close(WHOLE_REGION, TESTER, card(1), 'moved away');
       expect((await service.token(SEMYONOV)).status).to.equal(403);
-      await service.cards.reopen(TESTER, card(1), undefined);
+      await service.cards.reopen(WHOLE_REGION, TESTER, card(1), undefined);
       expect((await service.token(SEMYONOV)).status).to.equal(200);
     }
   });

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
 import jwt from 'jsonwebtoken';
 import * as openid from 'openid-client';
 import { TESTER } from '../support/database';
@@ -45,15 +46,15 @@ describe('introspection', () => {
       { Lpu: HOSPITAL, Mkab: card(3) },
     ];
     expect((await standing(token)).cards).to.eql(both);
-    await service.cards.close(TESTER, card(2), 'moved');
+    await service.cards.close(WHOLE_REGION, TESTER, card(2), 'moved');
     expect((await standing(token)).cards).to.eql([both[1]]);
-    await service.cards.close(TESTER, card(3), 'moved');
+    await service.cards.close(WHOLE_REGION, TESTER, card(3), 'moved');
     expect(await standing(token)).to.eql(INACTIVE);
   });
 
   const ENDINGS = {
-    'its card is closed': () => service.cards.close(TESTER, card(2), 'moved'),
-    'its card turns out to be someone else’s': () => service.people.moveOut(TESTER, card(2)),
+    'its card is closed': () => service.cards.close(WHOLE_REGION, TESTER, card(2), 'moved'),
+    'its card turns out to be someone else’s': () => service.decisions.moveOut(WHOLE_REGION, TESTER, card(2)),
     'its application is disabled': () => service.configure('Portal', { enabled: false }),
     'its application is removed': () => service.applications.remove(TESTER, portal.id),
     'it is revoked': (token) => service.tokens.statuses.revoke(TESTER, jwt.decode(token).jti),
@@ -72,7 +73,7 @@ describe('introspection', () => {
   it('a token issued after a revocation, or before a merge, is active', async () => {
     await service.applications.revokeTokens(TESTER, portal.id);
     const token = await issue(SEMYONOV, 'cod');
-    await service.people.merge(TESTER, person(1), person(5));
+    await service.decisions.merge(WHOLE_REGION, TESTER, card(7), card(1));
     expect((await standing(token)).active).to.equal(true);
   });
 

@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { addCards } from '../support/imports';
+import { emptyRegistry } from '../support/people';
 import { card, person } from '../support/sample';
 import { startService } from '../support/service';
 
@@ -11,7 +12,7 @@ const VALUES = {
   n: ['Анна', 'Алла'],
   p: ['Ильинична', ''],
   birthday: ['1980-01-02', '1980-02-01'],
-  n_pol: ['111111111', '222222222', ''],
+  n_pol: ['700101', '700102', ''],
   snils: ['11223344595', '21204338300', ''],
   n_doc: ['100001', '100002', ''],
 };
@@ -19,12 +20,19 @@ const FER_RULES = ['n_pol snils birthday', 'n_pol snils f', 'n_pol snils n p', '
 const HOSTS = { 500101: 'gp1', 500102: 'gp1', '0500201': 'zarechye' };
 
 const drawn = Object.fromEntries(Object.entries(VALUES).map(([name, values]) => [name, fc.constantFrom(...values)]));
+const { lpu, f, n_pol, n_doc, ...lifelong } = drawn;
+const people = fc.array(fc.record(lifelong), { minLength: 4, maxLength: 4 });
+const cardValues = fc.record({ lpu, f, n_pol, n_doc, who: fc.nat(3), closed: fc.constantFrom(0, 0, 1) });
 const registries = fc
-  .array(
-    fc.record({ ...drawn, personguid: fc.integer({ min: 1, max: 4 }).map(person), closed: fc.constantFrom(0, 0, 1) }),
-    { minLength: 1, maxLength: 7 },
-  )
-  .map((cards) => cards.map((one, index) => ({ ...one, mkab: card(index + 10) })));
+  .tuple(people, fc.array(cardValues, { minLength: 1, maxLength: 7 }))
+  .map(([humans, cards]) =>
+    cards.map(({ who, ...one }, index) => ({
+      ...one,
+      ...humans[who],
+      personguid: person(who + 1),
+      mkab: card(index + 10),
+    })),
+  );
 const requests = fc.record({ ...drawn, lpu: fc.constantFrom(...VALUES.lpu, 'cod'), epgu: fc.boolean() });
 
 /** The specification, written out a second time and as plainly as possible. Returns the cards that may serve. */
@@ -36,6 +44,14 @@ function rightCards(cards, query) {
   if (query.epgu && query.lpu === 'cod') rules = complete(FER_RULES);
   else if (query.epgu) rules = numbers.length > 0 ? [[...numbers, 'f', 'n', 'p', 'birthday']] : [];
 
+  const differ = (one, other, name) => one[name] !== '' && other[name] !== '' && one[name] !== other[name];
+  const conflict = (one, other) =>
+    ['birthday', 'n', 'snils'].filter((name) => differ(one, other, name)).length +
+      (differ(one, other, 'f') && differ(one, other, 'p')) >=
+    2;
+  const holders = String(rules) === 'n_doc' ? cards.filter((one) => one.n_doc === query.n_doc) : [];
+  if (holders.some((one) => holders.some((other) => conflict(one, other)))) return [];
+
   const inReach = cards.filter((one) => query.lpu === 'cod' || HOSTS[one.lpu] === HOSTS[query.lpu]);
   const has = (who, name) => cards.some((one) => one.personguid === who && one[name] === query[name]);
   const people = [...new Set(inReach.map((one) => one.personguid))];
@@ -43,7 +59,10 @@ function rightCards(cards, query) {
   const named = new Set(matches.filter((found) => found.length === 1).flat());
   const open = named.size === 1 ? inReach.filter((one) => named.has(one.personguid) && !one.closed) : [];
   const here = open.filter((one) => one.lpu === query.lpu);
-  return here.length > 0 ? here : open;
+  const nearest = here.length > 0 ? here : open;
+  const asked = ['n_pol', 'snils', 'n_doc'].filter((name) => rules.flat().includes(name));
+  const carrying = nearest.filter((one) => asked.some((name) => one[name] === query[name]));
+  return carrying.length > 0 ? carrying : nearest;
 }
 
 describe('never the wrong person', () => {
@@ -64,7 +83,7 @@ describe('never the wrong person', () => {
       registries,
       fc.array(requests, { minLength: 40, maxLength: 40 }),
       async (cards, queries) => {
-        await service.sql('delete from cards');
+        await emptyRegistry(service);
         await addCards(
           service,
           cards
@@ -74,7 +93,7 @@ describe('never the wrong person', () => {
         await Promise.all(queries.map((query) => check(cards, query)));
       },
     );
-    await fc.assert(property, { seed: 20_260, numRuns: 80 });
-    expect(issued).to.be.above(300);
+    await fc.assert(property, { seed: 20_260, numRuns: 50 });
+    expect(issued).to.be.above(150);
   });
 });

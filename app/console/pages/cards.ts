@@ -1,11 +1,11 @@
-import { Router, type Request, type RequestHandler, type Response } from 'express';
+import { Router, type RequestHandler, type Response } from 'express';
 import type { HistoryRow } from '../../history/entry';
 import type { StaffLogRow } from '../../history/staff-log';
 import { parseGuid, type Guid } from '../../identifiers/guid';
 import { maskIfNumber } from '../../identifiers/text';
 import type { Key } from '../../messages';
 import { fullName, type Card } from '../../registry/card';
-import { cardEvent } from '../../registry/cards';
+import { cardEvent } from '../../registry/card-log';
 import type { Lpu, LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
 import { knownLpu, NOT_LISTED, optional, parsed, required } from '../fields';
@@ -37,8 +37,8 @@ const renderCard = defineView<{
   locks: { until: Date }[];
 }>('cards/show');
 
-export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: Services): Router {
-  const load = async (request: Request): Promise<Card> => found(await cards.get(guidIn(request)));
+export function cardRoutes({ cards, clock, decisions, history, lpus, people, staffLog, tokens }: Services): Router {
+  const load = async ({ req, locals }: Response): Promise<Card> => found(await cards.get(locals.scope, guidIn(req)));
 
   const searchPage: Page = async (request, response) => {
     const index = await lpus.load();
@@ -50,23 +50,35 @@ export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: S
     ]);
     const { q, lpu, status, page: number } = filters ?? {};
     const page = filters
-      ? await numberedPage(request, number, (...slice) => cards.search({ text: q, lpuId: lpu?.id, status }, ...slice))
+      ? await numberedPage(request, number, (...slice) =>
+          cards.search(response.locals.scope, { text: q, lpuId: lpu?.id, status }, ...slice),
+        )
       : NO_ROWS;
     const facts = { text: q && maskIfNumber(q), lpu: lpu?.name, status, found: page.rows.length };
     if (filters) await staffLog.note(response.locals.actor, { action: 'card.search', facts });
     renderSearch(response, 'menu.cards', { page, lpus: index, statuses: STATUSES });
   };
 
-  const cardPage: Page = async (request, response) => {
-    const card = await load(request);
+  const cardPage: Page = async (_request, response) => {
+    const card = await load(response);
     await staffLog.note(response.locals.actor, cardEvent('card.view', card));
     const data = {
       card,
       lpus: await lpus.load(),
-      others: (await people.cardsOf(card.person_guid)).filter((other) => other.guid !== card.guid),
-      statusChanges: await staffLog.find({ subject: card.guid, actions: ['card.close', 'card.reopen'] }, RECENT),
-      recent: await history.find({ patient: card.person_guid }, RECENT),
-      locks: await tokens.lockouts.ofPerson(card.person_guid),
+      others: (await people.cardsOf(response.locals.scope, card.person)).cards.filter(
+        (other) => other.guid !== card.guid,
+      ),
+      statusChanges: await staffLog.find(
+        response.locals.scope,
+        { subject: card.guid, actions: ['card.close', 'card.reopen'] },
+        RECENT,
+      ),
+      recent: await history.find(
+        response.locals.scope,
+        { patient: await people.identitiesOf(response.locals.scope, card.guid) },
+        RECENT,
+      ),
+      locks: await tokens.lockouts.ofPerson(card.person),
     };
     renderCard(response, { name: fullName(card) }, data);
   };
@@ -77,34 +89,34 @@ export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: S
       (request.method === 'GET' &&
         (await readFilters<{ like?: Guid }>(response, [parsed(optional('like'), parseGuid)]))) ||
       {};
-    const model = like && (await cards.get(like));
+    const model = like && (await cards.get(response.locals.scope, like));
     if (model) await staffLog.note(response.locals.actor, cardEvent('card.view', model));
-    const card = { ...model, guid: undefined, lpu_id: undefined };
+    const card = { ...model, guid: undefined, lpuId: undefined };
     renderForm(response, 'card.new', { card, lpus: await lpus.load() });
   };
 
-  const editPage: Page = async (request, response) => {
-    const card = await load(request);
+  const editPage: Page = async (_request, response) => {
+    const card = await load(response);
     await staffLog.note(response.locals.actor, cardEvent('card.view', card));
     renderForm(response, 'card.edit', { card, lpus: await lpus.load() });
   };
 
   const add = submission(newPage, async (_request, response) => {
-    const { input, ids, warnings } = await readCard(response, await lpus.load());
-    const { guid } = await cards.add(response.locals.actor, input, ids);
+    const { values, mkab, warnings } = await readCard(response, await lpus.load(), clock.dayOf(new Date()));
+    const { guid } = await cards.add(response.locals.scope, response.locals.actor, values, mkab);
     return [`/admin/cards/${guid}`, { key: 'card.added', warnings }];
   });
 
-  const correct = submission(editPage, async (request, response) => {
-    const { guid } = await load(request);
-    const { input, warnings } = await readCard(response, await lpus.load());
-    await cards.correct(response.locals.actor, guid, input);
+  const correct = submission(editPage, async (_request, response) => {
+    const { guid } = await load(response);
+    const { patch, warnings } = await readCard(response, await lpus.load(), clock.dayOf(new Date()));
+    await cards.correct(response.locals.scope, response.locals.actor, guid, patch);
     return [`/admin/cards/${guid}`, { key: 'saved', warnings }];
   });
 
   function button(notice: Key, act: (response: Response, card: Card) => Promise<void>): RequestHandler {
-    return submission(cardPage, async (request, response) => {
-      const card = await load(request);
+    return submission(cardPage, async (_request, response) => {
+      const card = await load(response);
       await act(response, card);
       return [`/admin/cards/${card.guid}`, notice];
     });
@@ -112,18 +124,24 @@ export function cardRoutes({ cards, history, lpus, people, staffLog, tokens }: S
 
   const close = button('card.wasClosed', async (response, { guid }) =>
     cards.close(
+      response.locals.scope,
       response.locals.actor,
       guid,
       (await readForm<{ reason: string }>(response, [required('reason')])).reason,
     ),
   );
   const reopen = button('card.wasReopened', async (response, { guid }) =>
-    cards.reopen(response.locals.actor, guid, (await readForm<{ note?: string }>(response, [optional('note')])).note),
+    cards.reopen(
+      response.locals.scope,
+      response.locals.actor,
+      guid,
+      (await readForm<{ note?: string }>(response, [optional('note')])).note,
+    ),
   );
-  const moveOut = button('card.wasMoved', ({ locals }, { guid }) => people.moveOut(locals.actor, guid));
-  const unlock = button('lock.lifted', ({ locals }, card) =>
-    tokens.lockouts.unlockPerson(locals.actor, card.person_guid),
+  const moveOut = button('card.wasMoved', ({ locals }, { guid }) =>
+    decisions.moveOut(locals.scope, locals.actor, guid),
   );
+  const unlock = button('lock.lifted', ({ locals }, card) => tokens.lockouts.unlockPerson(locals.actor, card.person));
 
   return Router()
     .get('/', searchPage)

@@ -24,7 +24,13 @@ const renderMerge = defineView<{
   lpus: LpuIndex;
 }>('duplicates/merge');
 
-const LABELS = { birthday: 'birthday', firstName: 'name', snils: 'snils', enp: 'policy', familyAndPatronymic: 'family' };
+const LABELS = {
+  birthday: 'birthday',
+  firstName: 'name',
+  snils: 'snils',
+  enp: 'policy',
+  familyAndPatronymic: 'family',
+};
 
 export function duplicateRoutes({ cards, decisions, lpus, people, reviewQueue, staffLog }: Services): Router {
   async function sideOf({ locals: { scope } }: Response, guid: Guid, field: string): Promise<Side> {

@@ -53,7 +53,10 @@ export function explainRoutes({ applications, cards, clock, lpus, staffLog, toke
       clock.zone,
     );
     const { method, admission, people, decision } = await tokens.explain(locals.scope, request);
-    const shown = await cards.getMany(locals.scope, people.flatMap((person) => person.cards.map((card) => card.guid)));
+    const shown = await cards.getMany(
+      locals.scope,
+      people.flatMap((person) => person.cards.map((card) => card.guid)),
+    );
     await staffLog.note(locals.actor, {
       action: 'card.explain',
       subject: decision.card ?? decision.person,

@@ -32,8 +32,8 @@ type Filters = Days &
 export const scopeOf = (_response: Response): Scope => WHOLE_REGION;
 
 /** A card's GUID finds that card's rows, and a person's all of theirs. It is looked for even if it is no longer known. */
-async function guidsToFind({ history }: Services, scope: Scope, guid: Guid): Promise<PatientGuids> {
-  const { cards, people } = await history.identitiesOf(scope, guid);
+async function guidsToFind(services: Services, scope: Scope, guid: Guid): Promise<PatientGuids> {
+  const { cards, people } = await services.people.identitiesOf(scope, guid);
   if (cards.includes(guid)) return { cards: [guid], people: [] };
   // A limited reader must not learn that a refusal in their host concerned a patient of another.
   if (scope.lpuIds && cards.length === 0) return { cards: [], people: [] };

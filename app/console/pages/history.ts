@@ -59,8 +59,11 @@ export function historyRoutes(services: Services): Router {
   const { applications, history, lpus, people, staffLog, tokens } = services;
   const load = async (request: Request, response: Response): Promise<HistoryRow> =>
     found(await history.get(scopeOf(response), idIn(request, 'id', 15)));
-  const namesIn = (rows: HistoryRow[]): Promise<Map<string, string>> =>
-    people.namesOf(rows.flatMap((row) => row.person_guid ?? []));
+  const namesIn = (response: Response, rows: HistoryRow[]): Promise<Map<string, string>> =>
+    people.namesOf(
+      scopeOf(response),
+      rows.flatMap((row) => row.person_guid ?? []),
+    );
 
   async function readPage(response: Response, filter: HistoryFilter, positions: Positions): Promise<HistoryPage> {
     let stopped: HistoryPage['stopped'];
@@ -84,7 +87,7 @@ export function historyRoutes(services: Services): Router {
       ...HISTORY_CHOICES,
       page,
       limited: scopeOf(response).lpuIds !== undefined,
-      names: await namesIn(page.rows),
+      names: await namesIn(response, page.rows),
       lpus: index,
       applications: (await applications.list()).map(({ id, name }) => ({ id, name })),
       csvUrl: linkHere(request, { before: undefined, after: undefined }, '/admin/history.csv'),
@@ -93,7 +96,7 @@ export function historyRoutes(services: Services): Router {
 
   const rowPage: Page = async (request, response) => {
     const row = await load(request, response);
-    const name = [...(await namesIn([row])).values()][0];
+    const name = [...(await namesIn(response, [row])).values()][0];
     const subject = row.card_guid ?? row.person_guid ?? undefined;
     await staffLog.note(response.locals.actor, {
       action: 'history.view',

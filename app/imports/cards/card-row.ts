@@ -50,7 +50,8 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
   const canBeFound = (mkab ?? statement.personGuid ?? keys.numbers[0]) !== undefined;
   if (!canBeFound && problems.length === 0) problems.push({ text: message('value.nothingToFindBy') });
   if (statement.lpuId === undefined) lacks('lpu', values.lpu !== undefined);
-  if (!keys.family && !keys.name) lacks('family', (typed.family ?? typed.name) !== undefined, message('value.needsName'));
+  if (!keys.family && !keys.name)
+    lacks('family', (typed.family ?? typed.name) !== undefined, message('value.needsName'));
   if (birthday === undefined) lacks('birthday', values.birthday !== undefined);
 
   // What is wrong with the cells of a shifted row would only mislead.

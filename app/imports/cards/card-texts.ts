@@ -1,5 +1,6 @@
 import { isEmptySeries } from '../../identifiers/empty';
-import { NAME_FIELDS, NUMBER_FIELDS, type TextField } from '../../registry/card';
+import { NUMBER_TEXT_FIELDS, type TextField } from '../../registry/card-checks';
+import { NAME_FIELDS } from '../../registry/card-values';
 import type { Remarks } from '../../registry/card-checks';
 import type { CardField } from '../columns';
 import { textOf, type Cell } from '../readers/table';
@@ -40,7 +41,7 @@ export function cardTexts({ values }: FileRecord<CardField>, remarks: Remarks): 
     typed[series] = numberText(series, seriesText, cell, remarks);
     typed[number] = numberText(number, digits, cell, remarks);
   }
-  for (const field of NUMBER_FIELDS) {
+  for (const field of NUMBER_TEXT_FIELDS) {
     const cell = values[field];
     if (cell === undefined || (cell === '' && typed[field] !== undefined)) continue;
     typed[field] = numberText(field, withoutLabels(textOf(cell)), cell, remarks);

@@ -57,10 +57,8 @@ export async function importCards(
     chosenOrder: options.dateOrder,
     settledOrder: undefined,
   };
-  const { added, changed, closed, reopened, keptClosed, rejected, applied, joined, parted, conflicts } = await loadCards(
-    trx,
-    checkedRows(records, context, run, summary),
-    {
+  const { added, changed, closed, reopened, keptClosed, rejected, applied, joined, parted, conflicts } =
+    await loadCards(trx, checkedRows(records, context, run, summary), {
       actor: run.actor,
       staffLog: run.staffLog,
       scope: run.scope,
@@ -73,8 +71,20 @@ export async function importCards(
         if (!warnedBefore) summary.warned++;
         listener.warned(row);
       },
-    },
-  );
+    });
   const unchanged = summary.rows - added - changed - rejected;
-  return { ...summary, added, changed, unchanged, closed, reopened, keptClosed, rejected, joined, parted, conflicts, applied };
+  return {
+    ...summary,
+    added,
+    changed,
+    unchanged,
+    closed,
+    reopened,
+    keptClosed,
+    rejected,
+    joined,
+    parted,
+    conflicts,
+    applied,
+  };
 }

@@ -1,5 +1,6 @@
 import { basename } from 'node:path';
 import type { Connections } from '../../../db/connections';
+import { WHOLE_REGION } from '../../access/scope';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import { InputError } from '../../messages/errors';
@@ -93,7 +94,7 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
     async fromFile(actor, kind, path, options, listen) {
       if (options.dryRun) {
         return withFile(kind, path, options, (file) => {
-          const run = { actor, options, staffLog, timeZone, listener: listen(file) };
+          const run = { actor, scope: WHOLE_REGION, options, staffLog, timeZone, listener: listen(file) };
           return inTransaction(db.bulk, run, {}, (trx) => loadFile(trx, file, run));
         });
       }

@@ -1,4 +1,5 @@
 import type { Connections } from '../../../db/connections';
+import { WHOLE_REGION } from '../../access/scope';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import { message } from '../../messages';
@@ -46,7 +47,7 @@ export function runJob(
         outer.warned(row);
       },
     };
-    const run: ImportRun = { actor, options, listener, staffLog, timeZone };
+    const run: ImportRun = { actor, scope: WHOLE_REGION, options, listener, staffLog, timeZone };
     return inTransaction(db.bulk, run, { subject: `import:${id}`, subjectName: job.file_name }, async (trx) => {
       const summary = await loadFile(trx, file, run);
       const status = summary.applied ? 'done' : options.dryRun ? 'checked' : 'failed';

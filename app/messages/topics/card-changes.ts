@@ -1,14 +1,29 @@
 /** Why a clerk's change or decision was not taken, and what the staff log calls those that were. */
 export const CARD_CHANGES = {
-  'change.busy': ['Сейчас идёт загрузка реестра. Ничего не изменено; повторите через минуту', 'An import is running. Nothing was changed; try again in a minute'],
+  'change.busy': [
+    'Сейчас идёт загрузка реестра. Ничего не изменено; повторите через минуту',
+    'An import is running. Nothing was changed; try again in a minute',
+  ],
   'change.noSuchCard': ['Такой карты нет', 'There is no such card'],
   'change.guidTaken': ['Карта с таким GUID уже есть', 'A card with this GUID already exists'],
-  'change.alreadyHasCard': ['У этого пациента уже есть карта в этом ЛПУ; найдите и исправьте её', 'This patient already has a card in this ЛПУ; find it and correct it'],
+  'change.alreadyHasCard': [
+    'У этого пациента уже есть карта в этом ЛПУ; найдите и исправьте её',
+    'This patient already has a card in this ЛПУ; find it and correct it',
+  ],
   'change.notTwoPeople': ['Для объединения нужны два разных пациента', 'A merge needs two different people'],
   'change.onlyCard': ['Это единственная карта пациента', "This is the person's only card"],
-  'change.undoMergeFirst': ['Эту карту объединил с другими регистратор; сначала отмените то решение', 'A clerk merged this card with others; undo that decision first'],
-  'change.beyondYourHosts': ['Это решение касается карт другого хоста. Его примет регистратор, которому доступен весь регион', "This decision reaches another host's cards. It is for a region-wide clerk to take"],
-  'change.questionChanged': ['Пока страница была открыта, карты изменились или вопрос уже решили. Ничего не записано; посмотрите ещё раз', 'The cards have changed, or someone has decided, since the page was opened. Nothing was recorded; look again'],
+  'change.undoMergeFirst': [
+    'Эту карту объединил с другими регистратор; сначала отмените то решение',
+    'A clerk merged this card with others; undo that decision first',
+  ],
+  'change.beyondYourHosts': [
+    'Это решение касается карт другого хоста. Его примет регистратор, которому доступен весь регион',
+    "This decision reaches another host's cards. It is for a region-wide clerk to take",
+  ],
+  'change.questionChanged': [
+    'Пока страница была открыта, карты изменились или вопрос уже решили. Ничего не записано; посмотрите ещё раз',
+    'The cards have changed, or someone has decided, since the page was opened. Nothing was recorded; look again',
+  ],
   'change.noSuchDecision': ['Это решение уже отменено', 'This decision has already been undone'],
 
   'action.card.export': ['Выгрузка карт', 'Cards were exported'],

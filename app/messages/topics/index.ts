@@ -1,4 +1,6 @@
 import { APPLICATIONS } from './applications';
+import { CARD_CHANGES } from './card-changes';
+import { CARD_VALUES } from './card-values';
 import { COMMON } from './common';
 import { DECISIONS } from './decisions';
 import { FORMS } from './forms';
@@ -16,6 +18,8 @@ import { STAFF_LOG } from './staff-log';
 /** Each topic maps keys to pairs of Russian and English wordings, so that neither language can lack one. */
 export const TOPICS = [
   APPLICATIONS,
+  CARD_CHANGES,
+  CARD_VALUES,
   COMMON,
   DECISIONS,
   FORMS,

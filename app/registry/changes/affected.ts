@@ -20,7 +20,8 @@ export interface Links {
 /** Arrays travel as text with spaces, which no GUID or normalised number holds, and which is much quicker to read. */
 type AffectedRow = Omit<MemberCard, 'numbers' | 'ownGuids'> & { numbers: string; ownGuids: string };
 
-const bothTables = (columns: string): string => `select ${columns} from drafts union all select ${columns} from related`;
+const bothTables = (columns: string): string =>
+  `select ${columns} from drafts union all select ${columns} from related`;
 const HELD_NUMBERS = `select unnest(numbers) as number, birthday from (${bothTables('numbers, birthday, absent')}) cards
   where absent is null`;
 

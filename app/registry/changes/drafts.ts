@@ -69,7 +69,13 @@ export function columnsOf<Column extends string>(
 
 /** A draft of the stored card `c`, with some columns changed, as a select list. */
 export function storedDraft(changes: Partial<Record<(typeof DRAFT_COLUMNS)[number], string>>): string {
-  return columnsOf('c', DRAFT_COLUMNS, { is_new: 'false', stored: 'true', leaving: 'false', version: 'null::integer', ...changes });
+  return columnsOf('c', DRAFT_COLUMNS, {
+    is_new: 'false',
+    stored: 'true',
+    leaving: 'false',
+    version: 'null::integer',
+    ...changes,
+  });
 }
 
 export const INTO_DRAFTS = `insert into drafts (${DRAFT_COLUMNS.join(', ')})`;
@@ -112,7 +118,11 @@ export function arrayLiteral(items: readonly (string | number)[]): string {
 }
 
 /** In the order of `DERIVED_COLUMNS`. */
-export function derivedValues(values: Partial<CardValues>, keys: Omit<Identity, 'birthday'>, today: string): CopyValue[] {
+export function derivedValues(
+  values: Partial<CardValues>,
+  keys: Omit<Identity, 'birthday'>,
+  today: string,
+): CopyValue[] {
   const closed = isClosedOn(today, values);
   return [
     values.lpuId ?? null,

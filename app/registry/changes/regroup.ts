@@ -22,7 +22,8 @@ function placementRow({ card, person, ownGuids, conflict, revokesTokens }: Place
 }
 
 function reviewRow({ key, kind, left, right, affected }: Doubt): CopyValue[] {
-  const guids = (cards: MemberCard[]): string => arrayLiteral(cards.slice(0, MOST_CARDS_OF_A_SIDE).map(({ guid }) => guid));
+  const guids = (cards: MemberCard[]): string =>
+    arrayLiteral(cards.slice(0, MOST_CARDS_OF_A_SIDE).map(({ guid }) => guid));
   return [
     createHash('sha256').update(key).digest('hex').slice(0, 32),
     REVIEW_KINDS.indexOf(kind),
@@ -35,7 +36,11 @@ function reviewRow({ key, kind, left, right, affected }: Doubt): CopyValue[] {
 }
 
 /** Works out the people of the drafts and their related cards, into the change's tables. It writes no card. */
-export async function regroupAffected(trx: Knex.Transaction, today: string, version: number): Promise<PeopleCounts & Pick<RuleContext, 'common'>> {
+export async function regroupAffected(
+  trx: Knex.Transaction,
+  today: string,
+  version: number,
+): Promise<PeopleCounts & Pick<RuleContext, 'common'>> {
   const links = await findLinks(trx);
   const context = { today, common: links.common };
   const counts = { joined: 0, parted: 0, conflicts: 0 };
@@ -47,7 +52,8 @@ export async function regroupAffected(trx: Knex.Transaction, today: string, vers
       new_items: [],
     };
     for (const cards of sets) {
-      const decisions = links.decisionsOf.size > 0 ? cards.flatMap(({ guid }) => links.decisionsOf.get(guid) ?? []) : [];
+      const decisions =
+        links.decisionsOf.size > 0 ? cards.flatMap(({ guid }) => links.decisionsOf.get(guid) ?? []) : [];
       // A new card that has nothing to do with any other is already what it will be.
       if (cards.length === 1 && cards[0]?.isNew && decisions.length === 0) continue;
       const result = regroup(cards, [...new Set(decisions)], context, newGuid);

@@ -94,7 +94,12 @@ function disagreements(rows: { line: number; statement: Statement }[]): RowRemar
   return rows.map(({ line, statement }) => {
     const other = disagreement(first.statement, statement) ? first : dissenter;
     const field = disagreement(other.statement, statement) ?? disagreement(first.statement, dissenter.statement);
-    return { line, remarks: [{ field: field && (COLUMN_OF[field] ?? field), text: message('value.disagrees', { line: other.line }) }] };
+    return {
+      line,
+      remarks: [
+        { field: field && (COLUMN_OF[field] ?? field), text: message('value.disagrees', { line: other.line }) },
+      ],
+    };
   });
 }
 
@@ -110,13 +115,20 @@ function draftsFor(entries: [Entry, ...Entry[]], statement: Statement, context: 
     own.stored = card !== null;
   }
   const draft = before ? draftOf(before, own) : newDraft(guid, content, own);
-  const isSame = known?.absent === null && known.source_id === draft.source_id && sameValues(known.stated, draft.stated);
+  const isSame =
+    known?.absent === null && known.source_id === draft.source_id && sameValues(known.stated, draft.stated);
   const drafts = isSame ? [] : [draft];
   if (predecessor) drafts.push(draftOf(predecessor, { absent: 'replaced', replaced_by: guid }));
   return { before, draft, drafts };
 }
 
-function count(counts: CardCounts, before: StoredCard | undefined, after: Draft, replaces: boolean, today: string): void {
+function count(
+  counts: CardCounts,
+  before: StoredCard | undefined,
+  after: Draft,
+  replaces: boolean,
+  today: string,
+): void {
   if (!before) {
     counts.added++;
     counts.madeUp += Number(after.made_up);

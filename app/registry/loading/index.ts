@@ -61,7 +61,11 @@ async function reportRejected(trx: Knex.Transaction, { onRejected }: LoadOptions
 }
 
 /** Numbers that look like fillers have had their warning when they were read. */
-async function reportCommonNumbers(trx: Knex.Transaction, common: Iterable<NumberKey>, options: LoadOptions): Promise<void> {
+async function reportCommonNumbers(
+  trx: Knex.Transaction,
+  common: Iterable<NumberKey>,
+  options: LoadOptions,
+): Promise<void> {
   const numbers = [...common].filter((number) => !looksLikeFiller(number));
   if (numbers.length === 0 || !options.onCommonNumber) return;
   await trx.raw('create temp table warned_numbers (number text collate "C") on commit drop');

@@ -7,7 +7,10 @@ import type { KnownCard, MatchedRow } from '../rules/row-matching';
 import { valuesOf } from '../statements';
 import { statementOf, type StagedRow } from './staging';
 
-export interface CandidateRow extends Pick<StoredCard, 'guid' | 'stated' | 'corrected' | 'made_up' | 'absent' | 'source_id'> {
+export interface CandidateRow extends Pick<
+  StoredCard,
+  'guid' | 'stated' | 'corrected' | 'made_up' | 'absent' | 'source_id'
+> {
   closed: boolean;
   parted_from: Guid[];
 }

@@ -62,7 +62,10 @@ export async function placeCorrections(
   const candidates = inChunks<Candidate>(trx, CANDIDATES.replace(':inScope', inScope), 1000);
   for await (const runs of inWholeRuns(candidates, (candidate) => candidate.new_card)) {
     const found = runs.flatMap((run) => {
-      const pairs = run.map(({ staged, card }) => ({ row: matchedRow(staged, context), card: knownCard(card, context) }));
+      const pairs = run.map(({ staged, card }) => ({
+        row: matchedRow(staged, context),
+        card: knownCard(card, context),
+      }));
       const card = findCorrected(pairs, context);
       return card ? [[run[0].new_card, card.guid]] : [];
     });

@@ -43,17 +43,31 @@ export interface Decisions {
   undo(scope: Scope, actor: Actor, id: number): Promise<void>;
 }
 
-const ACTIONS: Record<DecisionKind, StaffAction> = { same: 'person.merge', not_same: 'person.split', split: 'card.move' };
+const ACTIONS: Record<DecisionKind, StaffAction> = {
+  same: 'person.merge',
+  not_same: 'person.split',
+  split: 'card.move',
+};
 
 function cardsOfDecisions(db: Knex, ids: number[]): Promise<(StoredCard & { decision_id: number; side: string })[]> {
-  return db('decision_cards').join('cards', 'cards.guid', 'card').whereIn('decision_id', ids).orderBy('guid').select('cards.*', 'decision_id', 'side');
+  return db('decision_cards')
+    .join('cards', 'cards.guid', 'card')
+    .whereIn('decision_id', ids)
+    .orderBy('guid')
+    .select('cards.*', 'decision_id', 'side');
 }
 
 export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Decisions {
   const today = (): string => clock.dayOf(new Date());
 
   /** Works out the cards' people again, and logs what became of each card. */
-  async function apply(trx: Knex.Transaction, actor: Actor, action: StaffAction, before: StoredCard[], leaving: Guid[]): Promise<void> {
+  async function apply(
+    trx: Knex.Transaction,
+    actor: Actor,
+    action: StaffAction,
+    before: StoredCard[],
+    leaving: Guid[],
+  ): Promise<void> {
     const guids = before.map(({ guid }) => guid);
     await changeRegistry(trx, { actor, today: today() }, () => addDecidedCards(trx, guids, leaving));
     const formerPerson = new Map(before.map((card) => [card.guid, card.person_guid]));
@@ -65,7 +79,13 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
     await staffLog.record(trx, actor, ...events);
   }
 
-  async function decide(trx: Knex.Transaction, scope: Scope, actor: Actor, kind: DecisionKind, sides: DecidedCard[]): Promise<void> {
+  async function decide(
+    trx: Knex.Transaction,
+    scope: Scope,
+    actor: Actor,
+    kind: DecisionKind,
+    sides: DecidedCard[],
+  ): Promise<void> {
     const id = await insertDecision(trx, { kind, actor: actor.name }, sides);
     const overruled = await trx('decisions').where('overruled_by', id).pluck('id');
     const cards = await cardsOfDecisions(trx, [id, ...overruled]);
@@ -82,7 +102,10 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
     async about(scope, guids) {
       const naming = db('decision_cards').whereIn('card', guids).whereNot('side', 'seen').select('decision_id');
       const decisions = await db('decisions').whereIn('id', naming).orderBy('id', 'desc');
-      const cards = await cardsOfDecisions(db, decisions.map(({ id }) => id));
+      const cards = await cardsOfDecisions(
+        db,
+        decisions.map(({ id }) => id),
+      );
       return decisions.map(({ id, kind, actor, decided_at, overruled_by }) => {
         const own = cards.filter((card) => card.decision_id === id);
         const visible = own.filter((card) => inScope(scope, card.lpu_id));
@@ -119,7 +142,13 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
         if (others.length === 0) throw new InputError(message('change.onlyCard'));
         // Taking one card out of a wrong merge would leave its patient's other cards with the stranger.
         const merges = trx('decisions').where({ kind: 'same', overruled_by: null }).select('id');
-        if (await trx('decision_cards').where('card', guid).whereNot('side', 'seen').whereIn('decision_id', merges).first()) {
+        if (
+          await trx('decision_cards')
+            .where('card', guid)
+            .whereNot('side', 'seen')
+            .whereIn('decision_id', merges)
+            .first()
+        ) {
           throw new InputError(message('change.undoMergeFirst'));
         }
         await decide(trx, scope, actor, 'split', [...onSide('left', others), ...onSide('right', [card])]);
@@ -147,8 +176,17 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
         if (!decision || !own.some((card) => inScope(scope, card.lpu_id))) {
           throw new InputError(message('change.noSuchDecision'));
         }
-        const restored = await trx('decisions').where('overruled_by', id).update({ overruled_by: decision.overruled_by }).returning('id');
-        const cards = [...own, ...(await cardsOfDecisions(trx, restored.map((one) => one.id)))];
+        const restored = await trx('decisions')
+          .where('overruled_by', id)
+          .update({ overruled_by: decision.overruled_by })
+          .returning('id');
+        const cards = [
+          ...own,
+          ...(await cardsOfDecisions(
+            trx,
+            restored.map((one) => one.id),
+          )),
+        ];
         refuseBeyondScope(scope, cards);
         await trx('decisions').where({ id }).delete();
         const cameOrLeft = own.filter(({ side }) => side === 'right').map(({ guid }) => guid);

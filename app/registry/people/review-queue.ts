@@ -78,7 +78,11 @@ async function withCards(db: Knex, rows: ItemRow[]): Promise<(ItemRow & Record<'
   return rows.map((row) => ({ ...row, left: stored(row.left_cards), right: stored(row.right_cards) }));
 }
 
-export async function readItem(db: Knex, scope: Scope, id: string): Promise<Record<'left' | 'right', StoredCard[]> | undefined> {
+export async function readItem(
+  db: Knex,
+  scope: Scope,
+  id: string,
+): Promise<Record<'left' | 'right', StoredCard[]> | undefined> {
   return (await withCards(db, await itemsWithin(db, scope).where('id', id)))[0];
 }
 
@@ -108,7 +112,10 @@ export function createReviewQueue({ db, service, bulk, clock }: Dependencies): R
           .orderByRaw(refused ? MOST_URGENT_FIRST : 'urgency, id')
           .limit(offset + limit);
       const merged = db.unionAll([firstOf(true), firstOf(false)], true).as('items');
-      return itemsOf(db, await db.from(merged).select<ItemRow[]>().orderByRaw(MOST_URGENT_FIRST).offset(offset).limit(limit));
+      return itemsOf(
+        db,
+        await db.from(merged).select<ItemRow[]>().orderByRaw(MOST_URGENT_FIRST).offset(offset).limit(limit),
+      );
     },
 
     get: async (scope, id) => (await itemsOf(db, await itemsWithin(db, scope).where('id', id)))[0],

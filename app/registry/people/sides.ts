@@ -23,14 +23,20 @@ export function onSide(side: DecidedCard['side'], cards: readonly IdentifiedCard
 }
 
 /** Of `cards`, those that would be one person with `anchor` if no clerk had decided anything. */
-export function linkedWithoutClerks<Card extends IdentifiedCard>(anchor: Card, cards: readonly Card[], context: RuleContext): Card[] {
+export function linkedWithoutClerks<Card extends IdentifiedCard>(
+  anchor: Card,
+  cards: readonly Card[],
+  context: RuleContext,
+): Card[] {
   const members = cards.map((card) => ({
     card,
     guid: card.guid,
     statedPerson: card.stated_person,
     traits: traitsOf(identityIn(card), context),
   }));
-  const groups = groupIntoPeople(members, rulingsOf([], context), ({ statedPerson }) => (statedPerson ? [statedPerson] : []));
+  const groups = groupIntoPeople(members, rulingsOf([], context), ({ statedPerson }) =>
+    statedPerson ? [statedPerson] : [],
+  );
   const own = groups.find((group) => group.some(({ guid }) => guid === anchor.guid));
   return own?.map(({ card }) => card) ?? [anchor];
 }

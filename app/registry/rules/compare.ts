@@ -57,7 +57,8 @@ export function overlap<Item>(one: readonly Item[], other: readonly Item[]): boo
 }
 
 const unequal = (one?: string, other?: string): boolean => one !== undefined && other !== undefined && one !== other;
-const disjoint = (one: string[], other: string[]): boolean => one.length > 0 && other.length > 0 && !overlap(one, other);
+const disjoint = (one: string[], other: string[]): boolean =>
+  one.length > 0 && other.length > 0 && !overlap(one, other);
 
 /** The five ways in which two cards can differ. Each counts only if both cards have a sound value. */
 const DIFFERS_IN = {

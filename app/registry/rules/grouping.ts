@@ -106,7 +106,9 @@ export function groupIntoPeople<Card extends GroupedCard>(
   rulings: Rulings,
   claimsOf: (card: Card) => string[],
 ): Card[][] {
-  const merged = indexBy(cards, ({ guid }) => rulings.about(guid).filter((decision) => decision.kind === 'same' && sideOf(decision, guid) !== 'seen'));
+  const merged = indexBy(cards, ({ guid }) =>
+    rulings.about(guid).filter((decision) => decision.kind === 'same' && sideOf(decision, guid) !== 'seen'),
+  );
   const anyParted = cards.some(({ guid }) => rulings.about(guid).some(({ kind }) => kind !== 'same'));
   const parted = anyParted ? (one: Card[], other: Card[]) => rulings.separate(one, other) : undefined;
 

@@ -63,7 +63,8 @@ function namePeople(
 ): { people: Person[]; isUsable: (claim: Claim) => boolean } {
   const contested = settleOwnership(groups, ownership);
   const isUndisputed = ({ card, stated }: Claim): boolean => !stated || !disputes.has(card.guid);
-  const claimsIn = (cards: Member[]): Claim[] => cards.flatMap((card) => claimsOf(card, ownership).filter(isUndisputed));
+  const claimsIn = (cards: Member[]): Claim[] =>
+    cards.flatMap((card) => claimsOf(card, ownership).filter(isUndisputed));
   for (const [guid, claimants] of indexBy(groups, (cards) => claimsIn(cards).map((claim) => claim.guid))) {
     if (claimants.length > 1) contested.add(guid);
   }

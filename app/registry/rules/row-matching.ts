@@ -1,6 +1,15 @@
 // Which card a row without `mkab` is, and which made-up card a row with one replaces.
 import type { Guid } from '../../identifiers/guid';
-import { CARD_FIELDS, keysIn, meansTheSame, NAME_FIELDS, NUMBER_FIELDS, patched, type CardField, type CardValues } from '../card-values';
+import {
+  CARD_FIELDS,
+  keysIn,
+  meansTheSame,
+  NAME_FIELDS,
+  NUMBER_FIELDS,
+  patched,
+  type CardField,
+  type CardValues,
+} from '../card-values';
 import { combine, type Statement } from '../statements';
 import { agree, alike, differences, MOST_CARDS_COMPARED, overlap, type RuleContext, type Traits } from './compare';
 import { rulingsOf } from './decisions';

@@ -14,7 +14,15 @@ export interface FormerCard extends Record<TextField, string | null> {
   closed_by: 'import' | 'console' | null;
 }
 
-export const FORMER_COLUMNS = ['guid', 'person_guid', 'stated_person_guid', 'lpu_id', 'birthday', 'closed_by', ...TEXT_FIELDS];
+export const FORMER_COLUMNS = [
+  'guid',
+  'person_guid',
+  'stated_person_guid',
+  'lpu_id',
+  'birthday',
+  'closed_by',
+  ...TEXT_FIELDS,
+];
 
 /** Format 1 did not tell a file's values from a clerk's, so they all count as stated. */
 export function formerValuesOf(card: FormerCard): CardValues {

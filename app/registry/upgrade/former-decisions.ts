@@ -65,11 +65,21 @@ function mergesOf(card: Guid | undefined, merges: Merge[]): Merge[] {
   return own.sort((one, other) => one.card_guids.length - other.card_guids.length);
 }
 
-async function convertMerges(trx: Knex.Transaction, merges: Merge[], moves: Move[], context: RuleContext): Promise<void> {
+async function convertMerges(
+  trx: Knex.Transaction,
+  merges: Merge[],
+  moves: Move[],
+  context: RuleContext,
+): Promise<void> {
   const movedOut = new Set(moves.filter(({ action }) => action === 'card.move').map(({ card }) => card));
   const logged = new Map(moves.filter(({ action }) => action === 'person.merge').map((move) => [move.from, move]));
-  const cards = await cardsWhere(trx, 'person_guid', merges.map((merge) => merge.person_guid));
-  const cameWith = (merge: Merge | undefined): Card[] => cards.filter((card) => mergesOf(card.guid, merges)[0] === merge);
+  const cards = await cardsWhere(
+    trx,
+    'person_guid',
+    merges.map((merge) => merge.person_guid),
+  );
+  const cameWith = (merge: Merge | undefined): Card[] =>
+    cards.filter((card) => mergesOf(card.guid, merges)[0] === merge);
 
   for (const merge of merges) {
     // A clerk who took out one of its cards was undoing it, and the others are no more this person's.
@@ -82,9 +92,13 @@ async function convertMerges(trx: Knex.Transaction, merges: Merge[], moves: Move
 
     // The rest of the person may be there by a wrong link, which the clerk's word must not be made to confirm.
     const left = linkedWithoutClerks(anchor, joined, context);
-    const seen = cards.filter((card) => mergesOf(card.guid, merges)[0] && !left.includes(card) && !right.includes(card));
+    const seen = cards.filter(
+      (card) => mergesOf(card.guid, merges)[0] && !left.includes(card) && !right.includes(card),
+    );
     const { actor = '?', at } = logged.get(merge.guid) ?? {};
-    const editedSince = new Set(cards.filter(({ editedAt }) => at && editedAt && editedAt > at).map(({ guid }) => guid));
+    const editedSince = new Set(
+      cards.filter(({ editedAt }) => at && editedAt && editedAt > at).map(({ guid }) => guid),
+    );
     const sides = [...onSide('left', left), ...onSide('right', right), ...onSide('seen', seen)];
     const asSeen = sides.map((card) => (editedSince.has(card.guid) ? { ...card, identity: null } : card));
     await insertDecision(trx, { kind: 'same', actor, decided_at: at }, asSeen);
@@ -95,19 +109,31 @@ async function convertMerges(trx: Knex.Transaction, merges: Merge[], moves: Move
 async function convertSplit(trx: Knex.Transaction, moves: Move[], merges: Merge[]): Promise<void> {
   const [{ from, actor, at }] = moves as [Move];
   const formerPerson = merges.find(({ guid }) => guid === from)?.person_guid ?? from;
-  const moved = await cardsWhere(trx, 'guid', moves.map(({ card }) => card));
+  const moved = await cardsWhere(
+    trx,
+    'guid',
+    moves.map(({ card }) => card),
+  );
   // A card that is back in the person was merged with it again.
   const right = moved.filter(({ person }) => person !== formerPerson);
-  const cameTogether = right.flatMap(({ guid }) => mergesOf(guid, merges).slice(0, 1)).flatMap((merge) => merge.card_guids);
-  const left = (await cardsWhere(trx, 'person_guid', [formerPerson])).filter(({ guid }) => !cameTogether.includes(guid));
+  const cameTogether = right
+    .flatMap(({ guid }) => mergesOf(guid, merges).slice(0, 1))
+    .flatMap((merge) => merge.card_guids);
+  const left = (await cardsWhere(trx, 'person_guid', [formerPerson])).filter(
+    ({ guid }) => !cameTogether.includes(guid),
+  );
   if (left.length === 0 || right.length === 0) return;
-  await insertDecision(trx, { kind: 'split', actor, decided_at: at }, [...onSide('left', left), ...onSide('right', right)]);
+  await insertDecision(trx, { kind: 'split', actor, decided_at: at }, [
+    ...onSide('left', left),
+    ...onSide('right', right),
+  ]);
 }
 
 export async function convertDecisions(trx: Knex.Transaction, context: RuleContext): Promise<void> {
   const merges = await select<Merge>(trx, 'select * from merges_to_upgrade order by cardinality(card_guids), guid');
   const moves = await select<Move>(trx, MOVES);
-  for (const ofPerson of groupBy(merges, (merge) => merge.person_guid)) await convertMerges(trx, ofPerson, moves, context);
+  for (const ofPerson of groupBy(merges, (merge) => merge.person_guid))
+    await convertMerges(trx, ofPerson, moves, context);
   const splits = moves.filter(({ action }) => action === 'card.move');
   for (const split of groupBy(splits, ({ from, to }) => `${from} ${to}`)) await convertSplit(trx, split, merges);
 }

@@ -73,7 +73,8 @@ function draftOfFormer(card: Row): Draft {
   };
 }
 
-const isPending = async (db: Knex): Promise<boolean> => (await db('cards_to_upgrade').first<unknown>('guid')) !== undefined;
+const isPending = async (db: Knex): Promise<boolean> =>
+  (await db('cards_to_upgrade').first<unknown>('guid')) !== undefined;
 
 /** All or nothing. Resolves to `undefined` if there was nothing to convert, or another node has just done it. */
 export async function upgradeCards(db: Knex, today: string, onStart: () => void): Promise<PeopleCounts | undefined> {
@@ -85,7 +86,8 @@ export async function upgradeCards(db: Knex, today: string, onStart: () => void)
     await trx.raw(`${FIND_EDITS}; ${FIND_IMPORTS}`);
     await convertDecisions(trx, { today, common: new Set() });
     const { joined, parted, conflicts } = await changeRegistry(trx, { actor: THE_SERVICE, today }, async () => {
-      for await (const cards of inChunks<Row>(trx, FORMER_CARDS, 2000)) await addDrafts(trx, cards.map(draftOfFormer), today);
+      for await (const cards of inChunks<Row>(trx, FORMER_CARDS, 2000))
+        await addDrafts(trx, cards.map(draftOfFormer), today);
     });
     await trx.raw('truncate cards_to_upgrade, merges_to_upgrade');
     return { joined, parted, conflicts };

@@ -3,7 +3,14 @@ import { select, selectOne, theOnly } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
-import { candidatesSql, readCandidates, searchesJson, type CandidateCard, type Candidates, type CandidatesRow } from '../../registry/candidates';
+import {
+  candidatesSql,
+  readCandidates,
+  searchesJson,
+  type CandidateCard,
+  type Candidates,
+  type CandidatesRow,
+} from '../../registry/candidates';
 import { theOnlyOne } from '../../registry/rules/sets';
 import type { Clock } from '../../time/clock';
 import { isDeceased, peopleOf } from '../candidate-people';
@@ -55,10 +62,20 @@ export function createTokenStatuses(db: Knex, staffLog: StaffLog, clock: Clock):
       if (!row) return undefined;
       const { lpu, card, person, at, revoked, applicationEnabled } = row;
       const search = lpu === null ? { person: person as Guid } : { mkab: card as Guid };
-      const found = await selectOne<CandidatesRow>(db, candidatesSql(':searches'), { searches: searchesJson([search]) });
+      const found = await selectOne<CandidatesRow>(db, candidatesSql(':searches'), {
+        searches: searchesJson([search]),
+      });
       const open = cardsStillOpen(row, theOnly(readCandidates(found, 1)), clock.dayOf(new Date()));
-      const lpus = await db('lpus').whereIn('id', open.map(({ lpuId }) => lpuId)).select<{ id: number; guid: string }[]>('id', 'guid');
-      const openCards = open.map(({ guid, lpuId }) => ({ Lpu: lpus.find(({ id }) => id === lpuId)?.guid ?? '', Mkab: guid }));
+      const lpus = await db('lpus')
+        .whereIn(
+          'id',
+          open.map(({ lpuId }) => lpuId),
+        )
+        .select<{ id: number; guid: string }[]>('id', 'guid');
+      const openCards = open.map(({ guid, lpuId }) => ({
+        Lpu: lpus.find(({ id }) => id === lpuId)?.guid ?? '',
+        Mkab: guid,
+      }));
       return { issued: { lpu, card, person, at }, revoked, applicationEnabled, openCards };
     },
 
