@@ -24,11 +24,13 @@ export interface Lockouts {
 }
 
 const IDENTIFIERS_OF_PERSON = `
-  select kind, value from cards, lateral (values
-    ('policy', policy_key), ('policy', enp_key), ('snils', snils_key), ('document', document_key),
-    ('mkab', guid::text), ('person', person_guid::text)
-  ) as identifiers (kind, value) where person_guid = :person and value is not null
-  union select 'person', guid::text from merged_people where person_guid = :person`;
+  with own as (select guid, numbers from cards where person_guid = :person and absent is null)
+  select case left(number, 1) when 'p' then 'policy' when 's' then 'snils' else 'document' end as kind,
+    substr(number, 2) as value
+  from own, unnest(numbers) number
+  union select 'mkab', guid::text from own
+  union select 'person', cast(:person as uuid)::text
+  union select 'person', a.guid::text from person_aliases a join own on own.guid = a.card`;
 
 export function createLockouts(db: Knex, keyring: Keyring, staffLog: StaffLog): Lockouts {
   async function lockouts(narrow: (query: Knex.QueryBuilder) => unknown): Promise<Lockout[]> {
