@@ -76,8 +76,8 @@ export function requireUser({ keyring, users }: Services): RequestHandler {
       return redirect(response, '/admin/login');
     }
     response.locals.user = user;
-    response.locals.actor = actorOf(request, user.login);
     response.locals.scope = await users.scopeOf(user);
+    response.locals.actor = { ...actorOf(request, user.login), lpuIds: response.locals.scope.lpuIds };
     const mustEnrol = user.totp_required && !user.totp_enabled;
     if (mustEnrol && request.path !== '/account/codes') response.redirect('/admin/account/codes');
     else next();
