@@ -47,7 +47,7 @@ async function writeAndLog(services: Services, file: string, appSecret: string |
     await writeBackup(db.bulk, file, { appSecret, signal: abortOnSignals() });
   } catch (cause) {
     const reason = serverMessage(cause);
-    await log({ action: 'database.backup', facts: { failed: reason } });
+    await log({ action: 'database.backup_failed', facts: { reason } });
     throw new Error(`the backup failed: ${reason}`, { cause });
   }
   await log({ action: 'database.backup' });

@@ -49,6 +49,7 @@ export const STAFF_ACTIONS = [
   'import.rejections',
   'throttle.unlock',
   'database.backup',
+  'database.backup_failed',
   'database.restore',
 ] as const;
 

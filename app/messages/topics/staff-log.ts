@@ -63,5 +63,6 @@ export const STAFF_LOG = {
   'action.import.rejections': ['Выгрузка отклонённых строк', 'Downloaded rejected rows'],
   'action.throttle.unlock': ['Блокировка снята', 'Lifted a lock'],
   'action.database.backup': ['Резервная копия создана', 'Made a backup'],
+  'action.database.backup_failed': ['Резервная копия не создана: ошибка', 'A backup failed'],
   'action.database.restore': ['База восстановлена', 'Restored a backup'],
 } as const;
