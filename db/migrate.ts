@@ -78,6 +78,8 @@ export function migrate(db: Knex): Promise<string[]> {
     const applied = await appliedMigrations(trx);
     refuseUnknownMigrations(applied, 'the database');
     if (isUpToDate(applied)) return [];
+    // knex would report a missing right to this table as a lock that is taken.
+    if (applied.length > 0) await trx('knex_migrations_lock').forUpdate();
     const [, names] = (await trx.migrate.latest()) as [number, string[]];
     return names;
   });

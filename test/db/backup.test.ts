@@ -8,6 +8,7 @@ import { ownRelations } from '../../db/tables';
 import { defer, perSuite } from '../support/cleanup';
 import { loadSample, newDatabase, sql, TESTER, withServices } from '../support/database';
 import { scratchFile, scratchFolder } from '../support/files';
+import { whenBlocked } from '../support/locks';
 import { asNewRole, withOptions } from '../support/roles';
 import { SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
@@ -17,6 +18,13 @@ import { backUp, contentsOf, entriesIn, fileOf, restore, tablesIn, withPool } fr
 
 const OUR_TABLES = `select tablename from pg_tables where schemaname = 'public' and tablename !~ '^knex'`;
 const tablesOf = async (env) => (await sql(env.DATABASE_URL, OUR_TABLES)).map(({ tablename }) => tablename);
+
+async function connectTo({ DATABASE_URL }) {
+  const client = new Client(DATABASE_URL);
+  await client.connect();
+  defer(() => client.end());
+  return client;
+}
 
 async function restored(file) {
   const env = await newDatabase('template0');
@@ -99,6 +107,16 @@ describe('a backup', () => {
     expect(await rows(copy)).to.be.within(1, (await rows(service.env)) - 1);
   });
 
+  it('waits for a table that is being rewritten, which its snapshot would otherwise find empty', async () => {
+    const env = await newDatabase('migrated');
+    const client = await connectTo(env);
+    await client.query('begin; truncate revoked_tokens; insert into revoked_tokens (jti) values (gen_random_uuid())');
+    const saving = backUp(env);
+    await whenBlocked(env);
+    await client.query('commit');
+    expect(entriesIn(await saving)[0].checksums.revoked_tokens.rows).to.equal(1);
+  });
+
   it('that fails names the cause, and leaves the previous file as it was', async () => {
     const grants = `grant select on all tables in schema public to ROLE; grant select on all sequences in schema public to ROLE;
       alter table applications enable row level security`;
@@ -142,10 +160,7 @@ describe('a backup', () => {
   })) {
     it(`is not restored under a server of the first release, known ${how}`, async () => {
       const env = await newDatabase('migrated');
-      const client = new Client(env.DATABASE_URL);
-      await client.connect();
-      defer(() => client.end());
-      await client.query(statement);
+      await (await connectTo(env)).query(statement);
       expect((await failureOf(restore(env, file))).message).to.contain('a server is running');
     });
   }

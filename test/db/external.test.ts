@@ -7,6 +7,7 @@ import { asNewRole, setDefaults, withOptions } from '../support/roles';
 import { SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
 import { failureOf } from '../support/wait';
+import { withPool } from './backups';
 
 const migrate = (env) => withServices(env, () => undefined);
 const refusal = async (env) => (await failureOf(migrate(env))).message;
@@ -50,6 +51,20 @@ describe('an external database', () => {
     expect(await refusal(withOptions(env, 'options=-csearch_path=nowhere'))).to.contain('has no schema to use');
     await sql(env.DATABASE_URL, `create table knex_migrations as select 1 as id, '2020_shop.js' as name`);
     expect(await refusal(env)).to.contain("another program's migrations");
+  });
+
+  it('a role that does not own the tables can serve, and is told when they need their owner for an upgrade', async () => {
+    const grant = (rights) =>
+      `grant ${rights} on all tables in schema public to ROLE; grant usage on all sequences in schema public to ROLE`;
+    expect(await tokenStatus(await asNewRole(await newDatabase(), grant('all')))).to.equal(200);
+
+    const old = await newDatabase('template0');
+    await withPool(old, (db) => db.migrate.to({ name: '007-imports' }));
+    for (const rights of ['all', 'select']) {
+      expect(await refusal(await asNewRole(old, grant(rights)))).to.match(
+        /^the role \w+ may not use or change lpu-auth's tables/,
+      );
+    }
   });
 
   it('host, port, dbname, target_session_attrs and application_name work as options', async () => {
