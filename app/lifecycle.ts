@@ -43,9 +43,10 @@ export async function open(config: Config, logger: Logger): Promise<Opened> {
   }
 }
 
-async function removeExpiredHistory({ history, logger }: Services, stopping: AbortSignal): Promise<void> {
+async function removeExpiredHistory({ audit, history, logger }: Services, stopping: AbortSignal): Promise<void> {
   const { warnings } = await history.retention.run({ stopping });
   for (const warning of warnings) logger.warn({ task: 'retention' }, warning);
+  await audit.summaries.prune();
 }
 
 function backgroundTasks({ services, database }: Opened): Task[] {
@@ -62,6 +63,7 @@ function backgroundTasks({ services, database }: Opened): Task[] {
   return [
     { name: 'reference data', everyMs: REFERENCE_DATA_POLL_MS, run: tokens.referenceData.refresh },
     { name: 'sealing', everyMs: 2000, run: history.sealer.seal },
+    { name: 'summaries by login', everyMs: 5000, run: services.audit.summaries.catchUp },
     { name: 'embedded database', everyMs: 1000, run: database.keepRunning },
     { name: 'housekeeping', everyMs: 60_000, run: () => Promise.all(housekeeping.map((chore) => chore())) },
     { name: 'retention', everyMs: 3_600_000, run: (stopping) => removeExpiredHistory(services, stopping) },

@@ -2,6 +2,7 @@ import type { DatabaseAddress } from '../db/address';
 import { createConnections } from '../db/connections';
 import { isDemo } from './demo/claim';
 import { createApplications } from './applications/store';
+import { createAudit } from './audit';
 import type { Config } from './config';
 import { createHistory } from './history';
 import { createStaffLog } from './history/staff-log';
@@ -51,6 +52,7 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
     people: createPeople(db.console, staffLog, clock),
     decisions: createDecisions(db.console, staffLog, clock),
     reviewQueue,
+    audit: createAudit({ db, clock, config, history, staffLog }),
     imports: createImports({ db, staffLog, logger, appSecret, timeZone: config.timeZone }),
     signIn: createSignIn(db.console, keyring, staffLog),
     isDemo: () => isDemo(db.console),

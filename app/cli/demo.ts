@@ -55,7 +55,7 @@ async function inventHistory({ applications, clock, history, keyring, tokens }: 
       historyEntry({ request, admission, decision, at }, concealAll(keyring, request.offered)),
     );
   }
-  const requests = demoRequests(Date.now());
+  const requests = demoRequests(new Date(), clock);
   while (requests.length > 0) await Promise.all(requests.splice(0, REQUESTS_AT_ONCE).map(record));
 }
 

@@ -45,11 +45,12 @@ async function verify(flags: { checkpoint?: string }): Promise<void> {
 }
 
 function prune(flags: { discardDamaged?: true }): Promise<void> {
-  return withServices(async ({ history }, actor) => {
+  return withServices(async ({ audit, history }, actor) => {
     if (history.retention.days === 0)
       throw new Error('HISTORY_RETENTION_DAYS is not set, so the history is kept for ever');
     await history.sealer.seal();
     const { removed, warnings } = await history.retention.run({ discardingDamaged: flags.discardDamaged && actor });
+    await audit.summaries.prune();
     printMessage(`Removed ${removed} rows.`);
     warnings.forEach(printMessage);
   });

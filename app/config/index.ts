@@ -11,6 +11,7 @@ import {
   trustedProxies,
   wholeNumber,
 } from './settings';
+import { USUAL_WORKING_HOURS, workingHours, type WorkingHours } from './working-hours';
 
 export interface Config {
   host: string;
@@ -22,6 +23,7 @@ export interface Config {
   jwtSecret: Buffer | undefined;
   jwtIssuer: string;
   timeZone: string;
+  workingHours: WorkingHours;
   trustProxy: TrustedProxies | undefined;
   corsOrigins: string[];
   throttle: { perIdentifier: number; perAddress: number };
@@ -45,6 +47,7 @@ export function readConfig(env: NodeJS.ProcessEnv): Config {
     jwtSecret: read('JWT_SECRET', (text) => Buffer.from(text)) ?? read('JWT_SECRET_BASE64', base64),
     jwtIssuer: read('JWT_ISSUER', String) ?? 'lpu-auth',
     timeZone: read('TIME_ZONE', timeZone) ?? 'Europe/Moscow',
+    workingHours: read('WORKING_HOURS', workingHours) ?? USUAL_WORKING_HOURS,
     trustProxy: read('TRUST_PROXY', trustedProxies),
     corsOrigins: read('CORS_ORIGINS', origins) ?? [],
     throttle: {

@@ -2,6 +2,7 @@ import { Router, type RequestHandler } from 'express';
 import { AppError } from '../messages/errors';
 import type { Services } from '../services';
 import { ROLES, type Role } from '../staff/user';
+import { accessCsvRoutes, accessRoutes } from './pages/access';
 import { accountRoutes } from './pages/account';
 import { applicationRoutes } from './pages/applications';
 import { cardRoutes } from './pages/cards';
@@ -12,6 +13,8 @@ import { historyCsvRoutes } from './pages/history-csv';
 import { importRoutes } from './pages/imports';
 import { keyRoutes } from './pages/keys';
 import { lockoutRoutes } from './pages/lockouts';
+import { loginRoutes } from './pages/logins';
+import { loginsCsvRoutes } from './pages/logins-csv';
 import { lpuRoutes } from './pages/lpus';
 import { overviewRoutes } from './pages/overview';
 import { staffLogRoutes } from './pages/staff-log';
@@ -35,6 +38,10 @@ export const SECTIONS: readonly Section[] = [
   { path: '/', roles: AUDITORS, routes: overviewRoutes, group: 'audit' },
   { path: '/history', roles: AUDITORS, routes: historyRoutes, group: 'audit' },
   { path: '/history.csv', roles: AUDITORS, routes: historyCsvRoutes },
+  { path: '/logins', roles: AUDITORS, routes: loginRoutes, group: 'audit' },
+  { path: '/logins.csv', roles: AUDITORS, routes: loginsCsvRoutes },
+  { path: '/access', roles: AUDITORS, routes: accessRoutes, group: 'audit' },
+  { path: '/access.csv', roles: AUDITORS, routes: accessCsvRoutes },
   { path: '/staff-log', roles: AUDITORS, routes: staffLogRoutes, group: 'audit' },
   { path: '/verify', roles: AUDITORS, routes: verifyRoutes, group: 'audit' },
   { path: '/cards', roles: CLERKS, routes: cardRoutes, group: 'registry' },

@@ -39,6 +39,12 @@ export async function withLpuIds(db: Knex, actor: Actor, events: StaffEvent[]): 
   });
 }
 
+/** A search that showed none of a host's cards may have been for the patient of another. */
+function withoutSearchedPatient<Entry extends StaffEvent>(entry: Entry): Entry {
+  const facts = Object.entries(entry.facts ?? {}).filter(([name]) => name !== 'text' && name !== 'patient');
+  return { ...entry, facts: entry.facts && Object.fromEntries(facts) };
+}
+
 /**
  * An entry that also concerns other hosts may tell of their patients, in a typed name for one. A reader who is limited
  * to `visible` learns from it who did what and when, and to which of the reader's own cards.
@@ -52,7 +58,7 @@ export async function withoutOthersDetails<Entry extends StaffEvent>(
   const lpuOf = await lpusOfCards(db, entries.filter(isShared));
   const isOwn = (guid = ''): boolean => visible.some((id) => id === lpuOf.get(guid));
   return entries.map((entry) => {
-    if (!isShared(entry)) return entry;
+    if (!isShared(entry)) return cardsShown(entry).length > 0 ? entry : withoutSearchedPatient(entry);
     const cards = cardsShown(entry).filter(isOwn);
     return {
       ...entry,

@@ -43,8 +43,6 @@ export interface StaffLog {
   /** Records something that changes nothing, such as a view. */
   note(actor: Actor, event: StaffEvent): Promise<void>;
   find(scope: Scope, filter: StaffLogFilter, slice: StaffLogSlice): Promise<StaffLogRow[]>;
-  /** @deprecated Pass a scope. */
-  find(filter: StaffLogFilter, slice: StaffLogSlice): Promise<StaffLogRow[]>;
 }
 
 const COLUMNS = [...TAGGED_COLUMNS.staff_log, 'tag'].join(', ');
@@ -110,10 +108,7 @@ export function createStaffLog(db: Knex, keyring: Keyring): StaffLog {
     record,
     note: (actor, event) => record(db, actor, event),
 
-    async find(...given: object[]) {
-      const [{ lpuIds }, { actorPrefix, actions, subject, patient, from, until }, { order, past, limit }] = (
-        given.length === 2 ? [{}, ...given] : given
-      ) as [Scope, StaffLogFilter, StaffLogSlice];
+    async find({ lpuIds }, { actorPrefix, actions, subject, patient, from, until }, { order, past, limit }) {
       const entries: Knex.QueryBuilder = patient ? entriesAbout(patient) : db('staff_log');
       const query = entries.leftJoin('staff_log_lpus', 'entry', 'id').orderBy('id', order).limit(limit);
       if (lpuIds) query.whereRaw('lpu_ids && ?', [[...lpuIds]]);

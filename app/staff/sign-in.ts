@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import { RateLimiterPostgres, RateLimiterRes } from 'rate-limiter-flexible';
+import { loadScope } from '../access/host-limit';
 import type { Keyring } from '../crypto/keyring';
 import { loginKey } from '../history/entry';
 import type { Actor } from '../history/staff-actions';
@@ -10,7 +11,7 @@ import { InputError, TooManyAttempts } from '../messages/errors';
 import { passwordMatches } from './passwords';
 import { findUserRow, userOf } from './tables';
 import { stepOf } from './totp';
-import type { User } from './user';
+import { limitOf, type User } from './user';
 import { userEvent } from './users';
 
 export interface SignIn {
@@ -106,7 +107,8 @@ export function createSignIn(db: Knex, keyring: Keyring, staffLog: StaffLog): Si
     async complete(user, address) {
       await byLogin.delete(keyOf(user.login));
       await db('staff_users').where({ id: user.id }).update({ last_sign_in_at: db.fn.now() });
-      await staffLog.record(db, actor(user, address), userEvent('session.sign_in', user));
+      const { lpuIds } = await loadScope(db, limitOf(user));
+      await staffLog.record(db, { ...actor(user, address), lpuIds }, userEvent('session.sign_in', user));
     },
 
     forgetFailures: (login) => byLogin.delete(keyOf(login)),

@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { inventGuid } from '../../app/demo/people';
 import { visitor } from '../support/console';
 import { launchCli, outputOf, succeed } from '../support/processes';
-import { DAYS, fillHistory } from './history-rows';
+import { DAYS, fillHistory, LOGINS } from './history-rows';
 import { measure, randomPatients } from './load';
 import { inventCard, mcodOf, serve, withCards } from './registry';
 import { median, report, timed, watchMemory } from './report';
@@ -10,13 +11,18 @@ const REPEATS = 5;
 const daysAgo = (days) => new Date(Date.now() - days * 86_400_000);
 const day = (days) => daysAgo(days).toISOString().slice(0, 10);
 
+async function signIn(database, server, flags) {
+  const login = `bench${Date.now()}`;
+  const staff = visitor(server.url);
+  const signedIn = await staff.signIn(login, await succeed(['user', 'add', login, ...flags], database.env));
+  return { staff, cookie: signedIn.get('Set-Cookie')[0].split(';')[0] };
+}
+
 async function withHistory({ folder, cards, rows }) {
   const database = await withCards(folder, cards, `-history-${rows}`, (fresh) => fillHistory(fresh, rows));
   const server = await serve(database);
-  const login = `bench${Date.now()}`;
-  const admin = visitor(server.url);
-  const signedIn = await admin.signIn(login, await succeed(['user', 'add', login, '--role', 'admin'], database.env));
-  return { database, server, admin, cookie: signedIn.get('Set-Cookie')[0].split(';')[0] };
+  const { staff: admin, cookie } = await signIn(database, server, ['--role', 'admin']);
+  return { database, server, admin, cookie };
 }
 
 function pagesOf(cards) {
@@ -35,7 +41,7 @@ function pagesOf(cards) {
     ...[`doctor=${nobody}`, 'address=203.0.113.7', 'address=192.0.2.1', `number=${patient.enp}`, `jti=${nobody}`],
     ...[`lpu=${mcodOf(7)}&reason=ambiguous`, 'application=2&method=passport', 'login=doc&outcome=failed'],
     // The worst cases: each of the two is common, and no row has both.
-    ...['login=doctor12&application=1', 'login=doc&application=1'],
+    ...['login=doctor12&application=1', 'login=doc&application=1', 'login=doctor&application=4&method=policy'],
   ];
   const { family, name, patronymic, birthday, enp, snils, s_doc, n_doc, mkab } = patient;
   const searches = [
@@ -78,25 +84,59 @@ function isShownOrTimedOut({ status }) {
   if (status !== 200 && status !== 503) throw new Error(`a page answered ${status}`);
 }
 
-export async function pagesScenario(options) {
-  const { server, admin } = await withHistory(options);
+async function timePages(staff, pages) {
   const rows = [];
-  for (const page of ['/account', ...pagesOf(options.cards)]) {
+  for (const page of ['/account', ...pages]) {
     const runs = [];
-    for (let run = 0; run < REPEATS; run++)
-      runs.push(await timed(() => admin.get(encodeURI(`/admin${page}`)).expect(isShownOrTimedOut)));
+    for (let run = 0; run < REPEATS; run++) {
+      runs.push(await timed(() => staff.get(encodeURI(`/admin${page}`)).expect(isShownOrTimedOut)));
+    }
     const ms = median(runs.map((run) => run.ms));
     const { status, text } = runs[0].result;
-    const shown = status === 200 ? text.split(/<tr>\s+<td/).length - 1 : 'timed out';
+    const shown = text.split(page.includes('.csv') ? /\n(?=.)/ : /<tr>\s+<td/).length - 1;
     rows.push({
       page: `/admin${page}`,
-      rows: shown,
+      rows: status === 200 ? shown : 'timed out',
       'first ms': runs[0].ms,
       'median ms': ms,
       '× a page with no search': ms / (rows[0]?.['median ms'] ?? ms),
     });
   }
+  return rows;
+}
+
+export async function pagesScenario(options) {
+  const { server, admin } = await withHistory(options);
+  const rows = await timePages(admin, pagesOf(options.cards));
   report(`Console pages with ${options.rows} history rows and ${options.cards} cards`, rows);
+  await server.stop();
+}
+
+/** The auditors' reports for the whole region and for one host, and the tokens' rate while they are read. */
+export async function auditScenario(options) {
+  const { database, server, admin } = await withHistory(options);
+  const year = `from=${day(DAYS)}`;
+  const { mkab } = inventCard(300, options.cards);
+  const reports = [
+    ...['', '?sort=patients', '?sort=addresses', `?${year}`, '.csv', `.csv?${year}`].map((rest) => `/logins${rest}`),
+    ...['/logins/doctor300', `/logins/doctor300?${year}`, `/access?patient=${mkab}`, `/access.csv?patient=${mkab}`],
+  ];
+  report(`Reports with ${options.rows} history rows and ${LOGINS} logins`, await timePages(admin, reports));
+
+  const limited = await signIn(database, server, ['--role', 'auditor', '--host', 'host0']);
+  const pages = ['', '?days=90', '/history', '/history?outcome=failed', '/staff-log', ...reports];
+  report('The same for an auditor of one host', await timePages(limited.staff, pages));
+
+  const tokens = () => measure({ ...server, draw: randomPatients(options.cards) }, options.seconds, 16);
+  await tokens();
+  const alone = await tokens();
+  let measuring = true;
+  const meanwhile = tokens().finally(() => (measuring = false));
+  while (measuring) await Promise.all([admin.get('/admin/logins').expect(200), sleep(1000)]);
+  const { rate, p99 } = await meanwhile;
+  report('Tokens while /admin/logins is read once a second', [
+    { 'tokens/s': rate, '× with no reader': rate / alone.rate, 'p99 ms': p99, 'p99 ms with no reader': alone.p99 },
+  ]);
   await server.stop();
 }
 

@@ -2,7 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { cleanUp } from '../support/cleanup';
 import { scratchFolder } from '../support/files';
-import { exportScenario, pagesScenario } from './history';
+import { auditScenario, exportScenario, pagesScenario } from './history';
 import { importScenario } from './import';
 import { growthScenario, methodsScenario, rateScenario, soakScenario } from './tokens';
 
@@ -12,6 +12,7 @@ const SCENARIOS = {
   growth: growthScenario,
   soak: soakScenario,
   pages: pagesScenario,
+  audit: auditScenario,
   export: exportScenario,
   import: importScenario,
 };

@@ -9,7 +9,9 @@ import { startService } from '../support/service';
 function othersAllowed(route) {
   if (/^\w+ \/admin\/account/.test(route)) return ['registrar', 'auditor'];
   if (/^\w+ \/admin\/(cards|explain|duplicates|locks)/.test(route)) return ['registrar'];
-  return /^get \/admin\/($|history|staff-log|verify)|^post \/admin\/verify/.test(route) ? ['auditor'] : [];
+  return /^get \/admin\/($|history|logins|access|staff-log|verify)|^post \/admin\/verify/.test(route)
+    ? ['auditor']
+    : [];
 }
 
 describe('every console route', () => {

@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
+import { WHOLE_REGION } from '../../app/access/scope';
 import { LIMITS } from '../../app/imports/limits';
 import { ANYONE } from '../support/imports';
 import { expectAsDocumented } from '../support/openapi';
@@ -36,7 +37,7 @@ describe('live updates', () => {
     );
     expect(result).to.deep.include({ added: 1, closed: 1, ignoredFields: ['ward'] });
     expect([await newcomer(), (await service.token(SEMYONOV)).status]).to.eql([200, 403]);
-    const [event] = await service.staffLog.find({ subject: card(1) }, { order: 'desc', limit: 1 });
+    const [event] = await service.staffLog.find(WHOLE_REGION, { subject: card(1) }, { order: 'desc', limit: 1 });
     expect(event).to.include({ action: 'card.close', source: 'api', actor: 'ClinicSystem' });
   });
 

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
+import { WHOLE_REGION } from '../../app/access/scope';
 import fc from 'fast-check';
 import { times } from '../support/client';
 import { TESTER } from '../support/database';
@@ -103,7 +104,7 @@ describe('what an import does to the registry', () => {
     ]);
     expect(await statusOf(SEMYONOV)).to.equal(404);
     expect(await statusOf({ ...SEMYONOV, n_pol: '5099990000000078' })).to.equal(200);
-    const [{ changes }] = await service.staffLog.find({ subject: card(1) }, { order: 'desc', limit: 1 });
+    const [{ changes }] = await service.staffLog.find(WHOLE_REGION, { subject: card(1) }, { order: 'desc', limit: 1 });
     expect(changes.enp).to.eql({ from: '************0011', to: '************0078' });
   });
 

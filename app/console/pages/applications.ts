@@ -1,4 +1,5 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
+import type { Scope } from '../../access/scope';
 import {
   DEFAULT_LIFETIME_SECONDS,
   DEFAULT_SETTINGS,
@@ -34,13 +35,13 @@ export function applicationRoutes({
 }: Services): Router {
   const load = async (request: Request): Promise<Application> => found(await applications.get(idIn(request)));
 
-  async function weeklyUse(): Promise<(id: number) => Counts> {
-    const counts = await history.statistics.byApplication(new Date(Date.now() - WEEK_MS));
+  async function weeklyUse(scope: Scope): Promise<(id: number) => Counts> {
+    const { byApplication: counts } = await history.statistics(scope, new Date(Date.now() - WEEK_MS));
     return (id) => counts.find((one) => one.id === id) ?? { issued: 0, refused: 0 };
   }
 
   const listPage: Page = async (_request, response) => {
-    const useOf = await weeklyUse();
+    const useOf = await weeklyUse(response.locals.scope);
     const index = await lpus.load();
     renderList(response, 'menu.applications', {
       applications: (await applications.list()).map((one) => ({
@@ -79,8 +80,12 @@ export function applicationRoutes({
       application: shown(application),
       hosts,
       risks: risksOf(application, config.throttle.perIdentifier),
-      use: (await weeklyUse())(application.id),
-      recent: await history.find({ applicationId: application.id }, { order: 'desc', limit: RECENT_REQUESTS }),
+      use: (await weeklyUse(response.locals.scope))(application.id),
+      recent: await history.find(
+        response.locals.scope,
+        { applicationId: application.id },
+        { order: 'desc', limit: RECENT_REQUESTS },
+      ),
       sample: sampleRequest(
         `${request.protocol}://${request.host}`,
         application,

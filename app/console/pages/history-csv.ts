@@ -4,7 +4,7 @@ import { asCsv, EXPORT_FIELDS, exportRecord, type ExportRecord } from '../../his
 import type { Services } from '../../services';
 import { sendCsv } from '../page';
 import { linkHere } from '../urls';
-import { readHistoryFilter, scopeOf } from './history-filter';
+import { readHistoryFilter } from './history-filter';
 
 export function historyCsvRoutes(services: Services): Router {
   const { clock, history, lpus, staffLog } = services;
@@ -29,7 +29,7 @@ export function historyCsvRoutes(services: Services): Router {
     await sendCsv(
       response,
       `history-${clock.dayOf(new Date())}.csv`,
-      asCsv(history.all(scopeOf(response), search.filter), header, inWords),
+      asCsv(history.all(response.locals.scope, search.filter), header, inWords),
     );
   });
 }

@@ -1,5 +1,5 @@
 import type { Response } from 'express';
-import { WHOLE_REGION, type Scope } from '../../access/scope';
+import type { Scope } from '../../access/scope';
 import { METHODS } from '../../applications/application';
 import { OUTCOMES } from '../../history/entry';
 import type { HistoryFilter, PatientGuids } from '../../history/filter';
@@ -28,8 +28,6 @@ type Filters = Days &
     lpu?: Lpu;
     jti?: Guid;
   };
-
-export const scopeOf = (_response: Response): Scope => WHOLE_REGION;
 
 /** A card's GUID finds that card's rows, and a person's all of theirs. It is looked for even if it is no longer known. */
 async function guidsToFind(services: Services, scope: Scope, guid: Guid): Promise<PatientGuids> {
@@ -69,7 +67,7 @@ export async function readHistoryFilter(
       ...services.clock.span({ from, to }),
       login: whole ? login : undefined,
       loginPrefix: whole ? undefined : login,
-      patient: patient && (await guidsToFind(services, scopeOf(response), patient)),
+      patient: patient && (await guidsToFind(services, response.locals.scope, patient)),
       applicationId: application,
       lpuId: lpu?.id,
       requestId: jti,

@@ -13,7 +13,7 @@ import { found, type Page } from '../page';
 import { keysetPage, NO_ROWS, type Paged } from '../paging';
 import { idIn, linkHere } from '../urls';
 import { defineView } from '../view';
-import { HISTORY_CHOICES, readHistoryFilter, scopeOf } from './history-filter';
+import { HISTORY_CHOICES, readHistoryFilter } from './history-filter';
 
 /** A page of the history is named by its neighbour's row, as `milliseconds-id`. */
 const POSITIONS = ['before', 'after'].map((name) =>
@@ -58,17 +58,17 @@ const renderRow = defineView<{
 export function historyRoutes(services: Services): Router {
   const { applications, history, lpus, people, staffLog, tokens } = services;
   const load = async (request: Request, response: Response): Promise<HistoryRow> =>
-    found(await history.get(scopeOf(response), idIn(request, 'id', 15)));
+    found(await history.get(response.locals.scope, idIn(request, 'id', 15)));
   const namesIn = (response: Response, rows: HistoryRow[]): Promise<Map<string, string>> =>
     people.namesOf(
-      scopeOf(response),
+      response.locals.scope,
       rows.flatMap((row) => row.person_guid ?? []),
     );
 
   async function readPage(response: Response, filter: HistoryFilter, positions: Positions): Promise<HistoryPage> {
     let stopped: HistoryPage['stopped'];
     async function read(slice: Slice): Promise<HistoryRow[]> {
-      const { rows, stoppedAt } = await history.search(scopeOf(response), filter, slice);
+      const { rows, stoppedAt } = await history.search(response.locals.scope, filter, slice);
       const side = slice.order === 'asc' ? 'after' : 'before';
       stopped = stoppedAt && { at: stoppedAt.at, url: linkHere(response.req, { [side]: nameOf(stoppedAt) }) };
       return rows;
@@ -86,7 +86,7 @@ export function historyRoutes(services: Services): Router {
     renderSearch(response, 'menu.history', {
       ...HISTORY_CHOICES,
       page,
-      limited: scopeOf(response).lpuIds !== undefined,
+      limited: response.locals.scope.lpuIds !== undefined,
       names: await namesIn(response, page.rows),
       lpus: index,
       applications: (await applications.list()).map(({ id, name }) => ({ id, name })),

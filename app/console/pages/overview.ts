@@ -7,7 +7,6 @@ import { chartOf, type Bucket, type Chart } from '../chart';
 import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
 import { defineView } from '../view';
-import { scopeOf } from './history-filter';
 
 const PERIODS = ['1', '7', '30', '90'] as const;
 const HOUR_MS = 3_600_000;
@@ -54,7 +53,7 @@ export function overviewRoutes({ applications, clock, config, history, isDemo }:
   return Router().get('/', async (_request, response) => {
     const { days = '30' } = (await readFilters<{ days?: string }>(response, FILTERS)) ?? {};
     const since = clock.startOf(clock.dayOf(new Date()), 1 - Number(days));
-    const scope = scopeOf(response);
+    const { scope } = response.locals;
     const { byHour: hours, byReason: reasons, byApplication } = await history.statistics(scope, since);
     const all = await applications.list();
     const sum = (key: keyof Counts): number => hours.reduce((total, hour) => total + hour[key], 0);

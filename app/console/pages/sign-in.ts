@@ -74,7 +74,7 @@ export function signInRoutes({ keyring, signIn, staffLog, users }: Services): Ro
     const user = await sessionUser(request, users, 'complete');
     await promisify(request.session.destroy.bind(request.session))();
     if (user) {
-      const actor = actorOf(request, user.login);
+      const actor = { ...actorOf(request, user.login), lpuIds: (await users.scopeOf(user)).lpuIds };
       await staffLog.note(actor, userEvent('session.sign_out', user));
     }
     response.clearCookie(SESSION_COOKIE, { path: '/admin' }).redirect('/admin/login');

@@ -10,7 +10,7 @@ import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
 import { keysetPage, NO_ROWS, type Paged } from '../paging';
 import { defineView } from '../view';
-import { DAYS, scopeOf, type Days } from './history-filter';
+import { DAYS, type Days } from './history-filter';
 
 const POSITIONS = { min: 1, max: Number.MAX_SAFE_INTEGER };
 const FILTERS = [
@@ -96,7 +96,7 @@ export function staffLogRoutes({ clock, lpus, staffLog }: Services): Router {
       ? await keysetPage(
           request,
           form,
-          (slice) => staffLog.find(scopeOf(response), filter, slice),
+          (slice) => staffLog.find(response.locals.scope, filter, slice),
           (row) => row.id,
         )
       : NO_ROWS;

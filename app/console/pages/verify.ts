@@ -9,7 +9,6 @@ import { single } from '../fields';
 import { orShowErrors, readForm } from '../form';
 import type { Page } from '../page';
 import { defineView } from '../view';
-import { scopeOf } from './history-filter';
 
 interface Verdict {
   findingCount: number;
@@ -68,7 +67,7 @@ export function verifyRoutes({ clock, history, staffLog }: Services): Router {
 
   const verifyPage: Page = async (request, response) => {
     const result = request.method === 'POST' ? await orShowErrors(response, verify(response)) : undefined;
-    const limited = scopeOf(response).lpuIds !== undefined;
+    const limited = response.locals.scope.lpuIds !== undefined;
     renderVerify(response, 'menu.verify', {
       result: result && verdictOf(result, limited),
       retention: {

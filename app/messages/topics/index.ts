@@ -1,6 +1,7 @@
 import { APPLICATIONS } from './applications';
 import { CARD_CHANGES } from './card-changes';
 import { CARD_VALUES } from './card-values';
+import { AUDIT } from './audit';
 import { COMMON } from './common';
 import { DECISIONS } from './decisions';
 import { FORMS } from './forms';
@@ -20,6 +21,7 @@ export const TOPICS = [
   APPLICATIONS,
   CARD_CHANGES,
   CARD_VALUES,
+  AUDIT,
   COMMON,
   DECISIONS,
   FORMS,
