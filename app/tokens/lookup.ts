@@ -9,7 +9,8 @@ import {
   type CandidatesRow,
   type Search,
 } from '../registry/candidates';
-import { storedCountsSql, type Counter, type StoredCounts } from './throttle/counters';
+import type { Counter } from './throttle/counters';
+import { storedCountsSql, type StoredCounts } from './throttle/stored-counts';
 
 export interface Lookup {
   search: Search;

@@ -89,7 +89,7 @@ describe("a clerk's pages", () => {
     expect(await statusOf(SEMYONOV)).to.equal(200);
 
     await times(2, () => service.token(WRONG_BIRTHDAY));
-    const [{ key }] = await service.tokens.lockouts.list(1);
+    const [{ key }] = await service.tokens.lockouts.list({ lpuIds: undefined }, 1);
     expect([(await clerk.post('/admin/locks/unlock', { key })).status, await statusOf(SEMYONOV)]).to.eql([403, 429]);
     await (await signedIn(service)).post('/admin/locks/unlock', { key });
     expect(await statusOf(SEMYONOV)).to.equal(200);

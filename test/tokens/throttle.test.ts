@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
 import { statusesOf, times } from '../support/client';
 import { newDatabase, TESTER } from '../support/database';
 import { expectAsDocumented } from '../support/openapi';
@@ -37,7 +38,7 @@ describe('guessing', () => {
     expect((await service.token(SEMYONOV, { ClientApplication: guid })).status).to.equal(200);
     await service.sql(`update throttle_counters set expires_at = now()`);
     expect(await statusesOf(11, () => service.token(WRONG_BIRTHDAY))).to.eql({ 404: 10, 429: 1 });
-    await service.tokens.lockouts.unlockPerson(TESTER, person(1));
+    await service.tokens.lockouts.unlockPerson(WHOLE_REGION, TESTER, person(1));
     expect((await service.token(SEMYONOV)).status).to.equal(200);
   });
 

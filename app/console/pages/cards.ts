@@ -78,7 +78,7 @@ export function cardRoutes({ cards, clock, decisions, history, lpus, people, sta
         { patient: await people.identitiesOf(response.locals.scope, card.guid) },
         RECENT,
       ),
-      locks: await tokens.lockouts.ofPerson(card.person),
+      locks: await tokens.lockouts.ofPerson(response.locals.scope, card.person),
     };
     renderCard(response, { name: fullName(card) }, data);
   };
@@ -141,7 +141,9 @@ export function cardRoutes({ cards, clock, decisions, history, lpus, people, sta
   const moveOut = button('card.wasMoved', ({ locals }, { guid }) =>
     decisions.moveOut(locals.scope, locals.actor, guid),
   );
-  const unlock = button('lock.lifted', ({ locals }, card) => tokens.lockouts.unlockPerson(locals.actor, card.person));
+  const unlock = button('lock.lifted', ({ locals }, card) =>
+    tokens.lockouts.unlockPerson(locals.scope, locals.actor, card.person),
+  );
 
   return Router()
     .get('/', searchPage)

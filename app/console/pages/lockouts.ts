@@ -18,7 +18,7 @@ const renderList = defineView<{
 
 export function lockoutRoutes({ config, tokens: { lockouts } }: Services): Router {
   const listPage: Page = async (_request, response) => {
-    const listed = await lockouts.list(LOCKS_SHOWN + 1);
+    const listed = await lockouts.list(response.locals.scope, LOCKS_SHOWN + 1);
     renderList(response, 'menu.locks', {
       locks: listed.slice(0, LOCKS_SHOWN),
       more: listed.length > LOCKS_SHOWN,
@@ -28,12 +28,12 @@ export function lockoutRoutes({ config, tokens: { lockouts } }: Services): Route
   };
 
   const unlock = submission(listPage, async (_request, response) => {
-    const { actor, user } = response.locals;
+    const { actor, scope, user } = response.locals;
     const { key } = await readForm<{ key: string }>(response, [required('key')]);
-    const lockout = await lockouts.get(key);
+    const lockout = await lockouts.get(scope, key);
     // A locked address may be an attack in progress, which is not for a registry desk to judge.
     if (lockout?.kind === 'address' && user.role !== 'admin') throw new AppError('forbidden');
-    if (lockout) await lockouts.unlock(actor, lockout);
+    await lockouts.unlock(scope, actor, key);
     return ['/admin/locks', 'lock.lifted'];
   });
 

@@ -92,8 +92,8 @@ export const DECISIONS = {
   'explain.chosen': ['выбрана', 'chosen'],
 
   'locks.hint': [
-    'После {perIdentifier} неудач по одному номеру или {perAddress} с одного адреса вход закрывается до конца 15 минут (0 — без ограничения). У приложения могут быть свои пределы.',
-    'After {perIdentifier} failures for one number or {perAddress} from one address, requests are refused until 15 minutes have passed (0 is no limit). An application may have limits of its own.',
+    'После {perIdentifier} неудач по одному номеру или {perAddress} с одного адреса за 15 минут вход закрывается (0 — без ограничения). Каждая следующая блокировка номера вдвое дольше, от 15 минут до суток. У приложения могут быть свои пределы.',
+    'After {perIdentifier} failures for one number or {perAddress} from one address in 15 minutes, requests are refused (0 is no limit). Each further lock on a number lasts twice as long, from 15 minutes up to a day. An application may have limits of its own.',
   ],
   'locks.empty': [
     'Сейчас ничего не заблокировано. Блокировка пациента видна и в его карте.',

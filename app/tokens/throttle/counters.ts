@@ -3,8 +3,6 @@ import { subscriberOf } from '../../http/address';
 import type { Admitted } from '../admit';
 import { IDENTIFIER_KINDS, type ConcealedIdentifiers } from '../identifiers';
 
-export const WINDOW_SECONDS = 15 * 60;
-
 /** Failures allowed in a window; 0 counts nothing. */
 export interface Limits {
   perIdentifier: number;
@@ -20,16 +18,6 @@ export interface Counter {
   applicationId: number;
   label: string;
   limit: number;
-}
-
-export type StoredCounts = Partial<Record<string, { failures: number; secondsLeft: number }>>;
-
-/** The live counts, as one JSON object, for a JSON array of keys. */
-export function storedCountsSql(keys: string): string {
-  return `
-    select coalesce(json_object_agg(key, json_build_object(
-      'failures', failures, 'secondsLeft', ceil(extract(epoch from expires_at - now())))), '{}')
-    from throttle_counters where key = any(array(select json_array_elements_text(${keys}))) and expires_at > now()`;
 }
 
 function counter(kind: Counter['kind'], subject: string, label: string, applicationId: number, limit: number): Counter {

@@ -1,13 +1,16 @@
 import type { DedicatedConnection } from '../../../db/dedicated-connection';
 import { createBatcher } from '../../concurrency/batcher';
 import { Refusal } from '../refusals';
-import { WINDOW_SECONDS, type Counter, type StoredCounts } from './counters';
+import type { Counter } from './counters';
+import { ADD_FAILURES, WINDOW_SECONDS, type StoredCount, type StoredCounts } from './stored-counts';
 
 /** A request's counters, what the database said of them, and when it was asked. */
 export interface ThrottleState {
   counters: readonly Counter[];
   counts: StoredCounts;
   askedAt: number;
+  /** The cards that the look-up came across, which tell whose clerks may see a lock. */
+  candidates: { cards: readonly { guid: string }[] };
 }
 
 /**
@@ -20,55 +23,56 @@ export interface Throttle {
 }
 
 /** Longer than any look-up is waited for. */
-const REMEMBER_MS = 10_000;
+const KEEP_RECENT_MS = 10_000;
+const MAX_CARDS_NOTED = 50;
 
-/** Rows are locked in key order, so that two nodes cannot deadlock. */
-const ADD_FAILURES = `
-  insert into throttle_counters as old (key, kind, subject, application_id, label, failure_limit, failures, expires_at)
-  select key, min(kind), min(subject), min("applicationId"), min(label), min("limit"), count(*),
-    now() + interval '${WINDOW_SECONDS} seconds'
-  from json_to_recordset($1) as (key text, kind text, subject text, "applicationId" int, label text, "limit" int)
-  group by key order by key
-  on conflict (key) do update set
-    failure_limit = excluded.failure_limit,
-    failures = excluded.failures + case when old.expires_at > now() then old.failures else 0 end,
-    expires_at = case when old.expires_at > now() then old.expires_at else excluded.expires_at end`;
+function storedFailuresLeft({ limit }: Counter, stored: StoredCount | undefined): number {
+  return Math.min(limit - (stored?.failures ?? 0), stored?.slowFailuresLeft ?? Infinity);
+}
+
+/** A lock that this node has only just started is not stored yet, but its length is known. */
+function secondsToWait(counter: Counter, stored: StoredCount | undefined): number {
+  const isStored = storedFailuresLeft(counter, stored) <= 0;
+  return (isStored ? undefined : stored?.nextLockSeconds) ?? stored?.secondsLeft ?? WINDOW_SECONDS;
+}
 
 export function createThrottle(connection: DedicatedConnection): Throttle {
-  /** This node's latest count for a key, for look-ups that began before the database had it. */
-  const unseen = new Map<string, { failures: number; storedAt: number }>();
-  const writes = createBatcher<readonly Counter[], unknown>({
+  /** This node's latest count for each key, for look-ups that began before the database had it. */
+  const recent = new Map<string, { failuresLeft: number; storedAt: number }>();
+  const writes = createBatcher<readonly (Counter & { cards: string[] })[], unknown>({
     run: (failures) =>
       connection.query({ name: 'fail', text: ADD_FAILURES, values: [JSON.stringify(failures.flat())] }),
   });
 
-  function failuresOf({ key }: Counter, { counts, askedAt }: ThrottleState): number {
-    const own = unseen.get(key);
-    return Math.max(counts[key]?.failures ?? 0, own && own.storedAt >= askedAt ? own.failures : 0);
+  function failuresLeft(counter: Counter, { counts, askedAt }: ThrottleState): number {
+    const own = recent.get(counter.key);
+    const stored = storedFailuresLeft(counter, counts[counter.key]);
+    return own && own.storedAt >= askedAt ? Math.min(stored, own.failuresLeft) : stored;
   }
 
   return {
     check(state) {
-      const locked = state.counters.filter((counter) => failuresOf(counter, state) >= counter.limit);
+      const locked = state.counters.filter((counter) => failuresLeft(counter, state) <= 0);
       if (locked.length === 0) return undefined;
-      const waits = locked.map(({ key }) => state.counts[key]?.secondsLeft ?? WINDOW_SECONDS);
-      return new Refusal('throttled', { retryAfterSeconds: Math.min(Math.max(...waits), WINDOW_SECONDS) });
+      const waits = locked.map((counter) => secondsToWait(counter, state.counts[counter.key]));
+      return new Refusal('throttled', { retryAfterSeconds: Math.max(...waits) });
     },
 
     async countFailure(state) {
       if (state.counters.length === 0) return;
       const entries = state.counters.map((counter) => {
-        const entry = { key: counter.key, failures: failuresOf(counter, state) + 1, storedAt: Infinity };
-        unseen.set(counter.key, entry);
+        const entry = { key: counter.key, failuresLeft: failuresLeft(counter, state) - 1, storedAt: Infinity };
+        recent.set(counter.key, entry);
         return entry;
       });
+      const cards = state.candidates.cards.slice(0, MAX_CARDS_NOTED).map(({ guid }) => guid);
       try {
-        await writes.add(state.counters);
+        await writes.add(state.counters.map((one) => ({ ...one, cards: one.kind === 'address' ? [] : cards })));
       } finally {
         for (const entry of entries) entry.storedAt = performance.now();
         setTimeout(() => {
-          for (const entry of entries) if (unseen.get(entry.key) === entry) unseen.delete(entry.key);
-        }, REMEMBER_MS).unref();
+          for (const entry of entries) if (recent.get(entry.key) === entry) recent.delete(entry.key);
+        }, KEEP_RECENT_MS).unref();
       }
     },
   };
