@@ -6,7 +6,8 @@ import { authenticate, basicCredentials, type Callers } from '../applications/ca
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { callerAddress } from '../http/address';
-import { errorBody, sendError, sendJson } from '../http/responses';
+import { errorBody, sendError, sendJson, type ErrorBody } from '../http/responses';
+import { message } from '../messages';
 import { importCards } from './cards';
 import { inTransaction } from './import-file';
 import { LIMITS } from './limits';
@@ -24,6 +25,17 @@ function listed(rows: RowRemarks[]): object[] {
   return rows.flatMap(({ line, remarks }) => remarks.map(({ field, text }) => ({ line, field, message: text.ru })));
 }
 
+const OUT_OF_SCOPE = [message('value.otherHostsLpu').en, message('value.otherHostsCard').en];
+
+/** A card of another host is refused with the same code as a token for one. */
+function refusalOf(rejected: RowRemarks[]): ErrorBody {
+  if (!rejected.some(({ remarks }) => remarks.some(({ text }) => OUT_OF_SCOPE.includes(text.en)))) {
+    return errorBody(400, 'В пакете есть ошибки; реестр не изменён.');
+  }
+  const forbidden = errorBody(403, 'В пакете есть карты хостов, не разрешённых приложению; реестр не изменён.');
+  return { ...forbidden, message_code: '5096' };
+}
+
 /** `PUT /api/v2/registry/cards`: a clinic's system pushes new and changed cards, under the rules of a file. */
 export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Dependencies): Router {
   const admit: RequestHandler = async (request, response, next) => {
@@ -35,7 +47,12 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
     } else if (!caller.updatesRegistry) {
       sendError(response, 403, 'Клиентскому приложению не разрешено обновлять реестр.');
     } else {
-      response.locals.actor = { source: 'api', name: caller.name, address: callerAddress(request) } satisfies Actor;
+      response.locals.actor = {
+        source: 'api',
+        name: caller.name,
+        address: callerAddress(request),
+        lpuIds: caller.scope.lpuIds,
+      } satisfies Actor;
       response.locals.scope = caller.scope;
       next();
     }
@@ -85,8 +102,8 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
     try {
       const summary = await inTransaction(db, run, {}, (trx) => importCards(trx, () => [records], run));
       const result = { ...summary, errors: listed(rejected), warnings: listed(warned), ignoredFields };
-      if (summary.applied) sendJson(response, 200, result);
-      else sendJson(response, 400, { ...errorBody(400, 'В пакете есть ошибки; реестр не изменён.'), ...result });
+      const refusal = summary.applied ? undefined : refusalOf(rejected);
+      sendJson(response, refusal?.code ?? 200, { ...refusal, ...result });
     } catch (error) {
       if (!isTimeout(error)) throw error;
       sendError(

@@ -24,7 +24,9 @@ export const REGISTRY_PATHS = {
         200: answer('The batch was applied.', ref('BatchResult')),
         400: refusal('Nothing was changed. If cards were at fault, the fields of `BatchResult` are added.'),
         401: refusal('The application is unknown or disabled, or its secret is wrong.'),
-        403: refusal('The application may not update the registry.'),
+        403: refusal(
+          'The application may not update the registry, or (5096) a card belongs to a host that is not its own.',
+        ),
         413: refusal(`The batch has more than ${LIMITS.batchCards} cards or ${megabytes(LIMITS.batchBytes)} MB.`),
         503: refusal('An import holds the registry. Nothing was changed; send the batch again.'),
       },

@@ -42,8 +42,12 @@ function tokenPath(summary: string, pathParameters: object[]): object {
     400: refusal(
       '5002: the ЛПУ is missing, malformed or unknown. 4000: no complete set of parameters, or a malformed one.',
     ),
-    403: refusal('5096: the application is unknown or may not do this, or every card that could serve is closed.'),
-    404: refusal('4001: nobody was found, the person has no card in the host, or the data fit several people.'),
+    403: refusal(
+      '5096: the application is unknown or may not do this, every card that could serve is closed, or the patient is deceased.',
+    ),
+    404: refusal(
+      "4001: nobody was found, the person has no card in the host, the data fit several people, or the person's cards conflict.",
+    ),
     429: {
       ...refusal('4290: too many failed look-ups.'),
       headers: { 'Retry-After': { description: 'Seconds to wait.', schema: { type: 'integer' } } },

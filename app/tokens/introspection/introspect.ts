@@ -1,6 +1,7 @@
+import { inScope, type Scope } from '../../access/scope';
 import { parseGuid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
-import type { SigningKey } from '../keys/key';
+import type { ReferenceData } from '../reference-data';
 import type { Claims } from '../sign';
 import { isActive, type TokenStatus, type TokenStatuses } from './token-status';
 import { verifiedClaims } from './verify';
@@ -17,14 +18,18 @@ function isAsIssued(claims: Claims, { issued }: TokenStatus): boolean {
   );
 }
 
+/** A verifier that is limited to some hosts learns of no card outside them, and to it a token without one is inactive. */
 export async function introspect(
+  scope: Scope,
   token: string,
-  keys: readonly SigningKey[],
+  { keys, lpus }: Pick<ReferenceData, 'keys' | 'lpus'>,
   statuses: TokenStatuses,
 ): Promise<Introspection> {
   const claims = verifiedClaims(token, keys);
   const jti = typeof claims?.jti === 'string' ? valid(parseGuid(claims.jti)) : undefined;
   const status = jti && (await statuses.of(jti));
   if (!claims || !status || !isAsIssued(claims, status) || !isActive(status)) return { active: false };
-  return { ...claims, active: true, cards: status.issued.lpu === null ? status.openCards : undefined };
+  const cards = status.openCards.filter(({ Lpu }) => inScope(scope, lpus.find(Lpu)?.id ?? NaN));
+  if (cards.length === 0) return { active: false };
+  return { ...claims, active: true, cards: status.issued.lpu === null ? cards : undefined };
 }

@@ -22,11 +22,12 @@ export function verifierRoutes(referenceData: Cache<ReferenceData>, statuses: To
   const answer: RequestHandler = async (request, response) => {
     const deadline = performance.now() + ANSWER_WITHIN_MS;
     const form = matchedData<{ token?: string; client_id?: string; client_secret?: string }>(request);
-    const { callers, keys } = await withDeadline(referenceData.refresh(), deadline);
+    const current = await withDeadline(referenceData.refresh(), deadline);
     const credentials = basicCredentials(request) ?? { guid: form.client_id ?? '', secret: form.client_secret ?? '' };
-    if (!authenticate(callers, request, credentials)) sendInvalidClient(response);
+    const caller = authenticate(current.callers, request, credentials);
+    if (!caller) sendInvalidClient(response);
     else if (form.token === undefined) sendInvalidRequest(response, 400, NO_TOKEN);
-    else sendJson(response, 200, await withDeadline(introspect(form.token, keys, statuses), deadline));
+    else sendJson(response, 200, await withDeadline(introspect(caller.scope, form.token, current, statuses), deadline));
   };
 
   return Router()
