@@ -4,19 +4,12 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { fieldsOf } from '../imports/columns';
-import type { OpenFile } from '../imports/import-file';
-import { headingOf } from '../imports/layout/mapping';
-import {
-  DATE_ORDERS,
-  type ImportKind,
-  type ImportOptions,
-  type Listener,
-  type Progress,
-  type RowRemarks,
-  type Summary,
-} from '../imports/report';
+import { DATE_ORDERS, type ImportKind, type ImportOptions } from '../imports/report';
 import { withScratchFolder } from '../imports/scratch-folders';
+import { message } from '../messages';
 import { withServices } from './context';
+import { describe, narrate, whyHeldBack } from './import-report';
+import { addRevertCommands } from './import-revert';
 import { print, printMessage } from './terminal';
 
 interface Flags extends Omit<ImportOptions, 'columns' | 'noHeader'> {
@@ -24,15 +17,6 @@ interface Flags extends Omit<ImportOptions, 'columns' | 'noHeader'> {
   column?: Record<string, string>;
   columns?: string;
 }
-
-const WARNINGS_SHOWN = 100;
-const PROGRESS_EVERY_MS = 2000;
-const STAGES: Record<Progress['stage'], string> = {
-  reading: 'Reading',
-  waiting: 'Waiting for any other import',
-  matching: 'Matching people and cards',
-  writing: 'Writing',
-};
 
 function addMapping(text: string, mappings: Record<string, string> = {}): Record<string, string> {
   const equals = text.lastIndexOf('=');
@@ -43,45 +27,6 @@ function addMapping(text: string, mappings: Record<string, string> = {}): Record
 function optionsOf({ header, column, columns, ...options }: Flags): ImportOptions {
   const inOrder = Object.fromEntries(columns?.split(',').map((field, index) => [index + 1, field.trim()]) ?? []);
   return { ...options, noHeader: !header, columns: column || columns ? { ...inOrder, ...column } : undefined };
-}
-
-function narrate({ layout }: OpenFile): Listener {
-  const how = [layout.format, layout.encoding, layout.sheet && `sheet "${layout.sheet}"`].filter(Boolean).join(', ');
-  const ignored = layout.columns.filter((column) => !column.field && !column.dismissed).map((column) => column.heading);
-  printMessage(`Format: ${how}.`);
-  if (ignored.length > 0) printMessage(`Ignored columns: ${ignored.join(', ')}.`);
-  for (const { heading, text, field } of layout.warnings ?? []) {
-    const advice = field ? `; map it with --column "${heading}=${field}"` : '';
-    printMessage(`warning: column ${heading} is ignored: ${text.en}${advice}`);
-  }
-
-  function list(label: string, { line, remarks }: RowRemarks): void {
-    for (const { field, text } of remarks) {
-      printMessage(`${label}line ${line}${field ? `, column ${headingOf(layout, field) ?? field}` : ''}: ${text.en}`);
-    }
-  }
-
-  let warnings = 0;
-  let shown = { stage: 'reading', at: Date.now() };
-  return {
-    rejected: (rows) => rows.forEach((row) => list('', row)),
-    warned(row) {
-      if (++warnings <= WARNINGS_SHOWN) list('warning: ', row);
-      else if (warnings === WARNINGS_SHOWN + 1) printMessage('warning: further warnings are only counted');
-    },
-    progress({ stage, rows }) {
-      if (stage === shown.stage && Date.now() - shown.at < PROGRESS_EVERY_MS) return;
-      shown = { stage, at: Date.now() };
-      printMessage(`${STAGES[stage]}: ${rows} rows`);
-    },
-  };
-}
-
-function describe(kind: ImportKind, summary: Summary): string {
-  const { rows, added, changed, unchanged, closed, reopened, keptClosed, rejected, warned } = summary;
-  const status = kind === 'cards' ? ` (${closed} closed, ${reopened} reopened)` : '';
-  const kept = keptClosed > 0 ? `; ${keptClosed} stay closed, as a clerk closed them` : '';
-  return `${rows} rows: ${added} added, ${changed} changed${status}, ${unchanged} unchanged, ${rejected} rejected, ${warned} with warnings${kept}.`;
 }
 
 /** Readers go through a file more than once, so a pipe is first copied to one. */
@@ -98,16 +43,17 @@ async function withSeekable(file: string, work: (path: string) => Promise<void>)
 
 function run(kind: ImportKind, file: string, flags: Flags): Promise<void> {
   const options = optionsOf(flags);
+  if (options.acceptMissing && !options.full) throw new Error('--accept-missing goes with --full');
   return withSeekable(file, (path) =>
     withServices(async ({ imports }, actor) => {
       const summary = await imports.fromFile(actor, kind, path, options, narrate);
       if (summary.applied || options.dryRun)
         print(`${options.dryRun ? 'Dry run, nothing written. ' : ''}${describe(kind, summary)}`);
-      if (summary.rejected > 0 && !options.skipInvalid) {
-        throw new Error(
-          `${summary.rejected} of ${summary.rows} rows are bad, so nothing was imported; --skip-invalid takes the rest`,
-        );
+      if (summary.madeUp > 0 && (summary.applied || options.dryRun)) {
+        printMessage(`warning: ${message('import.madeUp', { count: summary.madeUp }).en}`);
       }
+      const obstacles = whyHeldBack(summary, options);
+      if (obstacles.length > 0) throw new Error(obstacles.join('\n'));
     }),
   );
 }
@@ -138,5 +84,8 @@ export function addImportCommands(program: Command): void {
   command('lpus', 'add and update ЛПУ');
   command('cards', 'add and update cards and people')
     .option('--lpu <id>', 'the GUID or МКОД for rows that name no ЛПУ')
+    .option('--full', 'the file has every card of its ЛПУ, so the others are missing')
+    .option('--accept-missing', 'go on even if more than 2% of the cards, and more than 20, are missing')
     .addOption(new Option('--date-order <order>', 'the order of day and month').choices(DATE_ORDERS));
+  addRevertCommands(group);
 }

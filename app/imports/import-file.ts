@@ -15,7 +15,7 @@ export interface OpenFile extends LaidOutTable {
 }
 
 /** After this many writes the planner's picture of the table is worth renewing at once. */
-const ANALYZE_AFTER_ROWS = 10_000;
+export const ANALYZE_AFTER_ROWS = 10_000;
 
 /** Opens a file, works out its layout, and lends both to `work`. */
 export async function withFile<Result>(
@@ -50,8 +50,9 @@ export async function inTransaction(
 ): Promise<Summary> {
   const summary = await db.transaction(async (trx) => {
     const result = await load(trx);
-    const { rows, added, changed, closed, reopened, rejected } = result;
-    const facts = { rows, added, changed, closed, reopened, rejected };
+    const { rows, added, changed, closed, reopened, rejected, joined, parted, conflicts, loss } = result;
+    const people = joined + parted + conflicts > 0 ? { joined, parted, conflicts } : {};
+    const facts = { rows, added, changed, closed, reopened, rejected, missing: loss?.missing, ...people };
     if (result.applied) await run.staffLog.record(trx, run.actor, { action: 'import.apply', ...subject, facts });
     return result;
   });
@@ -64,5 +65,6 @@ export function loadFile(trx: Knex.Transaction, file: OpenFile, run: ImportRun):
   checkMapping(kind, layout.columns, run.options);
   if (kind === 'lpus') return importLpus(trx, recordsOf<LpuField>(file), run);
   checkCardColumns(layout, run.options);
-  return importCards(trx, () => recordsOf<CardField>(file), run);
+  const rowsNameLpus = layout.columns.some(({ field }) => field === 'lpu');
+  return importCards(trx, () => recordsOf<CardField>(file), run, rowsNameLpus);
 }

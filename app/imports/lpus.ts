@@ -6,6 +6,7 @@ import type { Guid } from '../identifiers/guid';
 import { message } from '../messages';
 import type { Host, LpuIndex } from '../registry/lpu';
 import { hostsLeftEmpty } from '../registry/lpu-hosts';
+import { lpuSnapshots } from '../registry/lpu-revert';
 import { LPU_FIELDS, writeLpus } from '../registry/lpu-writes';
 import { loadLpus } from '../registry/lpus';
 import { lpuFinder } from './cell-values';
@@ -14,7 +15,7 @@ import { fileError } from './file-errors';
 import { LIMITS } from './limits';
 import { readLpuRow, type LpuRow } from './lpu-row';
 import type { Records } from './records';
-import { disagreesWith, EMPTY_SUMMARY, shouldApply, type ImportRun, type Summary } from './report';
+import { EMPTY_SUMMARY, shouldApply, type ImportRun, type Summary } from './report';
 
 /** Rejects rows that take another ЛПУ's МКОД, unless a good row of the same file gives that ЛПУ a new one. */
 function rejectTakenMcods(rows: LpuRow[], lpus: LpuIndex): void {
@@ -40,8 +41,9 @@ function withoutRepeats(rows: LpuRow[]): LpuRow[] {
     if (!earlier) return true;
     const field = LPU_FIELDS.find((name) => earlier.fields[name] !== row.fields[name]);
     if (!field) return false;
-    row.problems.push({ field, text: disagreesWith(earlier.line) });
-    if (earlier.problems.length === 0) earlier.problems.push({ field, text: disagreesWith(row.line) });
+    row.problems.push({ field, text: message('cell.disagrees', { line: earlier.line }) });
+    if (earlier.problems.length === 0)
+      earlier.problems.push({ field, text: message('cell.disagrees', { line: row.line }) });
     return true;
   });
 }
@@ -97,5 +99,6 @@ export async function importLpus(trx: Knex.Transaction, records: Records<LpuFiel
 
   listener.progress({ stage: 'writing', rows: all.length });
   for (const event of await writeLpus(trx, lpus, changes)) await staffLog.record(trx, actor, event);
+  run.keepUndo?.({ lpus: lpuSnapshots(lpus, await loadLpus(trx)) });
   return { ...summary, applied: true };
 }

@@ -1,8 +1,10 @@
 import type { Scope } from '../access/scope';
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
-import type { Text } from '../messages/errors';
+import { message, type Text } from '../messages';
 import type { Remark } from '../registry/card-checks';
+import type { Loss } from '../registry/loading/whole-export';
+import type { LpuSnapshot } from '../registry/lpu-revert';
 
 export type ImportKind = 'cards' | 'lpus';
 export const DATE_ORDERS = ['dmy', 'mdy'] as const;
@@ -19,6 +21,10 @@ export interface ImportOptions {
   noHeader?: boolean;
   /** The ЛПУ of cards that name none. */
   lpu?: string;
+  /** The file has every card of its ЛПУ, so their other cards are missing. */
+  full?: boolean;
+  /** Takes a whole export even if suspiciously many cards are missing from it. */
+  acceptMissing?: boolean;
   skipInvalid?: boolean;
   dryRun?: boolean;
 }
@@ -32,6 +38,8 @@ export interface RowRemarks {
 export interface Summary {
   rows: number;
   added: number;
+  /** Of `added`, the cards that came without `mkab`, and got a GUID of ours. */
+  madeUp: number;
   changed: number;
   unchanged: number;
   /** Known cards only: a card that arrives closed counts as added. */
@@ -45,8 +53,16 @@ export interface Summary {
   conflicts: number;
   rejected: number;
   warned: number;
-  /** False after a dry run, and when rejected rows held back the whole file. */
+  /** Set for a whole export. */
+  loss?: Loss;
+  /** False after a dry run, and when rejected rows or a suspicious loss held back the whole file. */
   applied: boolean;
+}
+
+/** What it takes to revert an import: the version of the registry that it made, or the ЛПУ before and after. */
+export interface Undo {
+  version?: number;
+  lpus?: LpuSnapshot[];
 }
 
 export interface Progress {
@@ -70,11 +86,14 @@ export interface ImportRun {
   listener: Listener;
   staffLog: StaffLog;
   timeZone: string;
+  /** Left out by an import that cannot be reverted, which then keeps no old values. */
+  keepUndo?: (undo: Undo) => void;
 }
 
 export const EMPTY_SUMMARY: Readonly<Summary> = {
   rows: 0,
   added: 0,
+  madeUp: 0,
   changed: 0,
   unchanged: 0,
   closed: 0,
@@ -93,11 +112,4 @@ export function shouldApply({ rejected }: Summary, { dryRun, skipInvalid }: Impo
   return !dryRun && (rejected === 0 || skipInvalid === true);
 }
 
-export const REQUIRED: Text = { ru: 'значение обязательно', en: 'a value is required' };
-
-export function disagreesWith(line: number): Text {
-  return {
-    ru: `строка ${line} говорит о той же записи другое`,
-    en: `line ${line} disagrees with this one about the same record`,
-  };
-}
+export const REQUIRED: Text = message('cell.required');

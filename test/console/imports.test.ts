@@ -5,6 +5,8 @@ import { LIMITS } from '../../app/imports/limits';
 import { cardsIn } from '../imports/reading';
 import { csrfIn, signedIn } from '../support/console';
 import { pageOf } from '../support/page';
+import { addCards } from '../support/imports';
+import { card } from '../support/sample';
 import { startService } from '../support/service';
 import { eventually } from '../support/wait';
 
@@ -18,8 +20,8 @@ describe('imports in the console', () => {
     admin = await signedIn(service);
   });
 
-  async function upload(content) {
-    const fields = { _csrf: await admin.csrf(), kind: 'cards', lpu: '500101' };
+  async function upload(content, more = {}) {
+    const fields = { _csrf: await admin.csrf(), kind: 'cards', lpu: '500101', ...more };
     return (
       await admin.agent.post('/admin/imports').field(fields).attach('file', Buffer.from(content), 'список.csv')
     ).get('Location');
@@ -108,6 +110,41 @@ describe('imports in the console', () => {
     await admin.post(`${url}/apply`);
     await settled(url);
     expect(await newcomer()).to.equal(403);
+  });
+
+  it('a whole export shows how many cards would be missing, and a great loss has to be confirmed', async () => {
+    await addCards(
+      service,
+      Array.from({ length: 25 }, (_, at) => ({ mkab: card(100 + at) })),
+    );
+    const url = await upload(`${HEADER}\n${GOOD}`, { full: 'true' });
+    expect(await settled(url)).to.match(/\b(2[6-9]|3\d) Missing .* People: 0 joined, 0 parted/);
+    expect(textOf(await admin.post(`${url}/apply`))).to.contain('looks incomplete');
+    await admin.post(`${url}/apply`, { acceptMissing: 'true' });
+    await settled(url);
+    expect([await newcomer(), (await service.token({ mkab: card(100) })).status]).to.eql([200, 404]);
+  });
+
+  it('an import is reverted from its page, which then lists the cards that were left', async () => {
+    await addCards(service, [{ snils: '11223344595' }, { mkab: card(100), family: 'Зуева' }]);
+    const url = `/admin/imports/${(await service.imports.list(0, 1))[0].id}`;
+    await addCards(service, [{ mkab: card(100), family: 'Ежова' }]);
+    await (await admin.open(url)).press('Yes, revert it');
+    const text = await settled(url);
+    expect(text)
+      .to.match(/0 Restored 1 Taken away 1 Left .* Ежова Вера/)
+      .and.not.contain('Revert the import');
+    expect(await newcomer()).to.equal(404);
+    expect(textOf(await admin.post(`${url}/revert`))).to.contain('already reverted');
+  });
+
+  it('a revert that dies with its node leaves the import as it was, to be reverted again', async () => {
+    const [{ id }] = await service.imports.list(0, 1);
+    await service.sql(
+      `update imports set status = 'reverting', touched_at = now() - interval '2 minutes' where id = ${id}`,
+    );
+    await service.imports.sweep();
+    expect(await settled(`/admin/imports/${id}`)).to.match(/revert was interrupted.*Revert the import/);
   });
 
   it('a cancelled import leaves neither cards nor its file', async () => {

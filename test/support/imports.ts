@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { WHOLE_REGION } from '../../app/access/scope';
 import { TESTER } from './database';
 import { scratchFile } from './files';
 
@@ -23,6 +24,21 @@ export function csvOf(rows) {
 /** Each row needs to give only what sets it apart. */
 export const importCards = (service, rows, options?) =>
   importFile(service, csvOf(rows.map((row) => ({ ...ANYONE, ...row }))), options);
+
+/** The cards that answer, by name, each with its numbers as they were typed. */
+export async function storedCards({ cards }) {
+  const stored = [];
+  await cards.readAll(WHOLE_REGION, undefined, (chunk) => void stored.push(...chunk));
+  const described = stored.map(
+    ({ guid, person, lpuId, family, name, patronymic = null, birthday, closedBy, ...card }) => {
+      const numbers = [card.policy, card.enp, card.snils, card.document]
+        .flatMap((list) => list ?? [])
+        .map(({ series, number }) => [series, number].filter(Boolean).join(' '));
+      return { family, name, patronymic, birthday, numbers, closedBy, lpuId, guid, person };
+    },
+  );
+  return described.sort((one, other) => JSON.stringify(one).localeCompare(JSON.stringify(other)));
+}
 
 export async function addCards(service, rows) {
   const result = await importCards(service, rows);

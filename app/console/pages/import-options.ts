@@ -1,6 +1,6 @@
 import type { Response } from 'express';
 import { fieldsOf } from '../../imports/columns';
-import type { Job } from '../../imports/jobs/store';
+import type { Job } from '../../imports/jobs/job';
 import { DATE_ORDERS, type ImportOptions } from '../../imports/report';
 import { checkbox, NOT_LISTED, optional } from '../fields';
 import { readForm } from '../form';
@@ -27,6 +27,7 @@ export async function readOptions(response: Response, { kind, layout }: Job): Pr
     optional('sheet'),
     optional('lpu'),
     checkbox('noHeader'),
+    checkbox('full'),
   ]);
   const names = layout?.columns.map((_column, index) => `column${index + 1}`) ?? [];
   const choices = await readForm<Partial<Record<string, string>>>(

@@ -1,11 +1,14 @@
-import { Router, type Request } from 'express';
+import { Router, type Request, type Response } from 'express';
+import type { Guid } from '../../identifiers/guid';
 import { fileError } from '../../imports/file-errors';
+import { BUSY, REJECTION_DAYS, REVERT_DAYS, subjectOf, UPLOAD_HOURS, type Job } from '../../imports/jobs/job';
 import { rejectedFile } from '../../imports/jobs/rejected-file';
-import { BUSY, REJECTION_DAYS, UPLOAD_HOURS, type Job } from '../../imports/jobs/store';
+import { whyNotRevertible } from '../../imports/jobs/revert';
 import { headingOf } from '../../imports/layout/mapping';
 import { LIMITS, megabytes } from '../../imports/limits';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import type { Card } from '../../registry/card';
 import type { LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
 import { creation } from '../creation';
@@ -33,21 +36,30 @@ interface JobModel extends OptionChoices {
   rejections: Awaited<ReturnType<Services['imports']['rejections']>>;
   /** How long an upload and its rejected rows are kept. */
   kept: { hours: number; days: number };
+  /** For how many days an import can be reverted, or `undefined` if this one cannot. */
+  revertDays: number | undefined;
+  /** The GUIDs of what its revert left, and the cards among them. */
+  page: Paged<Guid>;
+  leftCards: Card[];
   headingOf: typeof headingOf;
   lpus: LpuIndex;
 }
 
 const renderJob = defineView<JobModel>('imports/show');
 
-export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Services): Router {
+/** A form that is shown again after a failed post has no filters. */
+async function pageNumber(request: Request, response: Response): Promise<number | undefined> {
+  return request.method === 'GET' ? (await readFilters<{ page?: number }>(response, [PAGE_NUMBER]))?.page : undefined;
+}
+
+export function importRoutes({ cards, formSubmissions, imports, lpus, staffLog }: Services): Router {
   const load = async (request: Request): Promise<Job> => found(await imports.get(idIn(request)));
-  const about = (job: Job): object => ({ subject: `import:${job.id}`, subjectName: job.file_name });
 
   const listPage: Page = async (request, response) => {
-    const filters =
-      request.method === 'GET' ? await readFilters<{ page?: number }>(response, [PAGE_NUMBER]) : undefined;
     renderList(response, 'menu.imports', {
-      page: await numberedPage(request, filters?.page, (offset, limit) => imports.list(offset, limit)),
+      page: await numberedPage(request, await pageNumber(request, response), (offset, limit) =>
+        imports.list(offset, limit),
+      ),
       kinds: KINDS,
       lpus: await lpus.load(),
       megabytes: megabytes(LIMITS.fileBytes),
@@ -59,21 +71,44 @@ export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Servi
     const busy = BUSY.includes(job.status);
     const rejections = busy ? [] : await imports.rejections(job.id, 0, REJECTIONS_SHOWN);
     if (busy) response.set('Refresh', `1; url=/admin/imports/${job.id}`);
-    if (job.status === 'checked') await staffLog.note(response.locals.actor, { action: 'import.view', ...about(job) });
-    const kept = { hours: UPLOAD_HOURS, days: REJECTION_DAYS };
-    const data = { ...optionChoices(job), job, busy, rejections, kept, headingOf, lpus: await lpus.load() };
-    renderJob(response, { name: job.file_name }, data);
+    if (job.status === 'checked')
+      await staffLog.note(response.locals.actor, { action: 'import.view', ...subjectOf(job) });
+    const page = await numberedPage(request, await pageNumber(request, response), (offset, limit) =>
+      imports.leftovers(job.id, offset, limit),
+    );
+    const leftCards = await cards.getMany(response.locals.scope, page.rows);
+    if (leftCards.length > 0) {
+      const facts = { cards: leftCards.map(({ guid }) => guid) };
+      await staffLog.note(response.locals.actor, { action: 'import.view', ...subjectOf(job), facts });
+    }
+    renderJob(
+      response,
+      { name: job.file_name },
+      {
+        ...optionChoices(job),
+        job,
+        busy,
+        rejections,
+        kept: { hours: UPLOAD_HOURS, days: REJECTION_DAYS },
+        revertDays: whyNotRevertible(job) ? undefined : REVERT_DAYS,
+        page,
+        leftCards,
+        headingOf,
+        lpus: await lpus.load(),
+      },
+    );
   };
 
   const upload = creation(formSubmissions, listPage, async (request, response) => {
     const { actor, upload: file } = response.locals;
-    const { kind, lpu } = await readForm<{ kind: Job['kind']; lpu?: string }>(response, [
+    const { kind, ...options } = await readForm<{ kind: Job['kind']; lpu?: string; full: boolean }>(response, [
       required('kind').isIn(KINDS).withMessage(NOT_LISTED),
       optional('lpu'),
+      checkbox('full'),
     ]);
     if (!file) throw new InputError(message('import.noFile'), 'file');
     if (Number(request.get('Content-Length')) > LIMITS.fileBytes) throw fileError.tooLarge();
-    return [`/admin/imports/${await imports.upload(actor, kind, file.name, file.content, { lpu })}`];
+    return [`/admin/imports/${await imports.upload(actor, kind, file.name, file.content, options)}`];
   });
 
   const checkAgain = submission(jobPage, async (request, response) => {
@@ -85,9 +120,15 @@ export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Servi
   /** Applies the options that the preview was made with, and no others. */
   const apply = submission(jobPage, async (request, response) => {
     const { id, options, summary } = await load(request);
-    const { skipInvalid } = await readForm<{ skipInvalid: boolean }>(response, [checkbox('skipInvalid')]);
+    const { skipInvalid, acceptMissing } = await readForm<{ skipInvalid: boolean; acceptMissing: boolean }>(response, [
+      checkbox('skipInvalid'),
+      checkbox('acceptMissing'),
+    ]);
     if (summary?.rejected && !skipInvalid) throw new InputError(message('import.hasBadRows'), 'skipInvalid');
-    await imports.resume(response.locals.actor, id, { ...options, skipInvalid, dryRun: false });
+    if (summary?.loss?.suspicious && !acceptMissing) {
+      throw new InputError(message('import.tooManyMissing', summary.loss), 'acceptMissing');
+    }
+    await imports.resume(response.locals.actor, id, { ...options, skipInvalid, acceptMissing, dryRun: false });
     return [`/admin/imports/${id}`];
   });
 
@@ -96,9 +137,15 @@ export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Servi
     return ['/admin/imports', 'import.wasCancelled'];
   });
 
+  const revert = submission(jobPage, async (request, response) => {
+    const { id } = await load(request);
+    await imports.startRevert(response.locals.actor, id);
+    return [`/admin/imports/${id}`];
+  });
+
   const download: Page = async (request, response) => {
     const job = await load(request);
-    await staffLog.note(response.locals.actor, { action: 'import.rejections', ...about(job) });
+    await staffLog.note(response.locals.actor, { action: 'import.rejections', ...subjectOf(job) });
     const lines = rejectedFile(job, response.locals.language, (after, limit) =>
       imports.rejections(job.id, after, limit),
     );
@@ -112,5 +159,6 @@ export function importRoutes({ formSubmissions, imports, lpus, staffLog }: Servi
     .get('/:id/rejected.csv', download)
     .post('/:id/check', checkAgain)
     .post('/:id/apply', apply)
+    .post('/:id/revert', revert)
     .post('/:id/cancel', cancel);
 }

@@ -7,7 +7,7 @@ import { accept, parseClosed } from '../cell-values';
 import type { CardField } from '../columns';
 import { textOf, type Cell } from '../readers/table';
 import type { FileRecord } from '../records';
-import { isNotMidnight, parseFileDate, type DateRules } from './birthdays';
+import { isNotMidnight, parseFileDate, type DateRules } from './date-spellings';
 
 export type { DateRules };
 

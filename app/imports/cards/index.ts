@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import { loadCards } from '../../registry/loading';
 import type { CardRecord } from '../../registry/loading/record';
+import type { LpuIndex } from '../../registry/lpu';
 import { loadLpus } from '../../registry/lpus';
 import { createClock } from '../../time/clock';
 import { lpuFinder } from '../cell-values';
@@ -8,7 +9,7 @@ import type { CardField } from '../columns';
 import { fileError } from '../file-errors';
 import type { Records } from '../records';
 import { EMPTY_SUMMARY, type ImportRun, type Summary } from '../report';
-import { needsOrder, settleOrder } from './birthdays';
+import { needsOrder, settleOrder } from './date-spellings';
 import { readCardRow, type RowContext } from './card-row';
 
 async function* checkedRows(
@@ -19,8 +20,8 @@ async function* checkedRows(
 ): AsyncGenerator<CardRecord[]> {
   let orderSought = context.chosenOrder !== undefined;
   for await (const chunk of records()) {
-    // Only a file that has slashed dates pays for a second pass over its column.
-    if (!orderSought && chunk.some(({ values }) => needsOrder(values.birthday))) {
+    // Only a file that has slashed dates pays for a second pass over its dates.
+    if (!orderSought && chunk.some(needsOrder)) {
       orderSought = true;
       context.settledOrder = await settleOrder(records());
     }
@@ -36,11 +37,22 @@ async function* checkedRows(
   }
 }
 
-/** Loads cards within the caller's transaction. `records` may be called twice. */
+/** A revert may have removed an unused ЛПУ while the file was being read, and no foreign key would notice. */
+async function refuseRemovedLpus(trx: Knex.Transaction, lpus: LpuIndex): Promise<void> {
+  const present = new Set(await trx('lpus').pluck('id'));
+  const removed = lpus.all.map(({ id }) => id).filter((id) => !present.has(id));
+  if (removed.length > 0 && (await trx('cards').whereIn('lpu_id', removed).first('guid'))) throw fileError.lpuRemoved();
+}
+
+/**
+ * Loads cards within the caller's transaction. `records` may be called twice. Unless `rowsNameLpus`, a whole export is
+ * that of the default ЛПУ even if it has no rows.
+ */
 export async function importCards(
   trx: Knex.Transaction,
   records: () => Records<CardField>,
   run: ImportRun,
+  rowsNameLpus = true,
 ): Promise<Summary> {
   const { options, listener, timeZone } = run;
   const summary = { ...EMPTY_SUMMARY };
@@ -57,34 +69,26 @@ export async function importCards(
     chosenOrder: options.dateOrder,
     settledOrder: undefined,
   };
-  const { added, changed, closed, reopened, keptClosed, rejected, applied, joined, parted, conflicts } =
-    await loadCards(trx, checkedRows(records, context, run, summary), {
-      actor: run.actor,
-      staffLog: run.staffLog,
-      scope: run.scope,
-      today,
-      dryRun: options.dryRun,
-      skipInvalid: options.skipInvalid,
-      onStage: (stage) => listener.progress({ stage, rows: summary.rows }),
-      onRejected: (rows) => listener.rejected(rows),
-      onCommonNumber(row, warnedBefore) {
-        if (!warnedBefore) summary.warned++;
-        listener.warned(row);
-      },
-    });
-  const unchanged = summary.rows - added - changed - rejected;
-  return {
-    ...summary,
-    added,
-    changed,
-    unchanged,
-    closed,
-    reopened,
-    keptClosed,
-    rejected,
-    joined,
-    parted,
-    conflicts,
-    applied,
-  };
+  const result = await loadCards(trx, checkedRows(records, context, run, summary), {
+    actor: run.actor,
+    staffLog: run.staffLog,
+    scope: run.scope,
+    today,
+    dryRun: options.dryRun,
+    skipInvalid: options.skipInvalid,
+    revertible: run.keepUndo !== undefined,
+    full: options.full
+      ? { lpuIds: defaultLpu && !rowsNameLpus ? [defaultLpu.id] : [], acceptMissing: options.acceptMissing }
+      : undefined,
+    onStage: (stage) => listener.progress({ stage, rows: summary.rows }),
+    onRejected: (rows) => listener.rejected(rows),
+    onCommonNumber(row, warnedBefore) {
+      if (!warnedBefore) summary.warned++;
+      listener.warned(row);
+    },
+  });
+  const { version, ...counts } = result;
+  if (version !== undefined) await refuseRemovedLpus(trx, lpus);
+  run.keepUndo?.({ version });
+  return { ...summary, ...counts, unchanged: summary.rows - counts.added - counts.changed - counts.rejected };
 }

@@ -3,17 +3,22 @@ import type { Connections } from '../../../db/connections';
 import { WHOLE_REGION } from '../../access/scope';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
+import type { Guid } from '../../identifiers/guid';
 import { InputError } from '../../messages/errors';
 import type { Logger } from '../../logging/logger';
 import { message } from '../../messages';
 import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
 import type { ImportKind, ImportOptions, Listener, Summary } from '../report';
 import { sweepScratchFolders, withScratchFolder } from '../scratch-folders';
+import type { Job } from './job';
 import { readRejections, type Rejection } from './rejections';
+import { findToRevert, readLeftovers, runRevert, type RevertReport } from './revert';
 import { runJob } from './run';
 import { runWorker } from './run-worker';
-import { createJob, markInterrupted, sweepJobs, updateJob, withHeartbeat, type Job } from './store';
+import { createJob, markInterrupted, updateJob, withHeartbeat } from './store';
+import { sweepJobs } from './sweep';
 import { storeUpload } from './uploads';
+import type { WorkOrder } from './worker';
 
 export interface Imports {
   /** Imports a file of this machine, here and now. A dry run leaves no record. */
@@ -35,6 +40,12 @@ export interface Imports {
   /** Checks a stored file again with other options, or applies it, in the background. */
   resume(actor: Actor, id: number, options: ImportOptions): Promise<void>;
   cancel(id: number): Promise<void>;
+  /** Undoes an import, here and now. */
+  revert(actor: Actor, which: number | 'last', options?: { dryRun?: boolean }): Promise<RevertReport>;
+  /** Undoes an import in the background. */
+  startRevert(actor: Actor, id: number): Promise<void>;
+  /** The cards or ЛПУ that an import's revert left as they were. */
+  leftovers(id: number, offset: number, limit: number): Promise<Guid[]>;
   get(id: number): Promise<Job | undefined>;
   list(offset: number, limit: number): Promise<Job[]>;
   rejections(id: number, afterLine: number, limit: number): Promise<Rejection[]>;
@@ -58,17 +69,25 @@ const TOO_MANY = message('import.tooMany');
 export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dependencies): Imports {
   const stopping = new AbortController();
   const running = new Set<Promise<void>>();
-  const get = (id: number): Promise<Job | undefined> => db.console<Job>('imports').where({ id }).first();
+  const get = (id: number): Promise<Job | undefined> => db.console('imports').where({ id }).first();
 
-  async function supervise(actor: Actor, id: number): Promise<void> {
+  async function supervise(task: WorkOrder['task'], actor: Actor, id: number): Promise<void> {
     const job = await get(id);
     if (!job) return;
     await withScratchFolder(async (folder) => {
-      const order = { job, actor, folder, appSecret, timeZone, database: await db.address() };
+      const order = { task, job, actor, folder, appSecret, timeZone, database: await db.address() };
       // This changes nothing if the worker lived to record the failure itself.
-      if (!(await runWorker(order, logger, stopping.signal))) await markInterrupted(db.service, id);
+      if (!(await runWorker(order, logger, stopping.signal)))
+        await markInterrupted(db.service('imports').where({ id }));
     });
     await sweepJobs(db.service);
+  }
+
+  function inBackground(task: WorkOrder['task'], actor: Actor, id: number): void {
+    const done: Promise<void> = supervise(task, actor, id)
+      .catch((err: unknown) => logger.error({ err, importId: id }, 'could not run an import'))
+      .finally(() => running.delete(done));
+    running.add(done);
   }
 
   function refuseIfFull(): void {
@@ -79,16 +98,15 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
     const status = options.dryRun ? 'checking' : 'applying';
     if (!(await updateJob(db.console, id, { status, options, progress: null, error: null }, [from])))
       throw new InputError(NOT_WAITING);
-    const done: Promise<void> = supervise(actor, id)
-      .catch((err: unknown) => logger.error({ err, importId: id }, 'could not run an import'))
-      .finally(() => running.delete(done));
-    running.add(done);
+    inBackground('import', actor, id);
   }
 
   return {
     get,
-    list: async (offset, limit) => db.console<Job>('imports').orderBy('id', 'desc').offset(offset).limit(limit),
+    list: async (offset, limit) => db.console('imports').orderBy('id', 'desc').offset(offset).limit(limit),
     rejections: (id, afterLine, limit) => readRejections(db.console, id, afterLine, limit),
+    revert: (actor, which, { dryRun } = {}) => runRevert(db.bulk, which, { actor, staffLog, timeZone }, dryRun),
+    leftovers: (id, offset, limit) => readLeftovers(db.console, id, offset, limit),
     sweep: () => sweepJobs(db.service).then(sweepScratchFolders),
 
     async fromFile(actor, kind, path, options, listen) {
@@ -120,6 +138,14 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
     async resume(actor, id, options) {
       refuseIfFull();
       await start(actor, id, options, 'checked');
+    },
+
+    async startRevert(actor, id) {
+      refuseIfFull();
+      await findToRevert(db.console, id);
+      const started = await updateJob(db.console, id, { status: 'reverting', error: null }, ['done']);
+      if (!started) throw new InputError(message('revert.underWay'));
+      inBackground('revert', actor, id);
     },
 
     async cancel(id) {

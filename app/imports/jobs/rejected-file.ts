@@ -3,8 +3,8 @@ import { message } from '../../messages';
 import type { Language, Text } from '../../messages/errors';
 import { recognise } from '../columns';
 import { headingOf, type Column } from '../layout/mapping';
+import type { Job } from './job';
 import type { Rejection } from './rejections';
-import type { Job } from './store';
 
 const LINE = message('import.line');
 const CAUSE = message('import.cause');

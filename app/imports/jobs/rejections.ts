@@ -9,6 +9,12 @@ export interface Rejection extends RowRemarks {
   cells: string[];
 }
 
+declare module 'knex/types/tables' {
+  interface Tables {
+    import_rejections: { import_id: number; line: number; problems: Rejection['remarks']; cells: string[] };
+  }
+}
+
 async function* eachRow({ table, layout }: OpenFile): AsyncGenerator<Row, undefined> {
   for await (const rows of table.rows(layout.firstLine)) yield* rows;
   return undefined;

@@ -3,10 +3,10 @@ import { WHOLE_REGION } from '../../access/scope';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import { message } from '../../messages';
-import { errorMessage, InputError, type Text } from '../../messages/errors';
 import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
-import type { ImportRun, Listener, Progress, RowRemarks, Summary } from '../report';
-import { BUSY, updateJob, withHeartbeat, type Job } from './store';
+import type { ImportRun, Listener, Progress, RowRemarks, Summary, Undo } from '../report';
+import { BUSY, subjectOf, type Job } from './job';
+import { textOfError, updateJob, withHeartbeat } from './store';
 
 export interface JobRun {
   job: Pick<Job, 'id' | 'kind' | 'file_name' | 'options'>;
@@ -18,11 +18,6 @@ export interface JobRun {
 }
 
 const WARNINGS_KEPT = 20;
-
-function textOfError(error: unknown): Text {
-  if (error instanceof InputError) return error.text;
-  return message('import.failed', { cause: errorMessage(error) });
-}
 
 /** Runs an import and keeps its record up to date. A dry run ends as `checked`, even if the file needs other options. */
 export function runJob(
@@ -47,12 +42,20 @@ export function runJob(
         outer.warned(row);
       },
     };
-    const run: ImportRun = { actor, scope: WHOLE_REGION, options, listener, staffLog, timeZone };
-    return inTransaction(db.bulk, run, { subject: `import:${id}`, subjectName: job.file_name }, async (trx) => {
+    let undo: Undo | null = null;
+    const keepUndo = (kept: Undo): void => void (undo = kept);
+    const run: ImportRun = { actor, scope: WHOLE_REGION, options, listener, staffLog, timeZone, keepUndo };
+    return inTransaction(db.bulk, run, subjectOf(job), async (trx) => {
       const summary = await loadFile(trx, file, run);
       const status = summary.applied ? 'done' : options.dryRun ? 'checked' : 'failed';
+      const { loss } = summary;
+      const error =
+        status === 'failed' && loss?.suspicious && !options.acceptMissing
+          ? message('import.tooManyMissing', loss)
+          : null;
+      const applied = summary.applied && { undo, applied_at: trx.raw('clock_timestamp()') };
       // In the import's own transaction, so that the list says "done" exactly when the registry has changed.
-      await updateJob(trx, id, { status, summary: { ...summary, firstWarnings }, error: null });
+      await updateJob(trx, id, { status, summary: { ...summary, firstWarnings }, error, ...applied });
       return summary;
     });
   }

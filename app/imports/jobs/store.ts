@@ -2,37 +2,12 @@ import type { Knex } from 'knex';
 import { theOnly } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import { printable } from '../../identifiers/text';
-import { message } from '../../messages';
-import type { Text } from '../../messages/errors';
-import type { Layout } from '../layout/find-layout';
-import type { ImportKind, ImportOptions, Progress, RowRemarks, Summary } from '../report';
+import { message, type Text } from '../../messages';
+import { errorMessage, InputError } from '../../messages/errors';
+import type { ImportKind, Progress } from '../report';
+import { BUSY, type Job, type JobStatus } from './job';
 
-/** uploading → checking ⇄ checked → applying → done. From any of the first four: failed or cancelled. */
-export type JobStatus = 'uploading' | 'checking' | 'checked' | 'applying' | 'done' | 'failed' | 'cancelled';
-
-/** An import as the console lists it, whether it was started there or on the command line. */
-export interface Job {
-  id: number;
-  kind: ImportKind;
-  file_name: string;
-  source: Actor['source'];
-  actor: string;
-  status: JobStatus;
-  options: ImportOptions;
-  progress: Progress | null;
-  layout: Layout | null;
-  summary: (Summary & { firstWarnings?: RowRemarks[] }) | null;
-  error: Text | null;
-  created_at: Date;
-}
-
-export const BUSY: readonly JobStatus[] = ['uploading', 'checking', 'applying'];
-export const HEARTBEAT_MS = 1000;
-/** How long an upload waits to be confirmed, and how long rejected rows can be downloaded. */
-export const UPLOAD_HOURS = 1;
-export const REJECTION_DAYS = 7;
-
-const INTERRUPTED = message('import.interrupted');
+const HEARTBEAT_MS = 1000;
 
 export async function createJob(
   db: Knex,
@@ -42,14 +17,14 @@ export async function createJob(
   status: JobStatus,
 ): Promise<number> {
   const row = { kind, file_name: printable(fileName), source: actor.source, actor: actor.name, status };
-  return theOnly(await db('imports').insert(row).returning<{ id: number }[]>('id')).id;
+  return theOnly(await db('imports').insert(row).returning('id')).id;
 }
 
 /** With `from`, it acts only on a job in one of those states, and tells whether it did. */
 export async function updateJob(
   db: Knex,
   id: number,
-  fields: Partial<Job>,
+  fields: Partial<Knex.MaybeRawRecord<Job>>,
   from?: readonly JobStatus[],
 ): Promise<boolean> {
   const query = db('imports').where({ id });
@@ -75,21 +50,18 @@ export async function withHeartbeat<Result>(
   }
 }
 
-export async function markInterrupted(db: Knex, id: number): Promise<void> {
-  await updateJob(db, id, { status: 'failed', error: INTERRUPTED }, BUSY);
+export function textOfError(error: unknown): Text {
+  return error instanceof InputError ? error.text : message('import.failed', { cause: errorMessage(error) });
 }
 
-/** Ends abandoned jobs, and removes every trace of a file's contents that is no longer needed. */
-export async function sweepJobs(db: Knex): Promise<void> {
-  await db('imports')
-    .whereIn('status', BUSY)
-    .whereRaw(`touched_at < now() - interval '1 minute'`)
-    .update({ status: 'failed', error: INTERRUPTED });
-  await db.raw(`
-    update imports set status = 'cancelled' where status = 'checked' and touched_at < now() - interval '${UPLOAD_HOURS} hours';
-    delete from import_uploads where import_id in (select id from imports where status in ('done', 'failed', 'cancelled'));
-    update imports set layout = jsonb_set(layout::jsonb, '{firstRows}', '[]')
-    where status in ('done', 'failed', 'cancelled') and json_array_length(layout -> 'firstRows') > 0;
-    delete from import_rejections where import_id in (
-      select id from imports where status = 'cancelled' or touched_at < now() - interval '${REJECTION_DAYS} days')`);
+/** Ends those of the jobs that are still at work. An import whose revert was cut short stays as it was. */
+export async function markInterrupted(jobs: Knex.QueryBuilder<Job>): Promise<void> {
+  await jobs
+    .clone()
+    .where({ status: 'reverting' })
+    .update({ status: 'done', error: message('revert.interrupted') });
+  await jobs
+    .clone()
+    .whereIn('status', ['uploading', 'checking', 'applying'])
+    .update({ status: 'failed', error: message('import.interrupted') });
 }

@@ -4,6 +4,12 @@ import type { Knex } from 'knex';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 
+declare module 'knex/types/tables' {
+  interface Tables {
+    import_uploads: { import_id: number; part: number; data: Buffer };
+  }
+}
+
 const PART_BYTES = 512 * 1024;
 
 /** Keeps an upload in the database, where whichever node gets the confirmation can find it. */
@@ -27,7 +33,7 @@ export async function storeUpload(db: Knex, id: number, file: AsyncIterable<Buff
 
 async function* partsOf(db: Knex, id: number): AsyncGenerator<Buffer> {
   for (let part = 0; ; part++) {
-    const row = await db('import_uploads').where({ import_id: id, part }).first<{ data: Buffer } | undefined>('data');
+    const row = await db('import_uploads').where({ import_id: id, part }).first('data');
     if (!row && part === 0) throw fileError.uploadLost();
     if (!row) return;
     yield row.data;

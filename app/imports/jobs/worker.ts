@@ -1,4 +1,4 @@
-// The program that checks or applies one uploaded file. It is a process of its own, so that parsing takes neither the
+// The program that checks or applies one uploaded file, or reverts an import. It is a process of its own, so that parsing takes neither the
 // event loop nor the memory of the one that issues tokens.
 import { rmSync } from 'node:fs';
 import { constants, setPriority } from 'node:os';
@@ -9,13 +9,15 @@ import type { Actor } from '../../history/staff-actions';
 import { createStaffLog } from '../../history/staff-log';
 import { createKeyring } from '../../crypto/keyring';
 import { errorCode, errorMessage, InputError } from '../../messages/errors';
+import type { Job } from './job';
 import { rejectionSaver } from './rejections';
+import { revertInBackground } from './revert';
 import { runJob } from './run';
-import type { Job } from './store';
 import { fetchUpload } from './uploads';
 
 /** Sent over the private channel, since arguments and the environment can be read by others. */
 export interface WorkOrder {
+  task: 'import' | 'revert';
   job: Job;
   actor: Actor;
   folder: string;
@@ -33,11 +35,14 @@ export interface WorkerFailure {
   badInput: boolean;
 }
 
-async function work({ job, actor, folder, database, appSecret, timeZone }: WorkOrder): Promise<void> {
+async function work({ task, job, actor, folder, database, appSecret, timeZone }: WorkOrder): Promise<void> {
   const db = createConnections(() => Promise.resolve(database));
+  const staffLog = createStaffLog(db.service, createKeyring(appSecret));
+  if (task === 'revert') return revertInBackground(db, job.id, { actor, staffLog, timeZone });
+
   const path = join(folder, 'upload');
   await db.bulk('import_rejections').where({ import_id: job.id }).delete();
-  await runJob(db, createStaffLog(db.service, createKeyring(appSecret)), {
+  await runJob(db, staffLog, {
     job,
     actor,
     timeZone,

@@ -86,4 +86,9 @@ export const IMPORT_CELLS = {
     'ячеек в строке: {cells}, а столбцов: {width}; значения могли сдвинуться, проверьте разделители и кавычки',
     'the row has {cells} cells for {width} columns, so values may have shifted; check its delimiters and quotes',
   ],
+  'cell.required': ['значение обязательно', 'a value is required'],
+  'cell.disagrees': [
+    'строка {line} говорит о той же записи другое',
+    'line {line} disagrees with this one about the same record',
+  ],
 } as const;

@@ -111,4 +111,8 @@ export const IMPORT_FILES = {
   ],
   'file.uploadLost': ['Файл больше не хранится; загрузите его снова', 'The file is no longer stored; upload it again'],
   'file.unknownLpu': ['ЛПУ «{id}» не найдено', 'There is no ЛПУ "{id}"; import the ЛПУ first'],
+  'file.lpuRemoved': [
+    'Пока шла загрузка, одно из её ЛПУ было убрано откатом; ничего не изменено',
+    'An ЛПУ of this import was removed meanwhile by a revert; nothing is changed',
+  ],
 } as const;

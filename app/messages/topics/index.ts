@@ -10,6 +10,7 @@ import { IMPORT_CELLS } from './import-cells';
 import { IMPORT_COLUMNS } from './import-columns';
 import { IMPORT_FILES } from './import-files';
 import { HOSTS } from './hosts';
+import { IMPORT_REVERTS } from './import-reverts';
 import { IMPORTS } from './imports';
 import { KEYS } from './keys';
 import { REGISTRY } from './registry';
@@ -30,6 +31,7 @@ export const TOPICS = [
   IMPORT_COLUMNS,
   IMPORT_FILES,
   HOSTS,
+  IMPORT_REVERTS,
   IMPORTS,
   KEYS,
   REGISTRY,

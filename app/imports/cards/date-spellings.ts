@@ -2,8 +2,8 @@ import { DateTime } from 'luxon';
 import { datePattern, dayOf, hasTimeOfDay, parseDay, TWO_DIGIT_YEAR, type Day } from '../../identifiers/date';
 import { Malformed, type Parsed } from '../../identifiers/parsed';
 import { message } from '../../messages';
-import { textOf, type Cell } from '../readers/table';
-import type { Records } from '../records';
+import { textOf } from '../readers/table';
+import type { FileRecord, Records } from '../records';
 import type { DateOrder } from '../report';
 
 /** What it takes to read the dates of one file. */
@@ -24,16 +24,19 @@ const WITH_MONTH_NAME = ['d MMMM yyyy', 'd MMM yyyy', 'MMMM d yyyy', 'MMM d yyyy
 const UNSETTLED = new Malformed(message('cell.unsettled'));
 const SERIAL_NUMBER = new Malformed(message('cell.serialNumber'));
 
-export function needsOrder(cell: Cell): boolean {
-  return EITHER_ORDER.test(textOf(cell));
+const DATE_FIELDS = ['birthday', 'birthday_old', 'died', 'closed'] as const;
+type DateField = (typeof DATE_FIELDS)[number];
+
+export function needsOrder({ values }: FileRecord<DateField>): boolean {
+  return DATE_FIELDS.some((field) => values[field] && EITHER_ORDER.test(textOf(values[field])));
 }
 
-/** The order that a whole column proves: some of its dates fit only that one, and none fits only the other. */
-export async function settleOrder(records: Records<'birthday'>): Promise<DateOrder | undefined> {
+/** The order that a whole file proves: some of its dates fit only that one, and none fits only the other. */
+export async function settleOrder(records: Records<DateField>): Promise<DateOrder | undefined> {
   const proven = new Set<DateOrder>();
   for await (const chunk of records) {
-    for (const { values } of chunk) {
-      const [, first, , second] = (EITHER_ORDER.exec(textOf(values.birthday)) ?? []).map(Number);
+    for (const cell of chunk.flatMap(({ values }) => DATE_FIELDS.map((field) => values[field]))) {
+      const [, first, , second] = (EITHER_ORDER.exec(textOf(cell)) ?? []).map(Number);
       if (first && second && first > 12 !== second > 12) proven.add(first > 12 ? 'dmy' : 'mdy');
     }
   }
