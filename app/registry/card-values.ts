@@ -53,7 +53,8 @@ export type CardPatch = { [Field in CardField]?: CardValues[Field] | null };
 export function patched(values: Partial<CardValues>, patch: CardPatch | null): CardValues {
   const result: Partial<Record<CardField, unknown>> = {};
   for (const field of CARD_FIELDS) {
-    const value = patch?.[field] === undefined ? values[field] : patch[field];
+    const given = patch?.[field];
+    const value = given === undefined ? values[field] : given;
     if (value !== undefined && value !== null) result[field] = value;
   }
   return result as CardValues;

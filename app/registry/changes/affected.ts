@@ -17,8 +17,11 @@ export interface Links {
   decisionsOf: ReadonlyMap<Guid, ClerkDecision[]>;
 }
 
-/** Arrays travel as text with spaces, which no GUID or normalised number holds, and which is much quicker to read. */
-type AffectedRow = Omit<MemberCard, 'numbers' | 'ownGuids'> & { numbers: string; ownGuids: string };
+/** A card travels as a line of words, which is much quicker to read than columns. No GUID or key holds a space. */
+interface AffectedRow {
+  line: string;
+  was: MemberCard['was'];
+}
 
 const bothTables = (columns: string): string =>
   `select ${columns} from drafts union all select ${columns} from related`;
@@ -47,22 +50,49 @@ const DECISIONS = `
   where d.overruled_by is null and d.id in (select decision_id from decision_cards where card in (${bothTables('guid')}))
   group by d.id`;
 
-const fieldsOf = (table: string): string => `
-  ${table}.guid, ${table}.person_guid as person, ${table}.stated_person as "statedPerson", ${table}.lpu_id as "lpuId",
-  ${table}.birthday, ${table}.family_key as family, ${table}.name_key as name, ${table}.patronymic_key as patronymic,
-  array_to_string(${table}.numbers, ' ') as numbers, array_to_string(${table}.own_guids, ' ') as "ownGuids", ${table}.absent`;
+const lineOf = (card: string, flags: string): string => `
+  concat_ws(' ', ${card}.birthday, ${card}.guid, ${card}.person_guid, coalesce(${card}.stated_person::text, ''),
+    array_to_string(${card}.own_guids, ','), ${card}.lpu_id, coalesce(${card}.absent, ''), ${card}.leaving, ${flags},
+    coalesce(${card}.family_key, ''), coalesce(${card}.name_key, ''), coalesce(${card}.patronymic_key, ''),
+    nullif(array_to_string(${card}.numbers, ' '), '')) as line`;
 
 const byBirthday = (version: number): string => `
-  select ${fieldsOf('d')}, d.closed or d.closed_by_clerk as closed, d.is_new as "isNew", c.conflict,
-    coalesce(c.added_in, ${version}) as "addedIn", d.leaving,
-    case when c.guid is not null then json_build_object(
-      'birthday', c.birthday, 'family', c.family_key, 'name', c.name_key, 'patronymic', c.patronymic_key,
-      'numbers', c.numbers, 'absent', c.absent, 'statedPerson', c.stated_person, 'ownGuids', c.own_guids
-    ) end as was
-  from drafts d left join cards c on c.guid = d.guid and not d.is_new
-  union all
-  select ${fieldsOf('r')}, r.closed, false, r.conflict, r.added_in, r.leaving, null from related r
-  order by birthday`;
+  select line, was from (
+    select d.birthday,
+      ${lineOf('d', `d.closed or d.closed_by_clerk, d.is_new, coalesce(c.conflict, ''), coalesce(c.added_in, ${version})`)},
+      case when c.guid is not null then json_build_object(
+        'birthday', c.birthday, 'family', c.family_key, 'name', c.name_key, 'patronymic', c.patronymic_key,
+        'numbers', c.numbers, 'absent', c.absent, 'statedPerson', c.stated_person, 'ownGuids', c.own_guids
+      ) end as was
+    from drafts d left join cards c on c.guid = d.guid and not d.is_new
+    union all
+    select r.birthday, ${lineOf('r', `r.closed, false, coalesce(r.conflict, ''), r.added_in`)}, null from related r
+  ) affected order by birthday`;
+
+const orNull = (word: string | undefined): string | null => (word === undefined || word === '' ? null : word);
+
+function cardIn({ line, was }: AffectedRow): MemberCard {
+  const words = line.split(' ');
+  return {
+    birthday: words[0],
+    guid: words[1],
+    person: words[2],
+    statedPerson: orNull(words[3]),
+    ownGuids: words[4] ? words[4].split(',') : [],
+    lpuId: Number(words[5]),
+    absent: orNull(words[6]),
+    leaving: words[7] === 't',
+    closed: words[8] === 't',
+    isNew: words[9] === 't',
+    conflict: orNull(words[10]),
+    addedIn: Number(words[11]),
+    family: orNull(words[12]),
+    name: orNull(words[13]),
+    patronymic: orNull(words[14]),
+    numbers: words.slice(15),
+    was,
+  } as unknown as MemberCard;
+}
 
 /** Also completes `common_now`, which from here on holds the common numbers as they will be after the change. */
 export async function findLinks(trx: Knex.Transaction): Promise<Links> {
@@ -82,10 +112,9 @@ export async function findLinks(trx: Knex.Transaction): Promise<Links> {
   };
 }
 
-const split = <Item extends string>(text: string): Item[] => (text === '' ? [] : (text.split(' ') as Item[]));
-
 function tiesOf(card: MemberCard, { common }: Links): string[] {
-  const ties: string[] = [card.person, ...card.ownGuids];
+  // The GUID that a new card has just been given ties it to nothing.
+  const ties: string[] = card.isNew ? [] : [card.person, ...card.ownGuids];
   if (card.statedPerson) ties.push(card.statedPerson);
   if (card.absent) return ties;
   ties.push(namesakeKey(card));
@@ -112,7 +141,7 @@ export async function* independentSets(
         const first = firstWith.get(tie);
         if (!first) firstWith.set(tie, card);
         else if (first !== card) edges.push([first, card]);
-        if (links.acrossBirthdays.has(tie)) reachingOut.add(card);
+        if (links.acrossBirthdays.size > 0 && links.acrossBirthdays.has(tie)) reachingOut.add(card);
       }
     }
     for (const set of components(sameBirthday, edges)) {
@@ -122,10 +151,11 @@ export async function* independentSets(
     sameBirthday = [];
   }
 
-  for await (const rows of inChunks<AffectedRow>(trx, byBirthday(version), 2000)) {
+  for await (const rows of inChunks<AffectedRow>(trx, byBirthday(version), 1000)) {
     for (const row of rows) {
-      if (row.birthday !== sameBirthday[0]?.birthday) endBirthday();
-      sameBirthday.push({ ...row, numbers: split(row.numbers), ownGuids: split(row.ownGuids) });
+      const card = cardIn(row);
+      if (card.birthday !== sameBirthday[0]?.birthday) endBirthday();
+      sameBirthday.push(card);
     }
     yield sets;
     sets = [];

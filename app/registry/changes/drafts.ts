@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
 import { requestIdAt } from '../../http/request-id';
@@ -80,9 +81,13 @@ export function storedDraft(changes: Partial<Record<(typeof DRAFT_COLUMNS)[numbe
 
 export const INTO_DRAFTS = `insert into drafts (${DRAFT_COLUMNS.join(', ')})`;
 
-/** GUIDs that follow the time keep the indexes compact. Their 74 random bits are still beyond guessing. */
+let guidPrefix = { at: 0, text: '' };
+
+/** A version 7 UUID. GUIDs that follow the time keep the indexes compact, and 74 random bits are beyond guessing. */
 export function newGuid(): Guid {
-  return requestIdAt(Date.now()) as Guid;
+  const at = Date.now();
+  if (guidPrefix.at !== at) guidPrefix = { at, text: requestIdAt(at).slice(0, 15) };
+  return (guidPrefix.text + randomUUID().slice(15)) as Guid;
 }
 
 export function draftOf(card: StoredCard, changes: Partial<Draft>): Draft {
@@ -112,9 +117,9 @@ export function newDraft(guid: Guid, content: CardContent, changes: Partial<Draf
 
 /** PostgreSQL's text for an array. */
 export function arrayLiteral(items: readonly (string | number)[]): string {
-  const element = (item: string | number): string =>
-    /^[\w-]+$/.test(String(item)) ? String(item) : `"${String(item).replace(/["\\]/g, '\\$&')}"`;
-  return `{${items.map(element).join()}}`;
+  // GUIDs and nearly all numbers need no quotes.
+  if (/^[\w-]*$/.test(items.join(''))) return `{${items.join()}}`;
+  return `{${items.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`).join()}}`;
 }
 
 /** In the order of `DERIVED_COLUMNS`. */

@@ -44,7 +44,7 @@ const CREATE_TABLES = `
   create temp table new_aliases (like person_aliases) on commit drop;
   create temp table new_items (like review_items) on commit drop`;
 
-const ANALYZE_DRAFTS = `analyze drafts (${RULE_COLUMNS.filter((name) => !['numbers', 'own_guids'].includes(name)).join(', ')}, stored, is_new)`;
+const ANALYZE_DRAFTS = 'analyze drafts (guid, person_guid, stated_person, birthday, absent, stored, is_new)';
 const ANYTHING_TO_DO = 'select from drafts union all select from related limit 1';
 
 const NOTHING_CHANGED: ChangeResult = { version: undefined, joined: 0, parted: 0, conflicts: 0 };

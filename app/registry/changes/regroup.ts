@@ -3,7 +3,7 @@ import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
 import type { RuleContext } from '../rules/compare';
 import type { MemberCard } from '../rules/member';
-import { regroup, type PeopleCounts, type Placement } from '../rules/people';
+import { plainNewPerson, regroup, type PeopleCounts, type Placement } from '../rules/people';
 import { REVIEW_KINDS, type Doubt } from '../rules/review';
 import { findLinks, independentSets } from './affected';
 import { arrayLiteral, newGuid } from './drafts';
@@ -13,7 +13,7 @@ const MOST_CARDS_OF_A_SIDE = 200;
 
 function changesAnything({ card, person, ownGuids, conflict, revokesTokens }: Placement): boolean {
   return (
-    revokesTokens || person !== card.person || conflict !== card.conflict || ownGuids.join() !== card.ownGuids.join()
+    revokesTokens || person !== card.person || conflict !== card.conflict || (ownGuids !== card.ownGuids && ownGuids.join() !== card.ownGuids.join())
   );
 }
 
@@ -54,8 +54,11 @@ export async function regroupAffected(
     for (const cards of sets) {
       const decisions =
         links.decisionsOf.size > 0 ? cards.flatMap(({ guid }) => links.decisionsOf.get(guid) ?? []) : [];
-      // A new card that has nothing to do with any other is already what it will be.
-      if (cards.length === 1 && cards[0]?.isNew && decisions.length === 0) continue;
+      const plain = decisions.length === 0 && plainNewPerson(cards, context);
+      if (plain) {
+        for (const placement of plain) if (changesAnything(placement)) rows.placements.push(placementRow(placement));
+        continue;
+      }
       const result = regroup(cards, [...new Set(decisions)], context, newGuid);
       for (const placement of result.placements) {
         if (changesAnything(placement)) rows.placements.push(placementRow(placement));

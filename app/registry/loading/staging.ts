@@ -97,7 +97,7 @@ export async function stage(
   }
   await trx.raw(CREATE_TABLES);
   await copyRows(trx, 'staged_rows', values());
-  await trx.raw('analyze staged_rows (line, guid, named_by, lpu_id, birthday, first_name, complete, problems)');
+  await trx.raw('analyze staged_rows (line, guid, named_by, lpu_id, birthday, first_name, complete)');
 }
 
 export async function reject(trx: Knex.Transaction, rows: readonly RowRemarks[]): Promise<void> {

@@ -1,11 +1,11 @@
 import type { Guid } from '../../identifiers/guid';
-import { conflict, findConflict, traitsOf, type RuleContext } from './compare';
+import { agree, conflict, findConflict, traitsOf, type RuleContext } from './compare';
 import { rulingsOf, type ClerkDecision, type Rulings } from './decisions';
 import { disputesOver, groupIntoPeople } from './grouping';
 import { wasPresent, type ConflictState, type Member, type MemberCard } from './member';
 import { chooseGuid, inheritGuids, ownedBy, settleOwnership, type Claim, type Ownership } from './person-guids';
 import { doubtsAbout, type Doubt, type Person } from './review';
-import { groupBy, indexBy } from './sets';
+import { groupBy, indexBy, pairsOf } from './sets';
 
 /** What is stored on a card about its person. */
 export interface Placement {
@@ -34,7 +34,8 @@ export interface Regrouping extends PeopleCounts {
 function memberOf(card: MemberCard, context: RuleContext): Member {
   const traits = traitsOf(card, context);
   const formerTraits = card.was ? traitsOf(card.was, context) : traits;
-  return { ...card, traits, formerTraits, rewritten: card.was !== null && conflict(formerTraits, traits) };
+  const rewritten = card.was !== null && conflict(formerTraits, traits);
+  return Object.assign({ traits, formerTraits, rewritten }, card);
 }
 
 /** A card may state a GUID that we made up. It then joins the owners of that GUID, if they are one person. */
@@ -79,6 +80,27 @@ function namePeople(
     return { guid, cards, conflicting: findConflict(cards, (one, other) => rulings.confirm(one, other)) };
   });
   return { people, isUsable };
+}
+
+/** More cards than this are not worth comparing twice. */
+const MOST_PLAIN_CARDS = 8;
+
+/**
+ * What `regroup` would make of the commonest case in a large import, at a fraction of its cost: new cards in different
+ * ЛПУ that all agree and state the same person GUID or none. `undefined` for any other case.
+ */
+export function plainNewPerson(cards: readonly MemberCard[], context: RuleContext): Placement[] | undefined {
+  const [first] = cards;
+  if (!first || cards.length > MOST_PLAIN_CARDS) return undefined;
+  if (!cards.every((card) => card.isNew && card.statedPerson === first.statedPerson)) return undefined;
+  if (cards.length > 1) {
+    const compared = cards.map((card) => ({ lpuId: card.lpuId, traits: traitsOf(card, context) }));
+    for (const [one, other] of pairsOf(compared)) {
+      if (one.lpuId === other.lpuId || !agree(one.traits, other.traits)) return undefined;
+    }
+  }
+  const { person, ownGuids } = cards.reduce((lowest, card) => (card.guid < lowest.guid ? card : lowest));
+  return cards.map((card) => ({ card, person, ownGuids, conflict: null, aliases: [], revokesTokens: false }));
 }
 
 /**

@@ -33,7 +33,8 @@ export function inheritGuids(cards: readonly Member[]): Ownership {
 }
 
 /** How far this change has moved a card from what it was: 0 for not at all. */
-function movementOf({ was, ...card }: Member): number {
+function movementOf(card: Member): number {
+  const { was } = card;
   if (card.leaving) return 3;
   if (!was) return 0;
   if (was.birthday !== card.birthday || was.name !== card.name || was.statedPerson !== card.statedPerson) return 2;
