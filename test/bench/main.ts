@@ -4,6 +4,7 @@ import { cleanUp } from '../support/cleanup';
 import { scratchFolder } from '../support/files';
 import { auditScenario, exportScenario, pagesScenario } from './history';
 import { importScenario } from './import';
+import { peopleScenario, upgradeScenario } from './people';
 import { growthScenario, methodsScenario, rateScenario, soakScenario } from './tokens';
 
 const SCENARIOS = {
@@ -15,6 +16,8 @@ const SCENARIOS = {
   audit: auditScenario,
   export: exportScenario,
   import: importScenario,
+  people: peopleScenario,
+  upgrade: upgradeScenario,
 };
 
 const { values, positionals } = parseArgs({
@@ -27,6 +30,8 @@ const { values, positionals } = parseArgs({
     minutes: { type: 'string', default: '10' },
     // A folder in which the generated databases are kept for the next run.
     keep: { type: 'string' },
+    // A built checkout of another release, for `rate`, `import` and `upgrade`.
+    baseline: { type: 'string' },
   },
 });
 
@@ -34,11 +39,11 @@ async function main() {
   const names = positionals.length > 0 ? positionals : ['rate', 'methods'];
   const unknown = names.find((name) => !(name in SCENARIOS));
   if (unknown) throw new Error(`there is no scenario "${unknown}"; choose among ${Object.keys(SCENARIOS).join(', ')}`);
-  const { keep, ...numbers } = values;
+  const { keep, baseline, ...numbers } = values;
   const options = Object.fromEntries(Object.entries(numbers).map(([name, value]) => [name, Number(value)]));
   console.log(`${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`);
   const folder = keep ?? scratchFolder();
-  for (const name of names) await SCENARIOS[name]({ ...options, folder });
+  for (const name of names) await SCENARIOS[name]({ ...options, folder, baseline });
 }
 
 process.once('SIGINT', () => void cleanUp().finally(() => process.exit(130)));

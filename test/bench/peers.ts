@@ -1,8 +1,10 @@
 // The servers that lpu-auth is measured against, each run as a process of its own.
 import { createSecretKey, generateKeyPairSync, randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { createServer } from 'node:http';
 import express from 'express';
-import helmet from 'helmet';
+import { apiHeaders } from '../../app/http/headers';
+import { listen } from '../../app/http/server';
 
 const PEERS = {
   /** HS256 JWTs by client credentials, from memory, with no database and no audit. */
@@ -10,7 +12,7 @@ const PEERS = {
     const { default: Provider } = await import('oidc-provider');
     const key = createSecretKey(randomBytes(32));
     const resourceServer = { scope: 'api', accessTokenFormat: 'jwt', jwt: { sign: { alg: 'HS256', key } } };
-    return new Provider('http://127.0.0.1', {
+    const provider = new Provider('http://127.0.0.1', {
       clients: [
         {
           client_id: 'bench',
@@ -27,20 +29,21 @@ const PEERS = {
         devInteractions: { enabled: false },
         resourceIndicators: { defaultResource: () => 'urn:bench', getResourceServerInfo: () => resourceServer },
       },
-    }).callback();
+    });
+    const server = createServer(provider.callback()).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    return `http://127.0.0.1:${server.address().port}`;
   },
 
+  /** The ceiling: Express set up as in our own server, with no work to do. */
   async constant() {
     const answer = { token: 'x'.repeat(600) };
-    return express()
+    const app = express()
       .disable('etag')
-      .use(helmet())
+      .use(apiHeaders)
       .get('/auth/:lpuId/token', (_request, response) => response.json(answer));
+    return (await listen(app, '127.0.0.1', 0)).url;
   },
 };
 
-PEERS[process.argv[2]]().then((app) => {
-  const server = createServer(app).listen(0, '127.0.0.1', () =>
-    console.log(`listening on http://127.0.0.1:${server.address().port}`),
-  );
-});
+PEERS[process.argv[2]]().then((url) => console.log(`listening on ${url}`));

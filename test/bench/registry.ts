@@ -6,7 +6,12 @@ import { inventGuid, inventPerson } from '../../app/demo/people';
 import { defer } from '../support/cleanup';
 import { sql, urlOf } from '../support/database';
 import { removeDataDir } from '../support/files';
-import { startServer, succeed } from '../support/processes';
+import { launch, MAIN, outputOf, whenListening } from '../support/processes';
+
+/** This build, and with `--baseline FOLDER` the built checkout of another release to measure beside it. */
+export const OURS = { name: 'lpu-auth', main: MAIN };
+export const buildsOf = ({ baseline }) =>
+  baseline ? [OURS, { name: 'baseline', main: join(baseline, 'dist', 'app', 'cli', 'main.js') }] : [OURS];
 
 export const LPUS = 300;
 const LPUS_PER_HOST = 3;
@@ -36,7 +41,7 @@ export async function writeCards(path, cards, without = []) {
 }
 
 /** An embedded database with default settings and the ЛПУ, which runs until `release`. */
-export async function openDatabase(DATA_DIR) {
+export async function openDatabase(DATA_DIR, build = OURS) {
   const embedded = await openEmbedded(DATA_DIR);
   defer(embedded.release);
   const url = urlOf(await embedded.address());
@@ -44,20 +49,30 @@ export async function openDatabase(DATA_DIR) {
     { length: LPUS },
     (_, at) => `${mcodOf(at)},Поликлиника № ${at + 1},host${Math.floor(at / LPUS_PER_HOST)}`,
   );
-  await succeed(['import', 'lpus', '-'], { DATA_DIR }, { input: ['mcod,name,host', ...lpus].join('\n') });
-  return { env: { DATA_DIR }, release: embedded.release, sql: (text, values?) => sql(url, text, values) };
+  const start = (args, options?, env = {}) =>
+    launch(process.execPath, [build.main, ...args], { DATA_DIR, ...env }, options);
+  const run = (args, options?) => outputOf(start(args, options).ended);
+  await run(['import', 'lpus', '-'], { input: ['mcod,name,host', ...lpus].join('\n') });
+  return {
+    env: { DATA_DIR },
+    url,
+    start,
+    run,
+    release: embedded.release,
+    sql: (text, values?) => sql(url, text, values),
+  };
 }
 
 /** A database of that many cards, loaded with the real importer. `fill` adds to a new one. */
-export async function withCards(folder, cards, name = '', fill = async () => undefined) {
+export async function withCards(folder, cards, name = '', fill = async () => undefined, build = OURS) {
   const dataDir = join(folder, `cards-${cards}${name}`);
   const [file, ready] = [join(dataDir, 'cards.csv'), join(dataDir, 'ready')];
   if (!existsSync(ready)) removeDataDir(dataDir);
-  const database = await openDatabase(dataDir);
+  const database = await openDatabase(dataDir, build);
   if (!existsSync(ready)) {
     console.error(`Loading ${cards} cards…`);
     await writeCards(file, cards);
-    await succeed(['import', 'cards', file], database.env);
+    await database.run(['import', 'cards', file]);
     rmSync(file);
     await fill(database);
     // What autovacuum and the checkpointer would otherwise do in the middle of a measurement.
@@ -67,7 +82,12 @@ export async function withCards(folder, cards, name = '', fill = async () => und
   return database;
 }
 
+/** The same cards for any build, each in its own format. */
+export const cardsFor = (build, { folder, cards }) =>
+  withCards(folder, cards, build === OURS ? '' : '-baseline', undefined, build);
+
 /** The server as shipped, with its log going to a file. */
-export function serve({ env }) {
-  return startServer(env, [], { stdio: ['pipe', 'pipe', openSync(join(env.DATA_DIR, 'service.log'), 'w')] });
+export function serve({ env, start }) {
+  const stdio = ['pipe', 'pipe', openSync(join(env.DATA_DIR, 'service.log'), 'w')];
+  return whenListening(start(['serve'], { stdio }, { ...env, PORT: '0' }));
 }

@@ -4,7 +4,7 @@ import jwt from 'jsonwebtoken';
 import { ROOT } from '../support/files';
 import { launch, whenListening } from '../support/processes';
 import { CONNECTIONS, figures, interleave, measure, QUERIES, randomPatients } from './load';
-import { serve, withCards } from './registry';
+import { buildsOf, cardsFor, serve, withCards } from './registry';
 import { median, memoryOf, report, watchMemory } from './report';
 
 const CLIENT_CREDENTIALS = {
@@ -30,16 +30,17 @@ async function startOidc() {
 export async function rateScenario(options) {
   const draw = randomPatients(options.cards);
   const contenders = [
-    { name: 'lpu-auth', ...(await serve(await withCards(options.folder, options.cards))), draw },
     { name: 'oidc-provider', ...(await startOidc()), draw: () => CLIENT_CREDENTIALS },
-    { name: 'Express and helmet', ...(await startPeer('constant')), draw },
+    { name: 'Express answering a constant', ...(await startPeer('constant')), draw },
   ];
+  for (const build of buildsOf(options))
+    contenders.push({ ...(await serve(await cardsFor(build, options))), name: build.name, draw });
   for (const [connections, plan] of [
     [CONNECTIONS, options],
     [1, { rounds: 1, seconds: 3 }],
   ]) {
     const results = await interleave(contenders, plan, connections);
-    const [, oidc, ceiling] = results;
+    const [oidc, ceiling, , baseline] = results;
     report(
       `${options.cards} cards; connections: ${connections}; medians of ${plan.rounds} × ${plan.seconds} s`,
       results.map((result, at) => ({
@@ -49,6 +50,7 @@ export async function rateScenario(options) {
         '× oidc-provider': result.rate / oidc.rate,
         'p99 × oidc-provider': result.p99 / oidc.p99,
         '× ceiling': result.rate / ceiling.rate,
+        ...(baseline && { '× baseline': result.rate / baseline.rate }),
       })),
     );
   }

@@ -1,22 +1,24 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { parseName } from '../../app/identifiers/name';
 import { identityOf } from '../../app/registry/card-values';
 import { agree, conflict, differences, traitsOf } from '../../app/registry/rules/compare';
 import { rulingsOf } from '../../app/registry/rules/decisions';
 import { groupIntoPeople } from '../../app/registry/rules/grouping';
 import { looksLikeFiller } from '../../app/registry/rules/numbers';
+import { plainNewPerson, regroup } from '../../app/registry/rules/people';
 import { pairsOf } from '../../app/registry/rules/sets';
 import { isChild, isStandInName } from '../../app/registry/rules/stand-ins';
-import { parseName } from '../../app/identifiers/name';
 import { enp, MAN, snils } from '../support/people';
 
 const CONTEXT = { today: '2026-06-15', common: new Set() };
 const listed = (number) => (number ? [{ number }] : undefined);
 
-function traits(changes = {}) {
+function identity(changes) {
   const { enp, snils, policy, ...rest } = { ...MAN, ...changes };
-  return traitsOf(identityOf({ ...rest, enp: listed(enp), snils: listed(snils), policy: listed(policy) }), CONTEXT);
+  return identityOf({ ...rest, enp: listed(enp), snils: listed(snils), policy: listed(policy) });
 }
+const traits = (changes = {}) => traitsOf(identity(changes), CONTEXT);
 
 describe('the rules of who is who', () => {
   it('tells fillers from sound numbers', () => {
@@ -115,5 +117,41 @@ describe('the rules of who is who', () => {
       }
     });
     fc.assert(property, { seed: 20_261, numRuns: 2000 });
+  });
+
+  it('the short way for plain new people gives what the whole rules give', () => {
+    const rows = fc.record({
+      lpuId: fc.nat(5),
+      name: fc.constantFrom('Илья', 'Илья', 'Илья', 'Олег', 'Мальчик'),
+      enp: fc.constantFrom('', enp(1), enp(1), enp(2)),
+      snils: fc.constantFrom('', snils(1), snils(1), snils(2)),
+    });
+    const outcome = (placements) => placements.map(({ card, ...placement }) => ({ guid: card.guid, ...placement }));
+    let shortened = 0;
+    const property = fc.property(
+      fc.array(rows, { maxLength: 3 }),
+      fc.constantFrom(null, 'stated'),
+      (values, statedPerson) => {
+        const cards = values.map(({ lpuId, ...changes }, at) => ({
+          ...identity(changes),
+          ...{
+            guid: `card ${at}`,
+            lpuId,
+            statedPerson,
+            person: statedPerson ?? `own ${at}`,
+            ownGuids: statedPerson ? [] : [`own ${at}`],
+          },
+          ...{ isNew: true, closed: false, absent: null, conflict: null, addedIn: 1, leaving: false, was: null },
+        }));
+        const plain = plainNewPerson(cards, CONTEXT);
+        if (!plain) return;
+        if (cards.length > 1) shortened++;
+        const { placements, ...rest } = regroup(cards, [], CONTEXT, () => 'another');
+        expect(outcome(plain)).to.eql(outcome(placements));
+        expect(rest).to.eql({ doubts: [], joined: 0, parted: 0, conflicts: 0 });
+      },
+    );
+    fc.assert(property, { seed: 20_261, numRuns: 2000 });
+    expect(shortened).to.be.above(100);
   });
 });

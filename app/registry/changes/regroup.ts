@@ -13,7 +13,10 @@ const MOST_CARDS_OF_A_SIDE = 200;
 
 function changesAnything({ card, person, ownGuids, conflict, revokesTokens }: Placement): boolean {
   return (
-    revokesTokens || person !== card.person || conflict !== card.conflict || (ownGuids !== card.ownGuids && ownGuids.join() !== card.ownGuids.join())
+    revokesTokens ||
+    person !== card.person ||
+    conflict !== card.conflict ||
+    (ownGuids !== card.ownGuids && ownGuids.join() !== card.ownGuids.join())
   );
 }
 

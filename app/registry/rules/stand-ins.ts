@@ -31,7 +31,9 @@ function remembering<Result>(judge: (name: Name) => Result): (name: Name) => Res
 }
 
 /** True of an initial, and of a word that stands where the name is not known, such as «Новорождённый 2». */
-export const isStandInName = remembering((name) => INITIALS.test(name) || STAND_IN_NAME.test(name.replace(/\P{L}/gu, '')));
+export const isStandInName = remembering(
+  (name) => INITIALS.test(name) || STAND_IN_NAME.test(name.replace(/\P{L}/gu, '')),
+);
 
 export function isStandInBirthday(birthday: Day, today: string): boolean {
   return birthday <= LAST_STAND_IN_DAY || birthday > today;
@@ -43,7 +45,9 @@ export function isChild(birthday: Day, today: string): boolean {
 }
 
 /** Makes the spellings of one first name equal: Наталья and Наталия, Майя and Маия, Инна and Ина. */
-export const foldFirstName = remembering((name) => name
+export const foldFirstName = remembering((name) =>
+  name
     .replaceAll('Й', 'И')
     .replace(/Ь(?=[АЕИОУЫЭЮЯ]$)/, 'И')
-    .replace(/(.)\1+/g, '$1'));
+    .replace(/(.)\1+/g, '$1'),
+);
