@@ -33,6 +33,7 @@ export function createApp(services: Services): Express {
 
   app.use(healthRoutes(() => Promise.all([db.checkWritable(), tokens.referenceData.refresh()])));
   metrics.declareAnswers(ANSWER_KINDS);
+  services.sources.registerMetrics(metrics.registry);
   app.use(metricsRoutes(metrics, config.metricsToken));
   app.get('/openapi.json', (_request, response) => response.json(OPENAPI));
 

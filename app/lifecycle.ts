@@ -8,6 +8,7 @@ import type { Logger } from './logging/logger';
 import { schedule, type Task } from './concurrency/schedule';
 import { upgradeCards } from './registry/upgrade';
 import { createServices, type Services } from './services';
+import { SCHEDULE_EVERY_MS } from './sources/sweeps/scheduler';
 import { REFERENCE_DATA_POLL_MS } from './tokens/reference-data';
 
 export interface Opened {
@@ -27,7 +28,11 @@ export interface Serving {
 export async function open(config: Config, logger: Logger): Promise<Opened> {
   const database = await locateDatabase(config);
   const services = createServices(config, database.address, database.appSecret, logger);
-  const close = (): Promise<void> => services.db.close().finally(database.release);
+  const close = (): Promise<void> =>
+    services.sources
+      .stop()
+      .then(() => services.db.close())
+      .finally(database.release);
   try {
     const migrated = await migrate(services.db.bulk);
     await checkAppSecret(services.db.bulk, services.keyring);
@@ -65,6 +70,7 @@ function backgroundTasks({ services, database }: Opened): Task[] {
     { name: 'sealing', everyMs: 2000, run: history.sealer.seal },
     { name: 'summaries by login', everyMs: 5000, run: services.audit.summaries.catchUp },
     { name: 'embedded database', everyMs: 1000, run: database.keepRunning },
+    { name: 'sources', everyMs: SCHEDULE_EVERY_MS, run: services.sources.startDue },
     { name: 'housekeeping', everyMs: 60_000, run: () => Promise.all(housekeeping.map((chore) => chore())) },
     { name: 'retention', everyMs: 3_600_000, run: (stopping) => removeExpiredHistory(services, stopping) },
   ];
@@ -83,6 +89,7 @@ export async function serve(opened: Opened): Promise<Serving> {
     async stop() {
       await server.close();
       await Promise.all([stopTasks(), imports.stop()]);
+      await services.sources.stop();
       await history.sealer
         .seal()
         .catch((err: unknown) => logger.warn({ err }, 'the last rows are left for the next start to seal'));

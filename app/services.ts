@@ -16,6 +16,7 @@ import { createLpus } from './registry/lpus';
 import { createPeople } from './registry/people';
 import { createDecisions } from './registry/people/decisions';
 import { createReviewQueue } from './registry/people/review-queue';
+import { createSources } from './sources';
 import { createFormSubmissions } from './staff/form-submissions';
 import { createSessions } from './staff/session-store';
 import { createSignIn } from './staff/sign-in';
@@ -33,7 +34,9 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
   const staffLog = createStaffLog(db.console, keyring);
   const history = createHistory(db, keyring, staffLog, config.retentionDays);
   const reviewQueue = createReviewQueue({ db: db.console, service: db.service, bulk: db.bulk, clock });
+  const sources = createSources({ db, keyring, clock, staffLog, logger });
   const tokens = createTokens({
+    liveChecks: sources.live,
     db,
     keyring,
     clock,
@@ -46,6 +49,7 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
   const users = createUsers(db.console, staffLog);
   return {
     ...{ config, db, keyring, clock, logger, staffLog, history, tokens, users },
+    sources,
     applications: createApplications(db.console, staffLog),
     lpus: createLpus(db.console, staffLog),
     cards: createCards({ db: db.console, bulk: db.bulk, staffLog, clock }),

@@ -13,8 +13,12 @@ export interface Connections {
   readonly console: Knex;
   /** Introspection, sealing and housekeeping. */
   readonly service: Knex;
-  /** Batches that clinics push, which may have to queue behind an import. */
+  /** Changes that clinics push or that a live check finds, which may have to queue behind an import. */
   readonly updates: Knex;
+  /** Sweeps of the hosts' databases. */
+  readonly sweeps: Knex;
+  /** What a token request reads here in order to hold it against its host. */
+  readonly liveChecks: Knex;
   /** Imports, verification, backups and migrations, which have no time limit. */
   readonly bulk: Knex;
   /** Rejects unless a history row could be written now. */
@@ -38,6 +42,8 @@ export function createConnections(address: DatabaseAddress): Connections {
     console: createPool(address, { name: 'console', size: 6, statementTimeoutMs: 10_000 }),
     service: createPool(address, { name: 'service', size: 5, statementTimeoutMs: 10_000 }),
     updates: createPool(address, { name: 'updates', size: 3, statementTimeoutMs: 25_000 }),
+    sweeps: createPool(address, { name: 'sweeps', size: 3, statementTimeoutMs: 60_000 }),
+    liveChecks: createPool(address, { name: 'live checks', size: 3, statementTimeoutMs: 4000 }),
     bulk: createPool(address, { name: 'bulk', size: 3 }),
   };
   const probes = createBatcher<undefined, unknown>({ run: () => dedicated.health.query({ text: WRITE_NOTHING }) });

@@ -5,12 +5,14 @@ import { VERSION } from '../config/package-files';
 import { addAppCommands } from './app';
 import { addBackupCommands } from './backup';
 import { addCardCommands } from './cards';
+import { addDemoCommands } from './demo-clinic';
 import { addHistoryCommands } from './history';
 import { addImportCommands } from './import';
 import { addKeyCommands } from './key';
 import { addMigrateCommand } from './migrate';
 import { addPeopleCommands } from './people';
 import { addServeCommand } from './serve';
+import { addSourceCommands } from './source';
 import { printMessage } from './terminal';
 import { addUserCommands } from './user';
 
@@ -24,11 +26,13 @@ addMigrateCommand(program);
 addImportCommands(program);
 addCardCommands(program);
 addPeopleCommands(program);
+addSourceCommands(program);
 addAppCommands(program);
 addUserCommands(program);
 addKeyCommands(program);
 addHistoryCommands(program);
 addBackupCommands(program);
+addDemoCommands(program);
 
 const closedPipeErrors = new WeakSet<object>();
 

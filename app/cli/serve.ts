@@ -3,6 +3,7 @@ import { serve, type Opened } from '../lifecycle';
 import { signingKey } from '../tokens/keys/key';
 import { openFromEnvironment, STOP_SIGNALS } from './context';
 import { demoGreeting, loadDemo } from './demo';
+import { connectDemoClinic, liveHostGreeting } from './demo-clinic';
 import { print, printMessage } from './terminal';
 
 /** In-flight requests get ten seconds. Past this, a database that hangs is not waited for. */
@@ -38,12 +39,13 @@ async function run({ demo = false }: { demo?: boolean }): Promise<void> {
   const { services, database } = opened;
   if (database.notice) printMessage(database.notice);
   const logins = demo ? await loadDemo(services) : undefined;
+  const hasLiveHost = demo && (await connectDemoClinic(services));
   const setupSecret = await services.users.openSetup();
   const { url, stop } = await serve(opened);
   const stopped = stopSignal();
 
   print(`lpu-auth is listening on ${url}`);
-  if (logins) print(demoGreeting(url, logins));
+  if (logins) print(demoGreeting(url, logins) + (hasLiveHost ? `\n${liveHostGreeting(url, services.config)}` : ''));
   if (setupSecret)
     print(`There is no user yet. Create the first administrator at ${url}/admin/setup?token=${setupSecret}`);
   await warnAboutSettings(opened, demo);

@@ -17,6 +17,7 @@ import { loginRoutes } from './pages/logins';
 import { loginsCsvRoutes } from './pages/logins-csv';
 import { lpuRoutes } from './pages/lpus';
 import { overviewRoutes } from './pages/overview';
+import { sourceRoutes } from './pages/sources';
 import { staffLogRoutes } from './pages/staff-log';
 import { userRoutes } from './pages/users';
 import { verifyRoutes } from './pages/verify';
@@ -49,6 +50,7 @@ export const SECTIONS: readonly Section[] = [
   { path: '/duplicates', roles: CLERKS, routes: duplicateRoutes, group: 'registry' },
   { path: '/locks', roles: CLERKS, routes: lockoutRoutes, group: 'registry' },
   { path: '/imports', roles: ADMINS, routes: importRoutes, group: 'registry' },
+  { path: '/sources', roles: ADMINS, routes: sourceRoutes, group: 'registry' },
   { path: '/applications', roles: ADMINS, routes: applicationRoutes, group: 'settings' },
   { path: '/lpus', roles: ADMINS, routes: lpuRoutes, group: 'settings' },
   { path: '/keys', roles: ADMINS, routes: keyRoutes, group: 'settings' },

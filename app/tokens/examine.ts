@@ -35,6 +35,8 @@ export interface Examiner {
     identifiers: ConcealedIdentifiers,
     address: string,
   ): Promise<LookupResult>;
+  /** Reads the cards afresh, after the registry has changed. */
+  lookUpAgain(found: LookupResult): Promise<LookupResult>;
   decide(found: LookupResult): Decision;
 }
 
@@ -65,6 +67,15 @@ export function createExaminer({ referenceData: cache, lookups, throttle, limits
       const { candidates, counts } = await lookups.add({ search: admission.question.evidence, counters });
       const context = { today: clock.iso(new Date()).slice(0, 10), common: candidates.common };
       return { admission, referenceData, candidates, context, counters, counts, askedAt };
+    },
+
+    async lookUpAgain(found) {
+      const askedAt = performance.now();
+      const { candidates, counts } = await lookups.add({
+        search: found.admission.question.evidence,
+        counters: found.counters,
+      });
+      return { ...found, candidates, context: { ...found.context, common: candidates.common }, counts, askedAt };
     },
 
     decide(found) {

@@ -7,7 +7,9 @@ import { isKnownBy, peopleOf } from './candidate-people';
 import { serves, type Decision } from './decide';
 import type { ReferenceData } from './reference-data';
 import type { Examiner } from './examine';
+import { weigh, type HostAnswer, type Weighed } from './freshness';
 import { concealAll } from './identifiers';
+import type { LiveCheck } from './live-check';
 import type { Field } from './methods';
 import { rereadWith, type TokenRequest } from './request';
 
@@ -23,6 +25,8 @@ export interface Explanation {
     cards: { guid: string; serves: boolean }[];
   }[];
   decision: Decision;
+  /** Set if the cards come from a host's database. */
+  liveCheck?: { host: HostAnswer; freshness: Weighed['freshness'] };
 }
 
 /** Takes a request through the real steps, but signs nothing, records nothing and counts no failure. */
@@ -30,6 +34,7 @@ export type Explainer = (scope: Scope, request: TokenRequest) => Promise<Explana
 
 /** Stands for the address of a request whose address the clerk does not know. */
 export const UNKNOWN_ADDRESS = '0.0.0.0';
+const CHECK_WITHIN_MS = 3000;
 const MAX_PEOPLE = 20;
 
 /** A clerk has no application's secret and seldom knows its address, so those are taken to be right. */
@@ -43,7 +48,12 @@ function assumingCredentials(referenceData: ReferenceData): ReferenceData {
   return { ...referenceData, callers: { named } };
 }
 
-export function createExplainer(examiner: Examiner, cache: Cache<ReferenceData>, keyring: Keyring): Explainer {
+export function createExplainer(
+  examiner: Examiner,
+  liveCheck: LiveCheck,
+  cache: Cache<ReferenceData>,
+  keyring: Keyring,
+): Explainer {
   return async function explain(scope, request): Promise<Explanation> {
     const { method, offered, envelope } = request;
     const referenceData = assumingCredentials(await cache.refresh());
@@ -52,10 +62,12 @@ export function createExplainer(examiner: Examiner, cache: Cache<ReferenceData>,
     // The answer for another host's ЛПУ, or for the region, would tell of cards that the caller may not see.
     if (scope.lpuIds && !(admission.lpu && inScope(scope, admission.lpu.id))) throw new AppError('forbidden');
 
-    const found = await examiner.lookUp(admission, referenceData, concealAll(keyring, offered), envelope.address);
-    const reread = rereadWith(request, found.candidates.common);
+    const stored = await examiner.lookUp(admission, referenceData, concealAll(keyring, offered), envelope.address);
+    const reread = rereadWith(request, stored.candidates.common);
     if (reread) return explain(scope, reread);
 
+    const checked = await liveCheck(stored, examiner.decide(stored), performance.now() + CHECK_WITHIN_MS);
+    const found = checked?.found ?? stored;
     const { evidence } = admission.question;
     const fields = Object.keys(evidence) as Field[];
     const place = { lpu: admission.lpu, lpus: referenceData.lpus };
@@ -73,13 +85,14 @@ export function createExplainer(examiner: Examiner, cache: Cache<ReferenceData>,
     });
     people.sort((one, other) => one.differs.length - other.differs.length);
 
-    const decision = examiner.decide(found);
+    const { decision, freshness } = weigh(examiner.decide(found), checked?.host);
     const hidden = decision.refusal && !people.some(({ guid }) => guid === decision.person);
     return {
       method,
       admission,
       people: people.slice(0, MAX_PEOPLE),
       decision: hidden ? { refusal: decision.refusal } : decision,
+      liveCheck: checked && { host: checked.host, freshness },
     };
   };
 }

@@ -1,4 +1,4 @@
-import { loginKey, type HistoryEntry, type Outcome } from '../history/entry';
+import { loginKey, type Freshness, type HistoryEntry, type Outcome } from '../history/entry';
 import { valid } from '../identifiers/parsed';
 import type { Admitted, NotAdmitted } from './admit';
 import type { Decision } from './decide';
@@ -20,10 +20,11 @@ export interface Answered {
   at: Date;
   /** The version of the registry that a token was decided on. */
   registryVersion?: number;
+  freshness?: Freshness | null;
 }
 
 export function historyEntry(
-  { request, admission, decision, at, registryVersion }: Answered,
+  { request, admission, decision, at, registryVersion, freshness }: Answered,
   { policy, snils, document }: ConcealedIdentifiers,
 ): HistoryEntry {
   const { envelope, tokenType, method, parameters } = request;
@@ -56,7 +57,7 @@ export function historyEntry(
     snils_hash: snils?.hash ?? null,
     document_masked: document?.masked ?? null,
     document_hash: document?.hash ?? null,
-    freshness: null,
+    freshness: freshness ?? null,
     registry_version: registryVersion ?? null,
   };
 }

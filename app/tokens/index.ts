@@ -6,12 +6,14 @@ import type { Clock } from '../time/clock';
 import type { Keyring } from '../crypto/keyring';
 import type { Logger } from '../logging/logger';
 import type { Cache } from '../concurrency/cache';
+import type { LiveChecks } from '../sources/live';
 import { createReferenceData, type ReferenceData } from './reference-data';
 import { createExaminer } from './examine';
 import { createExplainer, type Explainer } from './explain';
 import { createTokenStatuses, type TokenStatuses } from './introspection/token-status';
 import { createIssuer, type Issuer } from './issue';
 import { createKeys, type Keys } from './keys/store';
+import { createLiveCheck } from './live-check';
 import { createLookups } from './lookup';
 import { createSigner } from './sign';
 import type { Limits } from './throttle/counters';
@@ -35,6 +37,7 @@ interface Dependencies {
   logger: Logger;
   staffLog: StaffLog;
   recorder: Recorder;
+  liveChecks: LiveChecks;
   reviewQueue: Pick<ReviewQueue, 'noteRefusal'>;
   config: { throttle: Limits; jwtIssuer: string };
 }
@@ -46,6 +49,7 @@ export function createTokens({
   logger,
   staffLog,
   recorder,
+  liveChecks,
   reviewQueue,
   config,
 }: Dependencies): Tokens {
@@ -53,10 +57,11 @@ export function createTokens({
   const lookups = createLookups(db.dedicated.lookup);
   const throttle = createThrottle(db.dedicated.throttle);
   const examiner = createExaminer({ referenceData, lookups, throttle, limits: config.throttle, clock });
+  const liveCheck = createLiveCheck(liveChecks, examiner, logger);
   const sign = createSigner(clock, config.jwtIssuer);
   return {
-    issue: createIssuer({ examiner, throttle, sign, recorder, reviewQueue, keyring, logger }),
-    explain: createExplainer(examiner, referenceData, keyring),
+    issue: createIssuer({ examiner, liveCheck, throttle, sign, recorder, reviewQueue, keyring, logger }),
+    explain: createExplainer(examiner, liveCheck, referenceData, keyring),
     referenceData,
     keys: createKeys(db.console, keyring, staffLog),
     lockouts: createLockouts(db.console, keyring, staffLog),

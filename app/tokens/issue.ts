@@ -5,8 +5,10 @@ import type { Logger } from '../logging/logger';
 import type { ReviewQueue } from '../registry/people/review-queue';
 import type { Decision } from './decide';
 import type { Examiner } from './examine';
+import { weigh } from './freshness';
 import { historyEntry, type Answered } from './history-entry';
 import { concealAll, type ConcealedIdentifiers } from './identifiers';
+import type { LiveCheck } from './live-check';
 import { Refusal, type Reason } from './refusals';
 import { rereadWith, type TokenRequest } from './request';
 import type { Signer, TokenAnswer } from './sign';
@@ -17,6 +19,7 @@ export type Issuer = (request: TokenRequest) => Promise<TokenAnswer | Refusal>;
 
 interface Dependencies {
   examiner: Examiner;
+  liveCheck: LiveCheck;
   throttle: Pick<Throttle, 'countFailure'>;
   sign: Signer;
   recorder: Pick<Recorder, 'record'>;
@@ -48,6 +51,7 @@ function refused(
 
 export function createIssuer({
   examiner,
+  liveCheck,
   throttle,
   sign,
   recorder,
@@ -63,25 +67,31 @@ export function createIssuer({
       admission = admitted.admission;
       if (admission.refusal) return refused(request, admission, { refusal: admission.refusal });
 
-      const found = await withDeadline(
+      const stored = await withDeadline(
         examiner.lookUp(admission, admitted.referenceData, identifiers, request.envelope.address),
         deadline,
       );
-      const reread = rereadWith(request, found.candidates.common);
+      const reread = rereadWith(request, stored.candidates.common);
       if (reread) return await judge(reread, identifiers, deadline);
 
-      const decision = examiner.decide(found);
+      const first = examiner.decide(stored);
+      const checking = liveCheck(stored, first, deadline);
+      const { found, host } = checking ? await withDeadline(checking, deadline) : { found: stored, host: undefined };
+      // Decided again even on the same cards, since the throttle's check must come right before its count.
+      const onCards = checking ? examiner.decide(found) : first;
+      const { decision, freshness } = weigh(onCards, host);
       if (decision.refusal && FOR_A_CLERK.includes(decision.refusal.reason)) {
         // Only the order of the queue depends on it, so the answer neither waits for it nor fails with it.
         reviewQueue.noteRefusal(found.candidates.cards.map(({ guid }) => guid)).catch(() => undefined);
       }
       // Only data that fit nobody are a wrong guess. A closed card or a twin must not lock a patient out.
-      if (decision.refusal?.reason === 'not_found') await withDeadline(throttle.countFailure(found), deadline);
-      if (decision.refusal) return refused(request, admission, decision);
+      if (onCards.refusal?.reason === 'not_found' && host?.kind !== 'notTaken')
+        await withDeadline(throttle.countFailure(found), deadline);
+      if (decision.refusal) return { ...refused(request, admission, decision), freshness };
 
       const at = new Date();
       const answer = sign(request, admission, decision, found.referenceData.keys, at);
-      return { request, admission, decision, answer, at, registryVersion: found.candidates.version };
+      return { request, admission, decision, answer, at, freshness, registryVersion: found.candidates.version };
     } catch (err) {
       logger.error({ err, requestId: request.envelope.id }, 'could not decide a token request');
       return refused(request, admission, { refusal: UNAVAILABLE });

@@ -6,6 +6,7 @@ import type { Keyring } from '../crypto/keyring';
 import { createCache, type Cache } from '../concurrency/cache';
 import type { LpuIndex } from '../registry/lpu';
 import { loadLpus } from '../registry/lpus';
+import { loadSources, type Source } from '../sources/source';
 import type { SigningKey } from './keys/key';
 import { loadKeys } from './keys/table';
 
@@ -13,6 +14,8 @@ import { loadKeys } from './keys/table';
 export interface ReferenceData {
   callers: Callers;
   lpus: LpuIndex;
+  /** By the id of their host. */
+  sources: ReadonlyMap<number, Source>;
   keys: SigningKey[];
 }
 
@@ -33,6 +36,7 @@ export function createReferenceData(db: Connections, keyring: Keyring): Cache<Re
         return {
           callers: indexCallers(await selectApplications(trx), lpus.all),
           lpus,
+          sources: await loadSources(trx),
           keys: await loadKeys(trx, keyring),
         };
       }),

@@ -99,7 +99,7 @@ export function describeDriver(engine, newHost) {
       const reader = await readerOf({}, manyRows(2000));
       await reader.columns();
       host.proxy.cut(30_000);
-      expect((await failureOf(reader.page({}, 5000))).kind).to.equal('unreachable');
+      expect((await failureOf(reader.page({}, 5000))).failure).to.equal('unreachable');
       host.proxy.mend();
       expect((await reader.page({}, 5000)).cards).to.have.length(2000);
     });
@@ -108,13 +108,13 @@ export function describeDriver(engine, newHost) {
       const reader = await readerOf({}, manyRows(2000), { statementMs: 700 });
       await eventually(() => reader.columns());
       host.proxy.stall(30_000);
-      expect((await failureOf(reader.page({}, 5000))).kind).to.equal('timeout');
+      expect((await failureOf(reader.page({}, 5000))).failure).to.equal('timeout');
       await eventually(() => expect(host.proxy.open()).to.equal(0));
     });
 
     it('gives up on a server that accepts the connection and says nothing', async () => {
       host.proxy.stall();
-      expect((await failureOf(connectTo(host.url, { connectMs: 100 }).query('select 1'))).kind).to.equal('timeout');
+      expect((await failureOf(connectTo(host.url, { connectMs: 100 }).query('select 1'))).failure).to.equal('timeout');
       await eventually(() => expect(host.proxy.open()).to.equal(0));
     });
 
@@ -132,10 +132,10 @@ export function describeDriver(engine, newHost) {
 
     it('tells a refused login from a refused statement, and quotes no password or long number', async () => {
       const wrongPassword = host.url.replace(encodeURIComponent(HOST_PASSWORD), 'mistaken');
-      expect((await failureOf(connectTo(wrongPassword).query('select 1'))).kind).to.equal('login');
+      expect((await failureOf(connectTo(wrongPassword).query('select 1'))).failure).to.equal('login');
       const url = await host.account('select', 'swordfish');
       const error = await failureOf(connectTo(url).query('select swordfish_5099990000000011'));
-      expect(error.kind).to.equal('query');
+      expect(error.failure).to.equal('query');
       expect(error.message).to.contain('[password]_[number]');
     });
 

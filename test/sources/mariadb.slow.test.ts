@@ -1,14 +1,15 @@
 import { expect } from 'chai';
 import { perSuite } from '../support/cleanup';
 import { failureOf } from '../support/wait';
-import { connectTo, describeDriver } from './driver-suite';
+import { connectTo } from './driver-suite';
+import { describeEngine } from './engine-suite';
 import { MARIADB } from './servers/engines';
 
 (MARIADB.available ? describe : describe.skip)('a host on MariaDB', () => {
   let makeHost;
   perSuite(async () => (makeHost = await MARIADB.start()));
   const newHost = () => makeHost();
-  describeDriver(MARIADB, newHost);
+  describeEngine(MARIADB, newHost);
 
   it('has its zero dates and BIT(1) flags read as they are written', async () => {
     const host = await newHost();

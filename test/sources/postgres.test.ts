@@ -1,11 +1,12 @@
 import { expect } from 'chai';
 import { failureOf } from '../support/wait';
-import { connectTo, describeDriver } from './driver-suite';
+import { connectTo } from './driver-suite';
+import { describeEngine } from './engine-suite';
 import { POSTGRES } from './servers/engines';
 
 describe('a host on PostgreSQL', () => {
   const newHost = POSTGRES.start();
-  describeDriver(POSTGRES, newHost);
+  describeEngine(POSTGRES, newHost);
 
   it('cannot be written to, even by a function in the query of an account that may', async () => {
     const host = await newHost();

@@ -1,11 +1,12 @@
 import { expect } from 'chai';
 import { failureOf } from '../support/wait';
-import { connectTo, describeDriver } from './driver-suite';
+import { connectTo } from './driver-suite';
+import { describeEngine } from './engine-suite';
 import { SQL_SERVER } from './servers/engines';
 
 describe('a host that speaks SQL Server’s protocol', () => {
   const newHost = SQL_SERVER.start();
-  describeDriver(SQL_SERVER, newHost);
+  describeEngine(SQL_SERVER, newHost);
 
   it('is read with a lock timeout and low deadlock priority, and gets nvarchar only for text that needs it', async () => {
     const { url, server } = await newHost();

@@ -4,10 +4,10 @@ import { card, CLINIC, DOCTOR, DOCTOR_DESK } from './sample';
 
 /** Tries everything that the demo's greeting offers, and the example on the vendor's page. */
 export async function expectWorkingDemo(server) {
-  await server.printed(/login: auditor.*\n/);
+  await server.printed(/demo close-card\n/);
   const { stdout } = server.output;
   const urls = [...stdout.matchAll(/curl '(.+)'/g)].map(([, url]) => url);
-  expect(await Promise.all(urls.map(async (url) => (await fetch(url)).status))).to.eql([200, 200, 403, 404]);
+  expect(await Promise.all(urls.map(async (url) => (await fetch(url)).status))).to.eql([200, 200, 403, 404, 200]);
 
   const example = `/api/v2/auth/cod/token?mkab=${card(1)}&login=admin&userLpu=${CLINIC}&userGuid=${DOCTOR.userGuid}`;
   await server.http.get(example).set('ClientApplication', DOCTOR_DESK).expect(200);

@@ -14,6 +14,8 @@ import { IMPORT_REVERTS } from './import-reverts';
 import { IMPORTS } from './imports';
 import { KEYS } from './keys';
 import { REGISTRY } from './registry';
+import { SOURCE_ERRORS } from './source-errors';
+import { SOURCES } from './sources';
 import { STAFF } from './staff';
 import { STAFF_LOG } from './staff-log';
 
@@ -35,6 +37,8 @@ export const TOPICS = [
   IMPORTS,
   KEYS,
   REGISTRY,
+  SOURCE_ERRORS,
+  SOURCES,
   STAFF,
   STAFF_LOG,
   // A new topic is a file in this folder and a line above.

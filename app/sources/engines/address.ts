@@ -1,4 +1,5 @@
-import { InputError, type Text } from '../../messages/errors';
+import { message } from '../../messages';
+import { InputError } from '../../messages/errors';
 
 export type EngineName = 'sqlserver' | 'postgres' | 'mysql';
 
@@ -47,18 +48,9 @@ const OPTIONS = new Map([
 ]);
 
 // These texts never quote the URL, as a mistyped one may have its password anywhere.
-const NOT_A_URL: Text = {
-  ru: 'ожидается адрес вида sqlserver://пользователь@сервер:порт/база, postgres://… или mysql://…; особые символы пароля кодируйте через %',
-  en: 'expected a URL such as sqlserver://user@server:port/database, postgres://… or mysql://…; percent-encode special characters in its password',
-};
-const INCOMPLETE: Text = {
-  ru: 'в адресе должны быть пользователь, сервер и база данных',
-  en: 'the URL must name a user, a server and a database',
-};
-const UNKNOWN_OPTION: Text = {
-  ru: 'после ? допустимы только sslmode=disable|require|verify-full, instance=ИМЯ, а также encrypt, trustServerCertificate и legacyTls со значением true или false',
-  en: 'the only options of the URL are sslmode=disable|require|verify-full, instance=NAME, and encrypt, trustServerCertificate and legacyTls as true or false',
-};
+const NOT_A_URL = message('sources.notAUrl');
+const INCOMPLETE = message('sources.incompleteUrl');
+const UNKNOWN_OPTION = message('sources.unknownOption');
 
 function readOptions(url: URL): Map<string, string> {
   const options = new Map([...url.searchParams].map(([name, value]) => [name.toLowerCase(), value.toLowerCase()]));
@@ -85,8 +77,8 @@ function decoded(part: string): string {
 export function parseSourceUrl(text: string): { address: HostAddress; password: string | undefined } {
   const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
   const engine = url && SCHEMES.get(url.protocol);
-  // An @ in the path is the end of a password that has a bare slash in it.
-  if (!url || !engine || url.hash || url.pathname.includes('@')) throw new InputError(NOT_A_URL, 'url');
+  // A path with @ or ; may hold a password: one with a bare slash in it, or one in JDBC's form.
+  if (!url || !engine || url.hash || /[@;]/.test(url.pathname)) throw new InputError(NOT_A_URL, 'url');
   if (!url.username || !url.hostname || url.pathname.length < 2) throw new InputError(INCOMPLETE, 'url');
 
   const options = readOptions(url);

@@ -1,5 +1,6 @@
 import { withTimeout } from '../../concurrency/deadline';
 import { createSerialQueue } from '../../concurrency/serial';
+import { message } from '../../messages';
 import type { EngineName, HostAddress } from './address';
 import type { Dialect, Engine, Result, Session } from './engine';
 import { HostError, hostError } from './host-error';
@@ -15,6 +16,8 @@ export interface HostConnection {
   query(sql: string, values?: readonly string[]): Promise<Result>;
   /** What the account may do, and whether the link is encrypted. */
   inspect(): Promise<{ canWrite: boolean; encrypted: boolean }>;
+  /** Connects if need be, within `connectMs` if that is given, and returns the milliseconds of one round trip. */
+  ping(connectMs?: number): Promise<number>;
   /** How long the statement in flight has waited for the host, or 0. */
   waitingMs(): number;
   /** Disconnects after the statements that are queued. A later one connects again. */
@@ -30,6 +33,7 @@ export interface Timeouts {
   idleMs: number;
 }
 
+const CLOSED = new HostError('unreachable', message('sources.interrupted'));
 const GOODBYE_WITHIN_MS = 250;
 
 export function createHostConnection(address: HostAddress, password: string, timeouts: Timeouts): HostConnection {
@@ -50,7 +54,7 @@ export function createHostConnection(address: HostAddress, password: string, tim
   /** No driver's own timeout covers a link that stalls in mid-result, so this one destroys the socket. */
   function within<Value>(milliseconds: number, work: Promise<Value>): Promise<Value> {
     const { signal } = socket;
-    const expire = (): void => destroy(new HostError('timeout', `no answer within ${milliseconds / 1000} s`));
+    const expire = (): void => destroy(hostError('timeout', `${milliseconds} ms`));
     let check: NodeJS.Immediate | undefined;
     // If it is this process that was held up, the answer is already in the socket, and is read before `expire` runs.
     const timer = setTimeout(() => (check = setImmediate(expire)), milliseconds);
@@ -64,12 +68,12 @@ export function createHostConnection(address: HostAddress, password: string, tim
     });
   }
 
-  async function attempt(sql: string, values: readonly string[]): Promise<Result> {
+  async function attempt(sql: string, values: readonly string[], connectMs: number): Promise<Result> {
     const open = await engine.load();
-    if (closed) throw new HostError('unreachable', 'the connection was closed');
+    if (closed) throw CLOSED;
     const options = { address, password, statementTimeoutMs: timeouts.statementMs, signal: socket.signal };
     try {
-      session ??= await within(timeouts.connectMs, open(options));
+      session ??= await within(connectMs, open(options));
       return await within(timeouts.statementMs, session.query(sql, values));
     } catch (error) {
       destroy();
@@ -81,18 +85,19 @@ export function createHostConnection(address: HostAddress, password: string, tim
     clearTimeout(idleTimer);
     if (session && waitingSince === undefined)
       await withTimeout(session.end(), GOODBYE_WITHIN_MS).catch(() => undefined);
-    destroy(new HostError('unreachable', 'the connection was closed'));
+    destroy(CLOSED);
   }
 
   const release = (): Promise<void> => inTurn(disconnect);
 
-  function query(sql: string, values: readonly string[] = []): Promise<Result> {
+  function query(sql: string, values: readonly string[] = [], connectMs = timeouts.connectMs): Promise<Result> {
     return inTurn(async () => {
       clearTimeout(idleTimer);
       const reused = session !== undefined;
-      const result = await attempt(sql, values).catch((error: unknown) => {
+      const result = await attempt(sql, values, connectMs).catch((error: unknown) => {
         // A connection that the host dropped while it was idle fails at once, and says nothing of the host's health.
-        if (reused && error instanceof HostError && error.kind === 'unreachable') return attempt(sql, values);
+        if (reused && error instanceof HostError && error.failure === 'unreachable')
+          return attempt(sql, values, connectMs);
         throw error;
       });
       idleTimer = setTimeout(() => void release(), timeouts.idleMs).unref();
@@ -108,6 +113,12 @@ export function createHostConnection(address: HostAddress, password: string, tim
       canWrite: await engine.canWrite(async (sql) => (await query(sql)).rows),
       encrypted: session?.encrypted ?? false,
     }),
+    async ping(connectMs) {
+      await query('select 1', [], connectMs);
+      const started = performance.now();
+      await query('select 1');
+      return performance.now() - started;
+    },
     waitingMs: () => (waitingSince === undefined ? 0 : performance.now() - waitingSince),
     close() {
       closed = true;

@@ -1,26 +1,27 @@
-import { errorMessage } from '../../messages/errors';
+import { message, type Text } from '../../messages';
+import { AppError, errorMessage } from '../../messages/errors';
 
 /** `login`: the account was refused. `unreachable`: no link, or a broken one. `query`: the server refused a statement. */
 export type HostFailure = 'timeout' | 'login' | 'unreachable' | 'query';
 
 /** A failure of a host's database, as opposed to ours. Its message is safe to store, show and log. */
-export class HostError extends Error {
+export class HostError extends AppError {
   constructor(
-    readonly kind: HostFailure,
-    message: string,
+    readonly failure: HostFailure,
+    text: Text,
   ) {
-    super(message);
+    super('badRequest', text);
   }
 }
 
 const MAX_MESSAGE_LENGTH = 500;
 
 /** Keeps only the driver's words, without the password or any long number, since a server may quote a patient's. */
-export function hostError(kind: HostFailure, cause: unknown, password: string): HostError {
+export function hostError(failure: HostFailure, cause: unknown, password = ''): HostError {
   const causes: unknown[] = cause instanceof AggregateError ? cause.errors : [cause];
   const words = causes.map(errorMessage).join('; ');
-  const message = (password ? words.replaceAll(password, '[password]') : words)
+  const safe = (password ? words.replaceAll(password, '[password]') : words)
     .replace(/\d(?:[ -]?\d){5,}/g, '[number]')
     .replace(/[\s\p{Cc}]+/gu, ' ');
-  return new HostError(kind, message.slice(0, MAX_MESSAGE_LENGTH));
+  return new HostError(failure, message(`sources.failure.${failure}`, { detail: safe.slice(0, MAX_MESSAGE_LENGTH) }));
 }

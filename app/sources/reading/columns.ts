@@ -1,4 +1,5 @@
 import { recognise, type CardField } from '../../imports/columns';
+import { message } from '../../messages';
 import type { Column } from '../engines/engine';
 import { HostError } from '../engines/host-error';
 import { EXTRA_FIELDS } from './presets';
@@ -27,18 +28,18 @@ function fieldNamed(name: string): SourceField | undefined {
 /** Columns go by the names that an imported file's may have. */
 export function mapColumns(columns: Column[]): ColumnMap {
   const key = columns.find(({ name }) => name.toLowerCase() === 'key');
-  if (!key) throw new HostError('query', 'the query returns no column named key');
+  if (!key) throw new HostError('query', message('sources.noColumn', { names: 'key' }));
 
   const fields = new Map<SourceField, Column>();
   const ignored: string[] = [];
   for (const column of columns.filter((other) => other !== key)) {
     const field = fieldNamed(column.name);
-    if (field && fields.has(field)) throw new HostError('query', `the query returns two columns for ${field}`);
+    if (field && fields.has(field)) throw new HostError('query', message('sources.twoColumns', { field }));
     if (field) fields.set(field, column);
     else ignored.push(column.name);
   }
 
   const lacking = REQUIRED.find((choices) => !choices.some((field) => fields.has(field)));
-  if (lacking) throw new HostError('query', `the query returns no column named ${lacking.join(' or ')}`);
+  if (lacking) throw new HostError('query', message('sources.noColumn', { names: lacking.join(' / ') }));
   return { key, fields, ignored };
 }

@@ -1,4 +1,5 @@
-import { InputError, type Text } from '../../messages/errors';
+import { message } from '../../messages';
+import { InputError } from '../../messages/errors';
 import type { EngineName } from '../engines/address';
 
 export const MAX_QUERY_LENGTH = 20_000;
@@ -11,14 +12,8 @@ const QUOTED: Record<EngineName, RegExp> = {
   mysql: new RegExp(String.raw`${COMMENT}|#[^\n]*|'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|\x60[^\x60]*\x60`, 'g'),
 };
 
-const NOT_ONE_SELECT: Text = {
-  ru: 'запрос должен быть одним оператором SELECT, который только читает',
-  en: 'the query must be one SELECT that only reads',
-};
-const TOO_LONG: Text = {
-  ru: `запрос длиннее ${MAX_QUERY_LENGTH} символов`,
-  en: `the query is longer than ${MAX_QUERY_LENGTH} characters`,
-};
+const NOT_ONE_SELECT = message('sources.notOneSelect');
+const TOO_LONG = message('field.tooLong', { max: MAX_QUERY_LENGTH });
 
 function bracketsMatch(code: string): boolean {
   let depth = 0;

@@ -1,5 +1,6 @@
+import { message } from '../../messages';
 import type { HostConnection } from '../engines/connection';
-import type { Column, Row } from '../engines/engine';
+import type { Column, ColumnType, Row } from '../engines/engine';
 import { HostError } from '../engines/host-error';
 import { mapColumns, type ColumnMap, type SourceField } from './columns';
 import { compared, isNotNull, isNull, oneOf, type Condition } from './conditions';
@@ -33,6 +34,17 @@ export interface HostReader {
 
 /** SQL Server takes 2,100 parameters at most. */
 const KEYS_AT_ONCE = 512;
+
+const DATE = /^\d{4}-\d\d-\d\d/;
+const KEY_FORMS: Record<ColumnType, RegExp> = {
+  number: /^-?\d*\.?\d+(?:e[-+]?\d+)?$/i,
+  date: DATE,
+  timestamp: DATE,
+  zoned: DATE,
+  guid: /^[\da-f-]{36}$/i,
+  binary: /^(?:[\da-f]{2})*$/,
+  text: /^/,
+};
 
 function cardsOf(rows: Row[], fields: SourceField[]): HostCard[] {
   const cards = new Map<string, HostCard>();
@@ -97,16 +109,19 @@ export function createHostReader(
       // The last card of a full page may have more rows, so it is left for the next.
       const next = rows.length < size ? undefined : cards.pop()?.key;
       if (next !== undefined && (cards.length === 0 || next === first)) {
-        throw new HostError('query', `one key has ${size} rows or more; a key must stand for one card`);
+        throw new HostError('query', message('sources.crowdedKey', { rows: size }));
       }
       return { cards, next };
     },
 
     async byKeys(keys) {
       const cards: HostCard[] = [];
-      for (let first = 0; first < keys.length; first += KEYS_AT_ONCE) {
-        const map = await columns();
-        const rows = await select(listOf(map), map.key, oneOf(keys.slice(first, first + KEYS_AT_ONCE)));
+      if (keys.length === 0) return cards;
+      const map = await columns();
+      // A key from an earlier query may be of another type, and the host would refuse the whole statement for it.
+      const possible = keys.filter((key) => KEY_FORMS[map.key.type].test(key));
+      for (let first = 0; first < possible.length; first += KEYS_AT_ONCE) {
+        const rows = await select(listOf(map), map.key, oneOf(possible.slice(first, first + KEYS_AT_ONCE)));
         cards.push(...cardsOf(rows, [...map.fields.keys()]));
       }
       return cards;

@@ -57,6 +57,7 @@ export async function startProxy(targetPort) {
     port: server.address().port,
     seen,
     open: () => links.size,
+    isStalled: () => [...links].some((link) => link.stalled),
     dropAll,
     /** Ends every link once this many more bytes have come from the host. */
     cut: (afterBytes = 0) => void (fault = { kind: 'cut', bytesLeft: afterBytes }),

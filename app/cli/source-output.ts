@@ -1,0 +1,94 @@
+import type { Actor } from '../history/staff-actions';
+import { printable } from '../identifiers/text';
+import type { Sources } from '../sources';
+import type { Rejection } from '../sources/copy/take';
+import type { Source } from '../sources/source';
+import type { SourceReport } from '../sources/status';
+import type { Trial } from '../sources/trial';
+import { print, printMessage, printTable } from './terminal';
+
+export interface SyncFlags {
+  dryRun?: boolean;
+  acceptMissing?: boolean;
+}
+
+const REJECTIONS_SHOWN = 1000;
+const PROGRESS_EVERY_MS = 5000;
+
+function printRejection({ key, problems }: Rejection): void {
+  for (const { field, text } of problems) printMessage(`key ${printable(key)}${field ? `, ${field}` : ''}: ${text.en}`);
+}
+
+export function printWarnings({ warnings }: Trial): void {
+  for (const warning of warnings) printMessage(`Warning: ${warning.en}`);
+}
+
+export function printTrial(trial: Trial): void {
+  const { fields, samples, latencyMs } = trial;
+  printMessage(`Connected; a round trip takes ${latencyMs.toFixed(1)} ms.`);
+  printTable(
+    ['key', 'lpu', ...fields],
+    samples.map(({ key, lpu, row }) =>
+      [key, lpu.mcod ?? lpu.guid, ...fields.map((field) => row[field] ?? '')].map((cell) => printable(cell)),
+    ),
+  );
+  samples.forEach(printRejection);
+  printWarnings(trial);
+}
+
+function age(seconds: number): string {
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+}
+
+export function printSources(reports: SourceReport[]): void {
+  printTable(
+    ['HOST', 'STATE', 'AGE', 'CARDS', 'REJECTED', 'ABSENT', 'LIVE', 'EVERY', 'MAX-AGE', 'READS', 'URL'],
+    reports.map(({ host, source, status, state, ageSeconds, rejected }) => [
+      host.name,
+      state,
+      status.swept_at ? age(ageSeconds) : '-',
+      String(status.last_sweep?.cards ?? '-'),
+      String(rejected),
+      String(status.held),
+      source.live ? 'yes' : 'no',
+      `${source.every_minutes} min`,
+      `${source.max_age_hours} h`,
+      source.preset ?? 'query',
+      source.url,
+    ]),
+  );
+  for (const { host, error } of reports) if (error) printMessage(`${host.name}: ${error.en}`);
+}
+
+/** Bad rows are listed and do not fail the command. A loss that is held does. */
+export async function syncAndReport(sources: Sources, actor: Actor, source: Source, flags: SyncFlags): Promise<void> {
+  let listed = 0;
+  let reportedAt = performance.now();
+  const summary = await sources.sync(actor, source, {
+    dryRun: flags.dryRun,
+    acceptMissing: flags.acceptMissing,
+    onWaiting: () => printMessage('Waiting for the sweep that is running…'),
+    onProgress({ cards }) {
+      if (performance.now() - reportedAt < PROGRESS_EVERY_MS) return;
+      reportedAt = performance.now();
+      printMessage(`${cards} cards read…`);
+    },
+    onRejected(rejection) {
+      if (++listed <= REJECTIONS_SHOWN) printRejection(rejection);
+    },
+  });
+  if (listed > REJECTIONS_SHOWN)
+    printMessage(`…and ${listed - REJECTIONS_SHOWN} more; the console has the whole list.`);
+
+  const counts = (['added', 'changed', 'closed', 'reopened', 'missing', 'rejected'] as const).map(
+    (name) => `${summary[name]} ${name}`,
+  );
+  print(`${flags.dryRun ? 'Dry run, nothing written. ' : ''}${summary.cards} cards read: ${counts.join(', ')}.`);
+  if (summary.held > 0) {
+    throw new Error(
+      `${summary.held} cards are absent at the host, too many to mark as missing unasked, so the loss is held; ` +
+        'if they are really gone, repeat with --accept-missing',
+    );
+  }
+}

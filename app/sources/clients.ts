@@ -1,0 +1,85 @@
+import type { Keyring } from '../crypto/keyring';
+import { parseSourceUrl } from './engines/address';
+import { createHostConnection, type HostConnection, type Timeouts } from './engines/connection';
+import { createHostReader, type HostReader } from './reading/reader';
+import type { Source, SourceSettings } from './source';
+
+/** One connection to a host, and the way to read its cards through it. */
+export interface HostClient {
+  connection: HostConnection;
+  reader: HostReader;
+}
+
+/** The two connections that a process may have to a host. Neither opens until it is used. */
+export interface HostClients {
+  source: Source;
+  /** For token requests, so that none waits behind a sweep. */
+  live: HostClient;
+  /** For everything else. */
+  background: HostClient;
+  /** Aborted when the source is changed or removed, or the process stops. */
+  retired: AbortSignal;
+}
+
+export interface ClientRegistry {
+  of(source: Source): HostClients;
+  /** Closes the clients of every source that `load` no longer returns as it was. */
+  prune(load: () => Promise<Source[]>): Promise<Source[]>;
+  close(): Promise<void>;
+}
+
+const LIVE: Timeouts = { connectMs: 1000, statementMs: 1000, idleMs: 600_000 };
+const BACKGROUND: Timeouts = { connectMs: 5000, statementMs: 15_000, idleMs: 2000 };
+
+export function createHostClient(
+  settings: Pick<SourceSettings, 'url' | 'preset' | 'query'>,
+  password: string,
+  timeouts = BACKGROUND,
+): HostClient {
+  const connection = createHostConnection(parseSourceUrl(settings.url).address, password, timeouts);
+  return { connection, reader: createHostReader(connection, settings) };
+}
+
+export function createClientRegistry(keyring: Keyring): ClientRegistry {
+  const entries = new Map<number, { clients: HostClients; retiring: AbortController }>();
+
+  async function retire(id: number): Promise<void> {
+    const entry = entries.get(id);
+    if (!entry) return;
+    entries.delete(id);
+    entry.retiring.abort();
+    await Promise.all([entry.clients.live.connection.close(), entry.clients.background.connection.close()]);
+  }
+
+  return {
+    of(source) {
+      const entry = entries.get(source.id);
+      // A request may still hold the settings from just before a change.
+      if (entry && entry.clients.source.revision >= source.revision) return entry.clients;
+      void retire(source.id);
+      const password = keyring.decrypt(source.encrypted_password);
+      const retiring = new AbortController();
+      const clients = {
+        source,
+        live: createHostClient(source, password, LIVE),
+        background: createHostClient(source, password),
+        retired: retiring.signal,
+      };
+      entries.set(source.id, { clients, retiring });
+      return clients;
+    },
+
+    async prune(load) {
+      // Those that appear during the load may be newer than what it returns.
+      const before = [...entries];
+      const sources = await load();
+      for (const [id, entry] of before) {
+        const current = sources.some((source) => source.id === id && source.revision === entry.clients.source.revision);
+        if (!current && entries.get(id) === entry) await retire(id);
+      }
+      return sources;
+    },
+
+    close: async () => void (await Promise.all([...entries.keys()].map(retire))),
+  };
+}

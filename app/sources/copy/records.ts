@@ -1,0 +1,141 @@
+import { createHash } from 'node:crypto';
+import type { Keyring } from '../../crypto/keyring';
+import { parseGuid, type Guid } from '../../identifiers/guid';
+import { valid } from '../../identifiers/parsed';
+import { readCardRow, type RowContext } from '../../imports/cards/card-row';
+import { lpuFinder } from '../../imports/cell-values';
+import type { CardField } from '../../imports/columns';
+import { putCell, type FileRecord } from '../../imports/records';
+import { message } from '../../messages';
+import { InputError } from '../../messages/errors';
+import type { Remark } from '../../registry/card-checks';
+import type { CardRecord } from '../../registry/loading/record';
+import type { Host, Lpu, LpuIndex } from '../../registry/lpu';
+import type { Clock } from '../../time/clock';
+import type { HostCard, HostRow } from '../reading/reader';
+import type { Source } from '../source';
+
+/** A host's card after the import's checks. */
+export interface CheckedCard {
+  /** The GUID that the host gives it, if any. */
+  mkab: Guid | undefined;
+  /** The rows that passed. Their `line` is for the caller to set. */
+  records: CardRecord[];
+  problems: Remark[];
+  /** False if no row passed. `records` may then hold one that only closes the card. */
+  accepted: boolean;
+}
+
+/** Turns what a host returns into what the registry takes. */
+export interface CardMapper {
+  readonly host: Host;
+  lpuOf(row: HostRow): Lpu;
+  /** Changes if the rows do, or the ЛПУ that they lead to. It does not depend on the order of the rows. */
+  hashOf(card: HostCard): string;
+  /** `known` is the card that the key has stood for so far. */
+  check(card: HostCard, known: Guid | null): CheckedCard;
+}
+
+const HASH_LENGTH = 22;
+
+/** Keyed, because a card's GUID alone gets a token, and keys are easy to guess. */
+function guidFromKey(keyring: Keyring, host: Host, key: string): Guid {
+  const bytes = Buffer.from(keyring.mac('identifier', `card ${host.id} ${key}`), 'base64url');
+  return parseGuid(bytes.toString('hex')) as Guid;
+}
+
+/** One row for each policy. */
+function rowsOf({ rows }: HostCard): HostRow[] {
+  const expanded = rows.flatMap(({ other_s_pol, other_n_pol, ...row }) =>
+    other_n_pol?.trim() ? [row, { ...row, s_pol: other_s_pol ?? '', n_pol: other_n_pol }] : [row],
+  );
+  return [...new Map(expanded.map((row) => [JSON.stringify(row), row])).values()];
+}
+
+export function distinctRemarks(remarks: Remark[]): Remark[] {
+  return [...new Map(remarks.map((remark) => [`${remark.field ?? ''} ${remark.text.en}`, remark])).values()];
+}
+
+export function createCardMapper(
+  source: Pick<Source, 'host_id' | 'lpu_id'>,
+  lpus: LpuIndex,
+  { keyring, clock }: { keyring: Keyring; clock: Clock },
+): CardMapper {
+  const host = lpus.hostById(source.host_id);
+  const [first] = host?.lpus.toSorted((one, other) => one.id - other.id) ?? [];
+  if (!host || !first) throw new InputError(message('sources.noLpus'), 'host');
+  const fallback = host.lpus.find(({ id }) => id === source.lpu_id) ?? first;
+  const findLpu = lpuFinder(lpus);
+  const named = new Map<string, Lpu | undefined>();
+
+  function ownLpu(text = ''): Lpu | undefined {
+    if (!named.has(text)) {
+      const lpu = valid(findLpu(text.trim()));
+      named.set(text, lpu?.hostId === source.host_id ? lpu : undefined);
+    }
+    return named.get(text);
+  }
+  const lpuOf = (row: HostRow): Lpu => ownLpu(row.lpu) ?? ownLpu(row.lpu_code) ?? fallback;
+
+  function read(row: HostRow, mkab = row.mkab): CardRecord {
+    const context: RowContext = {
+      findLpu: () => undefined,
+      defaultLpu: lpuOf(row),
+      timeZone: clock.zone,
+      today: clock.dayOf(new Date()),
+      chosenOrder: undefined,
+      settledOrder: undefined,
+    };
+    const record: FileRecord<CardField> = { line: 0, values: {} };
+    for (const [field, text] of Object.entries({ ...row, mkab })) putCell(record, field as CardField, text);
+    return readCardRow(record, context);
+  }
+
+  /** A bad cell elsewhere in the row must not keep a closed card working. */
+  function closing({ closed, died, lpu, lpu_code }: HostRow, known: Guid): CardRecord[] {
+    const record = read({ closed, died, lpu, lpu_code }, known);
+    return record.problems.length === 0 && (record.statement.closed || record.statement.died) ? [record] : [];
+  }
+
+  return {
+    host,
+    lpuOf,
+
+    hashOf({ rows }) {
+      const lines = rows.map((row) => `${lpuOf(row).id}${JSON.stringify(row)}`).sort();
+      return createHash('sha256').update(lines.join()).digest('base64url').slice(0, HASH_LENGTH);
+    },
+
+    check(card, known) {
+      const rows = rowsOf(card);
+      let all = rows.map((row) => read(row));
+      const guids = new Set(all.map((record) => record.mkab));
+      const [mkab] = guids;
+      const passes = (record: CardRecord): boolean => record.problems.length === 0;
+      if (guids.size > 1) {
+        return {
+          mkab: undefined,
+          records: [],
+          problems: [{ field: 'mkab', text: message('sources.severalGuids') }],
+          accepted: false,
+        };
+      }
+      // A row with no number at all is refused only if the card has never had anything to be found by.
+      if (!mkab && !all.every(passes) && (known || all.some(passes))) {
+        const standIn = known ?? guidFromKey(keyring, host, card.key);
+        all = rows.map((row) => (parseGuid(row.mkab) === undefined ? read(row, standIn) : read(row)));
+      }
+
+      const guidIfNew = mkab ? undefined : (known ?? guidFromKey(keyring, host, card.key));
+      const passed = all.filter(passes);
+      const records = passed.length === 0 && known && rows[0] ? closing(rows[0], known) : passed;
+      const identity = passed.length > 0 ? { mkab, guidIfNew } : { mkab: undefined, guidIfNew: known ?? undefined };
+      return {
+        mkab,
+        records: records.map((record) => ({ ...record, ...identity })),
+        problems: distinctRemarks(all.flatMap((record) => record.problems)),
+        accepted: passed.length > 0,
+      };
+    },
+  };
+}

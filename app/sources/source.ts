@@ -1,0 +1,118 @@
+import type { Knex } from 'knex';
+import type { Guid } from '../identifiers/guid';
+import type { Text } from '../messages';
+import type { Remark } from '../registry/card-checks';
+import type { PresetName } from './reading/presets';
+
+/** What an administrator chooses. Exactly one of `preset` and `query` is set. */
+export interface SourceSettings {
+  /** Without its password. */
+  url: string;
+  preset: PresetName | null;
+  query: string | null;
+  /** The ЛПУ of a card whose row names none of the host's, or `null` for the host's first. */
+  lpu_id: number | null;
+  every_minutes: number;
+  max_age_hours: number;
+  live: boolean;
+}
+
+/** A host's own database, from which its cards are read. */
+export interface Source extends SourceSettings {
+  id: number;
+  host_id: number;
+  revision: number;
+  paused: boolean;
+  encrypted_password: string;
+  added_at: Date;
+}
+
+export const DEFAULT_SETTINGS = {
+  preset: null,
+  query: null,
+  lpu_id: null,
+  every_minutes: 5,
+  max_age_hours: 24,
+  live: true,
+} as const;
+
+export const EVERY_MINUTES = { min: 0.01, max: 10_080 };
+export const MAX_AGE_HOURS = { min: 0, max: 8760 };
+
+export interface CardTally {
+  added: number;
+  changed: number;
+  closed: number;
+  reopened: number;
+  /** Keys with a row that could not be taken. */
+  rejected: number;
+}
+
+export interface SweepSummary extends CardTally {
+  cards: number;
+  missing: number;
+  /** Absent cards that are too many to mark without an administrator. */
+  held: number;
+  seconds: number;
+}
+
+export interface SweepProgress {
+  cards: number;
+  expected: number | null;
+}
+
+export interface SourceStatus {
+  source_id: number;
+  lease_id: string | null;
+  lease_until: Date | null;
+  next_sweep_at: Date;
+  next_poll_at: Date;
+  next_count_at: Date;
+  swept_at: Date | null;
+  last_sweep: SweepSummary | null;
+  progress: SweepProgress | null;
+  /** In the host's order. Cards above it are new. */
+  highest_key: string | null;
+  held: number;
+  /** An administrator has accepted a loss of up to this many cards, for the next sweep to mark. */
+  accepted_loss: number;
+  /** Why a sweep or a poll has failed since the last whole sweep. */
+  error: Text | null;
+  live_error: Text | null;
+  live_failed_at: Date | null;
+  latency_ms: number | null;
+}
+
+/** What we last took from the host under one key. */
+export interface SourceKey {
+  id: number;
+  source_id: number;
+  key: string;
+  card: Guid | null;
+  card_version: number | null;
+  row_hash: string;
+  /** `absent`: the host no longer has it, but its card is not marked missing yet. */
+  presence: 'present' | 'absent' | 'missing';
+  /** False if every row was rejected, so that the card, if there is one, is as an earlier reading left it. */
+  accepted: boolean;
+  problems: Remark[] | null;
+  /** When the reading began on which this row rests. An earlier reading must not overwrite it. */
+  read_at: Date;
+  written_at: Date;
+  /** The last time that it is known to have been at the host, not counting later sweeps that found it unchanged. */
+  seen_at: Date;
+}
+
+declare module 'knex/types/tables' {
+  interface Tables {
+    sources: Source;
+    source_status: SourceStatus;
+    source_keys: SourceKey;
+    source_sweep_pages: { source_id: number; lease_id: string; key_ids: number[] | null };
+  }
+}
+
+/** By the id of their host. */
+export async function loadSources(db: Knex): Promise<Map<number, Source>> {
+  return new Map((await db('sources')).map((source) => [source.host_id, source]));
+}

@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { select } from '../../../db/sql';
+import { inSmallBatches } from '../../concurrency/yielding';
+import { CARD_CHANGED, KNOWN_KEY, type KnownKey, type Reading } from '../copy/keys';
+import { take, type Taken } from '../copy/take';
+import type { Copy } from '../copy/writing';
+import type { HostCard } from '../reading/reader';
+import type { Lease } from './lease';
+
+/** A sweep or a poll under way. */
+export interface Run extends Copy {
+  lease: Lease;
+  signal: AbortSignal;
+  /** Hears of each set of cards that has been compared and, where they differed, written. */
+  onTaken: (taken: Taken) => void;
+}
+
+/** Short enough that a reader's locks at the host, and ours on the registry, last a moment. */
+const PAGE_ROWS = 2000;
+
+/**
+ * Returns only the keys that need a closer look, so an unchanged page costs no more than sending its hashes.
+ * It also notes the keys as met: keys may be of any type, so only the host knows their order and the gaps in it.
+ */
+const COMPARE = `
+  with compared as materialized (
+    select r.key, k.id,
+      k.id is null or k.row_hash <> r.hash or k.presence <> 'present' or k.problems is not null or ${CARD_CHANGED} as differs
+    from unnest(cast(:keys as text[]), cast(:hashes as text[])) r (key, hash)
+    left join lateral (select * from source_keys where source_id = :sourceId and key = r.key offset 0) k on true
+  ), met as (
+    insert into source_sweep_pages
+    select :sourceId, :leaseId, array_agg(id) from compared where id is not null having cast(:noteMet as boolean)
+  )
+  select compared.key, (select to_json(known) from (select ${KNOWN_KEY} from source_keys k where id = compared.id) known) as known
+  from compared where differs`;
+
+export async function takeCards(run: Run, cards: HostCard[], askedAt: number, { noteMet = false } = {}): Promise<void> {
+  if (cards.length === 0) return;
+  const hashed = new Map<string, Omit<Reading, 'known'>>();
+  for await (const batch of inSmallBatches(cards)) {
+    for (const card of batch) hashed.set(card.key, { card, hash: run.mapper.hashOf(card), askedAt });
+  }
+  const differing = await select<{ key: string; known: KnownKey | null }>(run.db, COMPARE, {
+    sourceId: run.source.id,
+    leaseId: run.lease.id,
+    keys: [...hashed.keys()],
+    hashes: [...hashed.values()].map(({ hash }) => hash),
+    noteMet,
+  });
+  const readings = differing.flatMap(({ key, known }) => {
+    const read = hashed.get(key);
+    return read ? { ...read, known: known ?? undefined } : [];
+  });
+  run.onTaken(await take(run, readings));
+}
+
+/** Reads to the host's last key. It rests as long as each page took, so the host works for us half the time at most. */
+export async function* pagesOf(run: Run, after?: string): AsyncGenerator<{ cards: HostCard[]; askedAt: number }> {
+  for (let start: { from?: string; after?: string } = { after }; ;) {
+    run.signal.throwIfAborted();
+    const askedAt = performance.now();
+    const { cards, next } = await run.reader.page(start, PAGE_ROWS);
+    const restUntil = 2 * performance.now() - askedAt;
+    yield { cards, askedAt };
+    if (next === undefined) return;
+    start = { from: next };
+    const rest = restUntil - performance.now();
+    if (rest > 0) await sleep(rest, undefined, { signal: run.signal });
+  }
+}

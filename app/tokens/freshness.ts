@@ -1,0 +1,33 @@
+import type { Freshness } from '../history/entry';
+import type { Guid } from '../identifiers/guid';
+import type { Decision } from './decide';
+import { Refusal } from './refusals';
+
+/** What came of a live check. `mayRefuse` is false if the host may have a card that we have not seen. */
+export type HostAnswer =
+  | { kind: 'answered'; confirmed: ReadonlySet<Guid>; mayRefuse: boolean }
+  /** Or slow. `notAsked` is a source that is paused or has no live check, and any source for a ЦОД token. */
+  | { kind: 'down' | 'notAsked'; tooOld: boolean; mayRefuse: boolean }
+  /** The host has something new that could not be written in time, so our answer is known to be out of date. */
+  | { kind: 'notTaken' };
+
+export interface Weighed {
+  decision: Decision;
+  freshness: Freshness | null;
+}
+
+const UNAVAILABLE = new Refusal('unavailable');
+
+/** Pure. Lets a decision stand if it is known to be true, or if it is a token from a copy that is young enough. */
+export function weigh(decision: Decision, host: HostAnswer | undefined): Weighed {
+  if (!host || decision.refusal?.reason === 'throttled') return { decision, freshness: null };
+  if (host.kind === 'notTaken') return { decision: { refusal: UNAVAILABLE }, freshness: null };
+
+  const unfounded = (decision.refusal && !host.mayRefuse) || (host.kind !== 'answered' && host.tooOld);
+  if (unfounded)
+    return { decision: { refusal: UNAVAILABLE, person: decision.person, card: decision.card }, freshness: 'copy' };
+  if (host.kind !== 'answered') return { decision, freshness: 'copy' };
+  // The host does not vouch for a card that came from a file, whose row is bad, or whose loss is being held.
+  const confirmed = decision.card === undefined || host.confirmed.has(decision.card);
+  return { decision, freshness: confirmed ? 'confirmed' : 'copy' };
+}
