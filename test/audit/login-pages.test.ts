@@ -96,6 +96,12 @@ describe('the pages of logins', () => {
     }
   });
 
+  it('takes the first and the last date that there are', async () => {
+    expect((await auditor.open('/admin/logins?to=0001-01-02')).text).to.contain('No request in this period');
+    const all = await auditor.open('/admin/logins?from=0001-01-01&to=9999-12-31');
+    expect((await all.follow('anna')).texts('.figures li')[0]).to.equal('4 Tokens');
+  });
+
   it('says so while the figures are incomplete, and gives no file', async () => {
     const { prepare } = service.audit.logins;
     service.audit.logins.prepare = async () => false;

@@ -15,7 +15,10 @@ describe('auditing a database of the first release', () => {
     const service = await startService(env);
     await eventually(async () => {
       const logins = await service.audit.logins.list(WHOLE_REGION, { from: '2000-01-01', to: '2999-01-01' }, BY_LOGIN);
-      expect(logins.map(({ login, tokens }) => [login, tokens])).to.eql([['Врач', 1]]);
+      expect(logins.map(({ login, tokens }) => [login, tokens])).to.eql([
+        ['hirurg', 1],
+        ['Врач', 1],
+      ]);
     });
 
     const lpus = await service.lpus.load();

@@ -17,6 +17,8 @@ export interface LoginsFilter {
 }
 
 const USUAL_DAYS = 30;
+/** PostgreSQL has no year 0. */
+const FIRST_DATE = '0001-01-01';
 const FILTERS = [
   ...DAYS,
   optional('sort').isIn(LOGIN_SORTS).withMessage(NOT_LISTED),
@@ -31,7 +33,8 @@ async function readFilter(response: Response): Promise<LoginsFilter> {
   const { clock } = response.locals;
   const form = await readForm<Days & Partial<Sorting> & { page?: number }>(response, FILTERS);
   const to = form.to ?? clock.dayOf(new Date());
-  const from = form.from ?? clock.dayOf(clock.startOf(to, 1 - USUAL_DAYS));
+  const usualFrom = clock.dayOf(clock.startOf(to, 1 - USUAL_DAYS));
+  const from = form.from ?? (usualFrom > FIRST_DATE ? usualFrom : FIRST_DATE);
   if (to < from) throw new InputError(message('logins.backwards'), 'to');
   const sort = form.sort ?? 'unusual';
   return {
