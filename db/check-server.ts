@@ -1,4 +1,5 @@
-import type { Socket } from 'node:net';
+import { Socket } from 'node:net';
+import type { Duplex } from 'node:stream';
 import { TLSSocket } from 'node:tls';
 import type { Client } from 'pg';
 import { errorMessage } from '../app/messages/errors';
@@ -66,12 +67,12 @@ async function refuseUnsupported(server: ServerAddress, client: Client): Promise
   }
 }
 
-function tlsWarning({ tls }: ServerAddress, socket: Socket): string | false {
+function tlsWarning({ tls }: ServerAddress, socket: Duplex): string | false {
   const advice = 'To check it, add sslmode=verify-full and sslrootcert=FILE to DATABASE_URL.';
   if (socket instanceof TLSSocket) {
     return tls?.verify === 'nothing' && `The database server's certificate is not checked. ${advice}`;
   }
-  const remote = socket.remoteAddress !== undefined && !LOOPBACK.test(socket.remoteAddress);
+  const remote = socket instanceof Socket && socket.remoteAddress !== undefined && !LOOPBACK.test(socket.remoteAddress);
   return (
     remote && tls !== undefined && 'The connection to the database is not encrypted, so its server is not checked.'
   );
@@ -84,7 +85,7 @@ export async function checkServer(address: DatabaseAddress): Promise<string[]> {
   return using(openSession(server, CLIENT), async (client) => {
     const { current, others, mayCreateTemporary } = theOnly((await client.query<Schemas>(SCHEMAS)).rows);
     const warnings = [
-      tlsWarning(server, client.connection.stream as Socket),
+      tlsWarning(server, client.connection.stream),
       others.length > 0 &&
         `Using the schema ${current ?? '(none)'}, though lpu-auth's tables are also in ${others.join(', ')}. ` +
           'To choose another, add options=-csearch_path=NAME to DATABASE_URL.',

@@ -56,7 +56,9 @@ export function createPool(address: DatabaseAddress, options: PoolOptions): Knex
   return knex(knexConfig(address, options));
 }
 
-const poolOf = (db: Knex): Pool => (db.client as Knex.Client).config.connectionPool as Pool;
+function poolOf(db: Knex): Pool {
+  return (db.client as { config: { connectionPool: Pool } }).config.connectionPool;
+}
 
 export async function closePool(db: Knex): Promise<void> {
   await db.destroy();

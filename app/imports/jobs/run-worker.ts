@@ -17,7 +17,7 @@ export async function runWorker(order: WorkOrder, logger: Logger, stopping: Abor
   const closed = once(worker, 'close').finally(() => stopping.removeEventListener('abort', kill));
   const [exitCode, signal] = (await closed) as [number | null, string | null];
   if (exitCode === 0) return true;
-  if (!stopping.aborted && !failure?.badInput) {
+  if (!worker.killed && !failure?.badInput) {
     const err = failure && Object.assign(new Error(), failure);
     logger.error({ err, exitCode, signal, importId: order.job.id }, 'the import worker failed');
   }
