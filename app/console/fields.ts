@@ -1,9 +1,13 @@
 import { body, type ValidationChain } from 'express-validator';
+import { inScope, WHOLE_REGION, type Scope } from '../access/scope';
 import { parseAddress } from '../http/address';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { MAX_VALUE_LENGTH } from '../identifiers/text';
 import { message } from '../messages';
 import type { Lpu, LpuIndex } from '../registry/lpu';
+import { searchLpus } from '../registry/lpu-search';
+import { theOnlyOne } from '../registry/rules/sets';
+import { lpuLabel } from './lpu-choice';
 
 // The beginnings of express-validator chains that most fields share. A form goes on with the library's own checks.
 
@@ -49,6 +53,18 @@ export function ipAddress(text: string): Parsed<string> {
   return parseAddress(text) ?? new Malformed(message('field.address'));
 }
 
-export function knownLpu(lpus: LpuIndex): (text: string) => Parsed<Lpu> {
-  return (text) => lpus.find(text) ?? new Malformed(NOT_LISTED);
+const MATCHES_NAMED = 5;
+
+/** Reads a GUID, a МКОД, or words of a name that only one ЛПУ within the scope has. */
+export function knownLpu(lpus: LpuIndex, scope: Scope = WHOLE_REGION): (text: string) => Lpu | Malformed {
+  return (text) => {
+    const byCode = lpus.find(text);
+    if (byCode) return byCode;
+    // A mistyped code must not pass for the beginning of another.
+    const matches = /\p{L}/u.test(text) ? searchLpus(lpus, text).filter(({ id }) => inScope(scope, id)) : [];
+    const named = matches.filter(({ name }) => name.toLowerCase() === text.toLowerCase());
+    const names = matches.slice(0, MATCHES_NAMED).map(lpuLabel).join('; ');
+    const problem = names ? message('lpuField.several', { count: matches.length, names }) : message('field.notListed');
+    return theOnlyOne(matches) ?? theOnlyOne(named) ?? new Malformed(problem);
+  };
 }

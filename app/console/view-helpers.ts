@@ -1,8 +1,8 @@
 import type { Response } from 'express';
-import { formatSnils } from '../identifiers/snils';
 import type { Key, Language, Text, Translate } from '../messages';
 import { fullName } from '../registry/card';
 import type { LpuIndex } from '../registry/lpu';
+import { numbersOf } from './card-numbers';
 import { link } from './urls';
 
 /** An entry of a list: its value, its label, and another value that also selects it. */
@@ -20,7 +20,7 @@ export interface ViewHelpers {
   count: (number: number) => string;
   link: typeof link;
   fullName: typeof fullName;
-  formatSnils: typeof formatSnils;
+  numbersOf: typeof numbersOf;
   /** Whether the user may open a section, such as `/history`. */
   may: (path: string) => boolean;
   /** Labels each value with the message `group.value`, or with itself. */
@@ -48,7 +48,7 @@ export function viewHelpers({ locals }: Response): ViewHelpers {
     count: (number) => number.toLocaleString(language),
     link,
     fullName,
-    formatSnils,
+    numbersOf,
     may: (path) => locals.navigation?.paths.includes(path) ?? false,
     choices: (values, group) => values.map((value) => [value, group ? t(`${group}.${value}` as Key) : value]),
     lpuChoices,

@@ -33,6 +33,8 @@ export interface HistoryFilter {
   address?: string;
   /** A policy, СНИЛС or document, in any spelling. */
   number?: string;
+  /** Rows that name no person, and gave one of these normalised numbers. */
+  unnamedWith?: readonly { kind: 'policy' | 'snils' | 'document'; value: string }[];
   /** A token's `jti` is the id of its request. */
   requestId?: Guid;
 }
@@ -112,6 +114,7 @@ export async function conditionsOf(
     filter.outcome === 'issued' && filter.reason ? [] : undefined,
     equal('request_id', filter.requestId),
     filter.number === undefined ? undefined : numberMatches(keyring, filter.number),
+    filter.unnamedWith?.map(({ kind, value }): Match => [`${kind}_hash`, [conceal(keyring, kind, value).hash]]),
     filter.patient && patientMatches(filter.patient),
     equal('login_key', wholeLogin === '' ? undefined : wholeLogin),
     equal('doctor_guid', filter.doctor),
@@ -129,6 +132,7 @@ export async function conditionsOf(
     from: filter.from,
     until: filter.until,
     restrict(query) {
+      if (filter.unnamedWith) query.whereNull('person_guid');
       if (wholeLogin === '') query.whereNull('login_key');
       if (prefix !== undefined && !fewLogins) query.where('login_key', 'like', startingWith(prefix));
     },

@@ -8,6 +8,7 @@ import { parseName } from '../identifiers/name';
 import { valid } from '../identifiers/parsed';
 import { parsePolicy } from '../identifiers/policy';
 import { parseSnils } from '../identifiers/snils';
+import { mask } from '../identifiers/text';
 import { cardOf, type Card, type StoredCard } from './card';
 import { cardsWithin } from './card-queries';
 import { numberKey, NUMBER_KINDS } from './rules/numbers';
@@ -96,6 +97,16 @@ function conditionsOf(text: string): Condition[] {
     ...(/\d/.test(text) ? numberConditions(text) : []),
     ...(/\p{L}/u.test(text) ? nameConditions(names.slice(0, MAX_WORDS), birthday) : []),
   ];
+}
+
+/** Eight bare digits read as a date too, but may as well be a number. */
+const isWrittenDate = (word: string): boolean => /^\d+([./-])\d+\1\d+$/.test(word) && !!valid(parseDay(word));
+
+/** A search as the staff log may hold it: names and a birthday as they were typed, and every number masked. */
+export function maskNumbersIn(text: string): string {
+  return text.replace(/[^\s,]*\d[^\s,]*(?:[\s,]+[^\s,]*\d[^\s,]*)*/g, (words) =>
+    isWrittenDate(words) ? words : mask(words),
+  );
 }
 
 /** In the order of names. */

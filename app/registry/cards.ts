@@ -1,22 +1,20 @@
 import type { Knex } from 'knex';
 import { inChunks, inSnapshot, theOnly } from '../../db/sql';
-import { inScope, type Scope } from '../access/scope';
+import type { Scope } from '../access/scope';
 import { THE_SERVICE, type Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import type { Guid } from '../identifiers/guid';
-import { message } from '../messages';
-import { InputError } from '../messages/errors';
 import type { Clock } from '../time/clock';
 import { cardOf, type Card, type StoredCard } from './card';
-import { cardChanges, cardEvent, eventsBetween } from './card-log';
+import { addCard, correctCard, storeCorrection, type AddOptions, type CorrectOptions } from './card-entry';
+import { eventsBetween } from './card-log';
 import { cardsWithin, presentCard } from './card-queries';
 import { searchCards, type CardQuery } from './card-search';
-import { identityOf, sameValues, type CardPatch, type CardValues } from './card-values';
-import { changeRegistry, ifRegistryIsFree, loadRuleContext, withRegistry, type ChangeOptions } from './changes';
-import { addDrafts, draftOf, newGuid } from './changes/drafts';
+import type { CardPatch, CardValues } from './card-values';
+import { changeRegistry, ifRegistryIsFree, withRegistry } from './changes';
+import { addDrafts, draftOf } from './changes/drafts';
 import { addDecidedCards } from './changes/related';
-import { loadCards } from './loading';
-import { applyCorrection } from './statements';
+import type { ClerkChange } from './people/record-decision';
 
 export interface Cards {
   /** Also a card that is absent. */
@@ -26,9 +24,8 @@ export interface Cards {
   /** The present cards, some at a time, as they all stood at one moment. */
   readAll(scope: Scope, lpuId: number | undefined, take: (cards: Card[]) => Promise<void>): Promise<void>;
   /** The card joins a person by the same rules as an imported one. It is refused if the patient has one in that ЛПУ. */
-  add(scope: Scope, actor: Actor, values: CardValues, mkab: Guid | undefined): Promise<Card>;
-  /** `check` sees the card while nobody else can change it, and may throw to refuse the correction. */
-  correct(scope: Scope, actor: Actor, guid: Guid, patch: CardPatch, check?: (card: Card) => void): Promise<void>;
+  add(scope: Scope, actor: Actor, values: CardValues, options?: AddOptions): Promise<Card>;
+  correct(scope: Scope, actor: Actor, guid: Guid, patch: CardPatch, options?: CorrectOptions): Promise<void>;
   close(scope: Scope, actor: Actor, guid: Guid, reason: string): Promise<void>;
   reopen(scope: Scope, actor: Actor, guid: Guid, reason: string | undefined): Promise<void>;
   /** Closes the cards whose closing date has come. */
@@ -47,44 +44,7 @@ interface Dependencies {
 const CLOSED_AT_ONCE = 5000;
 
 export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards {
-  const changeBy = (actor: Actor): ChangeOptions => ({ actor, staffLog, today: clock.dayOf(new Date()) });
-
-  async function add(
-    trx: Knex.Transaction,
-    scope: Scope,
-    actor: Actor,
-    values: CardValues,
-    mkab?: Guid,
-  ): Promise<Card> {
-    const known = mkab && (await trx('cards').where('guid', mkab).first('absent'));
-    if (known && known.absent !== 'reverted') throw new InputError(message('change.guidTaken'), 'mkab');
-    if (!inScope(scope, values.lpuId)) throw new InputError(message('change.beyondYourHosts'), 'lpu');
-    const guid = mkab ?? newGuid();
-    const record = { line: 1, mkab, guidIfNew: guid, statement: values, keys: identityOf(values) };
-    await loadCards(trx, [[{ ...record, problems: [], warnings: [], problemsIfNew: [] }]], {
-      ...changeBy(actor),
-      scope,
-    });
-
-    // The values turned out to be those of a known card, which adding must not change.
-    const added = await trx('cards').where('guid', guid).first();
-    if (!added) throw new InputError(message('change.alreadyHasCard'));
-    const card = cardOf(added);
-    await staffLog.record(trx, actor, cardEvent('card.add', card, { changes: cardChanges(undefined, card) }));
-    return card;
-  }
-
-  async function correct(
-    trx: Knex.Transaction,
-    card: StoredCard,
-    patch: CardPatch,
-    options: ChangeOptions,
-  ): Promise<boolean> {
-    const content = applyCorrection(card, patch, await loadRuleContext(trx, options.today));
-    if (sameValues(content.corrected, card.corrected)) return false;
-    await changeRegistry(trx, options, () => addDrafts(trx, [draftOf(card, content)], options.today));
-    return true;
-  }
+  const changeBy = (actor: Actor): Omit<ClerkChange, 'scope'> => ({ actor, staffLog, today: clock.dayOf(new Date()) });
 
   /** Closing changes nobody's person, only what the clerks' queue says. The next change to the card would mend that. */
   const refreshQueue = (trx: Knex.Transaction, actor: Actor, guid: Guid): Promise<unknown> =>
@@ -105,15 +65,11 @@ export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards 
         for await (const rows of inChunks<StoredCard>(trx, query.toQuery(), 1000)) await take(rows.map(cardOf));
       }),
 
-    add: (scope, actor, values, mkab) => withRegistry(db, (trx) => add(trx, scope, actor, values, mkab)),
+    add: (scope, actor, values, options = {}) =>
+      withRegistry(db, (trx) => addCard(trx, { ...changeBy(actor), scope }, values, options)),
 
-    correct: (scope, actor, guid, patch, check) =>
-      withRegistry(db, async (trx) => {
-        const card = await presentCard(trx, scope, guid);
-        check?.(cardOf(card));
-        if (patch.lpuId && !inScope(scope, patch.lpuId)) throw new InputError(message('change.beyondYourHosts'), 'lpu');
-        await correct(trx, card, patch, changeBy(actor));
-      }),
+    correct: (scope, actor, guid, patch, options = {}) =>
+      withRegistry(db, (trx) => correctCard(trx, { ...changeBy(actor), scope }, guid, patch, options)),
 
     // A card may have to be closed at once, so this does not wait for an import.
     async close(scope, actor, guid, reason) {
@@ -132,7 +88,8 @@ export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards 
         await trx('cards').where({ guid }).update({ closed_by_clerk: false });
         const unlogged = { ...changeBy(actor), staffLog: undefined };
         const corrected =
-          before.closed && (await correct(trx, { ...before, closed_by_clerk: false }, { closed: null }, unlogged));
+          before.closed &&
+          (await storeCorrection(trx, { ...before, closed_by_clerk: false }, { closed: null }, unlogged));
         if (!corrected) await refreshQueue(trx, actor, guid);
         const events = eventsBetween(cardOf(before), cardOf(theOnly(await trx('cards').where({ guid }))), reason);
         if (events.length > 0) await staffLog.record(trx, actor, ...events);

@@ -1,88 +1,95 @@
 import { Router, type Response } from 'express';
-import { parseGuid, type Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import type { Card } from '../../registry/card';
-import { cardEvent } from '../../registry/card-log';
 import type { LpuIndex } from '../../registry/lpu';
 import type { ReviewItem } from '../../registry/people/review-queue';
-import { differences, traitsOf } from '../../registry/rules/compare';
+import { REVIEW_KINDS, type ReviewKind } from '../../registry/rules/review';
 import type { Services } from '../../services';
-import { checkbox, optional, parsed, required } from '../fields';
-import { orShowErrors, readFilters, readForm, submission } from '../form';
+import { checkbox, NOT_LISTED, optional, required } from '../fields';
+import { readFilters, readForm, submission } from '../form';
 import type { Page } from '../page';
-import { numberedPage, PAGE_NUMBER, type Paged } from '../paging';
+import { NO_ROWS, numberedPage, PAGE_NUMBER, type Paged } from '../paging';
+import { guidIn, link } from '../urls';
 import { defineView } from '../view';
+import { compare, type Comparison } from './comparison';
+import { mergeRoutes } from './merge';
 
-/** A person's cards, of which there is always at least one. */
-type Side = [Card, ...Card[]];
+const VERDICTS = ['same', 'not_same'] as const;
 
-const renderList = defineView<{ page: Paged<ReviewItem>; lpus: LpuIndex }>('duplicates/list');
-const renderMerge = defineView<{
-  pair: { into: Side; from: Side } | undefined;
-  differing: string[];
+interface Question extends ReviewItem {
+  comparison: Comparison;
+}
+
+interface Answer {
+  verdict: (typeof VERDICTS)[number];
+  stamp?: string;
+  checked: boolean;
+  /** The queue's filter, to which the clerk returns. */
+  kind?: ReviewKind;
+}
+
+const KIND = optional('kind').isIn(REVIEW_KINDS).withMessage(NOT_LISTED);
+
+const renderQueue = defineView<{
+  page: Paged<Question>;
+  kinds: typeof REVIEW_KINDS;
+  kind: ReviewKind | undefined;
+  isLimited: boolean;
   lpus: LpuIndex;
-}>('duplicates/merge');
+}>('duplicates/list');
+const renderQuestion = defineView<{ questions: Question[]; lpus: LpuIndex }>('duplicates/show');
 
-const LABELS = {
-  birthday: 'birthday',
-  firstName: 'name',
-  snils: 'snils',
-  enp: 'policy',
-  familyAndPatronymic: 'family',
-};
+export function duplicateRoutes(services: Services): Router {
+  const { decisions, lpus, reviewQueue, staffLog } = services;
 
-export function duplicateRoutes({ cards, decisions, lpus, people, reviewQueue, staffLog }: Services): Router {
-  async function sideOf({ locals: { scope } }: Response, guid: Guid, field: string): Promise<Side> {
-    const [first, ...rest] = (await people.cardsOf(scope, (await cards.get(scope, guid))?.person ?? guid)).cards;
-    if (!first) throw new InputError(message('merge.nobody'), field);
-    return [first, ...rest];
-  }
-
-  async function readPair(response: Response): Promise<{ into: Side; from: Side }> {
-    const form = await readForm<{ into: Guid; from: Guid }>(response, [
-      parsed(required('into'), parseGuid),
-      parsed(required('from'), parseGuid),
-    ]);
-    const [into, from] = [await sideOf(response, form.into, 'into'), await sideOf(response, form.from, 'from')];
-    if (into[0].person === from[0].person) throw new InputError(message('merge.onePerson'), 'from');
-    return { into, from };
-  }
-
-  async function differingIn({ into, from }: { into: Side; from: Side }): Promise<string[]> {
+  /** Compares each item's sides, and records in the staff log that their cards were shown. */
+  async function show({ locals }: Response, items: ReviewItem[]): Promise<Question[]> {
+    const cards = new Set(items.flatMap(({ left, right }) => [...left, ...right].map(({ guid }) => guid)));
+    await staffLog.note(locals.actor, { action: 'card.duplicates', facts: { found: items.length, cards: [...cards] } });
     const context = await reviewQueue.ruleContext();
-    const ways = into.flatMap((one) =>
-      from.flatMap((other) => differences(traitsOf(one.identity, context), traitsOf(other.identity, context))),
-    );
-    return [...new Set(ways)].map((way) => LABELS[way]);
+    return items.map((item) => ({ ...item, comparison: compare(item.left, item.right, context) }));
   }
 
-  const listPage: Page = async (request, response) => {
-    const { actor, scope } = response.locals;
-    const filters = await readFilters<{ page?: number }>(response, [PAGE_NUMBER]);
-    const page = await numberedPage(request, filters?.page, (...slice) => reviewQueue.list(scope, undefined, ...slice));
-    await staffLog.note(actor, { action: 'card.duplicates', facts: { found: page.rows.length } });
-    renderList(response, 'menu.duplicates', { page, lpus: await lpus.load() });
+  const queuePage: Page = async (request, response) => {
+    const { scope } = response.locals;
+    const filters = await readFilters<{ kind?: ReviewKind; page?: number }>(response, [KIND, PAGE_NUMBER]);
+    const page = filters
+      ? await numberedPage(request, filters.page, (...slice) => reviewQueue.list(scope, filters.kind, ...slice))
+      : NO_ROWS;
+    renderQueue(response, 'menu.duplicates', {
+      page: { ...page, rows: await show(response, page.rows) },
+      kinds: REVIEW_KINDS,
+      kind: filters?.kind,
+      isLimited: scope.lpuIds !== undefined,
+      lpus: await lpus.load(),
+    });
   };
 
-  const mergePage: Page = async (request, response) => {
-    const choosing = request.method === 'GET' && request.query.from === undefined;
-    if (choosing) await readFilters(response, [parsed(optional('into'), parseGuid)]);
-    const pair = choosing ? undefined : await orShowErrors(response, readPair(response));
-    for (const [card] of pair ? [pair.into, pair.from] : []) {
-      await staffLog.note(response.locals.actor, cardEvent('card.view', card));
-    }
-    renderMerge(response, 'merge', { pair, differing: pair ? await differingIn(pair) : [], lpus: await lpus.load() });
+  const questionPage: Page = async (request, response) => {
+    const { form, scope } = response.locals;
+    const item = await reviewQueue.get(scope, guidIn(request));
+    if (!item && form.problems.length === 0) response.status(404);
+    renderQuestion(response, 'queue.question', {
+      questions: item ? await show(response, [item]) : [],
+      lpus: await lpus.load(),
+    });
   };
 
-  const merge = submission(mergePage, async (_request, response) => {
+  const settle = submission(questionPage, async (request, response) => {
     const { actor, scope } = response.locals;
-    const pair = await readPair(response);
-    const { checked } = await readForm<{ checked: boolean }>(response, [checkbox('checked')]);
-    if (!checked && (await differingIn(pair)).length > 0) throw new InputError(message('merge.unchecked'), 'checked');
-    await decisions.merge(scope, actor, pair.into[0].guid, pair.from[0].guid);
-    return [`/admin/cards/${pair.into[0].guid}`, 'merge.done'];
+    const { verdict, stamp, checked, kind } = await readForm<Answer>(response, [
+      required('verdict').isIn(VERDICTS).withMessage(NOT_LISTED),
+      optional('stamp'),
+      checkbox('checked'),
+      KIND,
+    ]);
+    const item = await reviewQueue.get(scope, guidIn(request));
+    if (!item || (stamp ?? item.stamp) !== item.stamp) throw new InputError(message('change.questionChanged'));
+    const { differing } = compare(item.left, item.right, await reviewQueue.ruleContext());
+    if (verdict === 'same' && differing.length > 0 && !checked) throw new InputError(message('merge.unchecked'));
+    await decisions.settle(scope, actor, item.id, verdict, item.stamp);
+    return [link('/admin/duplicates', { kind }), `queue.decided.${verdict}`];
   });
 
-  return Router().get('/', listPage).get('/merge', mergePage).post('/merge', merge);
+  return Router().get('/', queuePage).use(mergeRoutes(services)).get('/:guid', questionPage).post('/:guid', settle);
 }

@@ -1,9 +1,11 @@
 import { APPLICATIONS } from './applications';
 import { CARD_CHANGES } from './card-changes';
+import { CARD_PAGE } from './card-page';
 import { CARD_VALUES } from './card-values';
 import { AUDIT } from './audit';
 import { COMMON } from './common';
 import { DECISIONS } from './decisions';
+import { EXPLAIN_NOTES } from './explain-notes';
 import { FORMS } from './forms';
 import { HISTORY } from './history';
 import { IMPORT_CELLS } from './import-cells';
@@ -16,6 +18,7 @@ import { KEYS } from './keys';
 import { REGISTRY } from './registry';
 import { SOURCE_ERRORS } from './source-errors';
 import { SOURCES } from './sources';
+import { REVIEW_QUEUE } from './review-queue';
 import { STAFF } from './staff';
 import { STAFF_LOG } from './staff-log';
 
@@ -23,10 +26,12 @@ import { STAFF_LOG } from './staff-log';
 export const TOPICS = [
   APPLICATIONS,
   CARD_CHANGES,
+  CARD_PAGE,
   CARD_VALUES,
   AUDIT,
   COMMON,
   DECISIONS,
+  EXPLAIN_NOTES,
   FORMS,
   HISTORY,
   IMPORT_CELLS,
@@ -39,6 +44,7 @@ export const TOPICS = [
   REGISTRY,
   SOURCE_ERRORS,
   SOURCES,
+  REVIEW_QUEUE,
   STAFF,
   STAFF_LOG,
   // A new topic is a file in this folder and a line above.

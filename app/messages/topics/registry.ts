@@ -101,38 +101,4 @@ export const REGISTRY = {
   'card.moveOut.submit': ['Отделить карту', 'Move the card out'],
   'card.wasMoved': ['Карта отделена', 'The card is moved out'],
   'card.locked': ['Вход заблокирован до {time} после неудачных попыток.', 'Locked until {time} after failed attempts.'],
-
-  'duplicates.hint': [
-    'Разные пациенты с одним номером: один человек, заведённый дважды, опечатка или дети на полисе матери.',
-    "Different people with one number: one person entered twice, a typing mistake, or children on their mother's policy.",
-  ],
-  'duplicates.kind': ['Общий номер', 'Shared number'],
-  'duplicates.empty': [
-    'Совпадений нет. Проверьте и другие виды номеров.',
-    'Nobody shares a number of this kind. Check the other kinds too.',
-  ],
-  'duplicates.compare': ['Сравнить с первым', 'Compare with the first'],
-  merge: ['Объединение пациентов', 'Merge two people'],
-  'merge.hint': [
-    'Все карты перейдут к одному пациенту. Прежний GUID второго продолжит работать.',
-    "All the cards go to one person. The other's GUID keeps working.",
-  ],
-  'merge.into': ['Остаётся', 'Stays'],
-  'merge.from': ['Присоединяется', 'Joins'],
-  'merge.guid.hint': ['GUID карты или пациента', "A card's or person's GUID"],
-  'merge.compare': ['Сравнить', 'Compare'],
-  'merge.differ': [
-    'Не совпадают: {fields}. Если это разные люди, один получит доступ к картам другого.',
-    "These differ: {fields}. If they are two people, each will get into the other's cards.",
-  ],
-  'merge.checked': ['Документы сверены: это один человек', 'I have checked the documents: this is one person'],
-  'merge.submit': ['Объединить', 'Merge'],
-  'merge.done': ['Пациенты объединены', 'The people are merged'],
-
-  'merge.nobody': ['Нет ни карты, ни пациента с таким GUID', 'No card or person has this GUID'],
-  'merge.onePerson': ['Это уже один и тот же пациент', 'These are already one person'],
-  'merge.unchecked': [
-    'Данные расходятся. Подтвердите, что сверили документы',
-    'The data differ. Confirm that you have checked the documents',
-  ],
 } as const;

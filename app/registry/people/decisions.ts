@@ -1,18 +1,16 @@
 import type { Knex } from 'knex';
 import { inScope, type Scope } from '../../access/scope';
-import type { Actor, StaffAction } from '../../history/staff-actions';
+import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { Clock } from '../../time/clock';
 import { cardOf, type Card, type StoredCard } from '../card';
-import { cardEvent } from '../card-log';
 import { cardsOfPerson, presentCard, refuseBeyondScope } from '../card-queries';
-import { changeRegistry, loadRuleContext, withRegistry } from '../changes';
-import { addDecidedCards } from '../changes/related';
-import type { DecidedCard, DecisionKind } from '../rules/decisions';
-import { insertDecision } from './decision-table';
+import { loadRuleContext, withRegistry } from '../changes';
+import type { DecisionKind } from '../rules/decisions';
+import { cardsOfDecisions, recordDecision, regroupDecided, type ClerkChange } from './record-decision';
 import { readItem, stampOf } from './review-queue';
 import { closestTo, onSide, sidesOfMerge } from './sides';
 
@@ -43,56 +41,10 @@ export interface Decisions {
   undo(scope: Scope, actor: Actor, id: number): Promise<void>;
 }
 
-const ACTIONS: Record<DecisionKind, StaffAction> = {
-  same: 'person.merge',
-  not_same: 'person.split',
-  split: 'card.move',
-};
-
-function cardsOfDecisions(db: Knex, ids: number[]): Promise<(StoredCard & { decision_id: number; side: string })[]> {
-  return db('decision_cards')
-    .join('cards', 'cards.guid', 'card')
-    .whereIn('decision_id', ids)
-    .orderBy('guid')
-    .select('cards.*', 'decision_id', 'side');
-}
-
 export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Decisions {
   const today = (): string => clock.dayOf(new Date());
 
-  /** Works out the cards' people again, and logs what became of each card. */
-  async function apply(
-    trx: Knex.Transaction,
-    actor: Actor,
-    action: StaffAction,
-    before: StoredCard[],
-    leaving: Guid[],
-  ): Promise<void> {
-    const guids = before.map(({ guid }) => guid);
-    await changeRegistry(trx, { actor, today: today() }, () => addDecidedCards(trx, guids, leaving));
-    const formerPerson = new Map(before.map((card) => [card.guid, card.person_guid]));
-    const events = (await trx('cards').whereIn('guid', guids)).map((card) => {
-      const from = formerPerson.get(card.guid) ?? null;
-      const changes = from === card.person_guid ? undefined : { person_guid: { from, to: card.person_guid } };
-      return cardEvent(action, cardOf(card), { changes });
-    });
-    await staffLog.record(trx, actor, ...events);
-  }
-
-  async function decide(
-    trx: Knex.Transaction,
-    scope: Scope,
-    actor: Actor,
-    kind: DecisionKind,
-    sides: DecidedCard[],
-  ): Promise<void> {
-    const id = await insertDecision(trx, { kind, actor: actor.name }, sides);
-    const overruled = await trx('decisions').where('overruled_by', id).pluck('id');
-    const cards = await cardsOfDecisions(trx, [id, ...overruled]);
-    refuseBeyondScope(scope, cards);
-    const leaving = kind === 'split' ? sides.filter(({ side }) => side === 'right').map(({ guid }) => guid) : [];
-    await apply(trx, actor, ACTIONS[kind], cards, leaving);
-  }
+  const changeBy = (scope: Scope, actor: Actor): ClerkChange => ({ scope, actor, staffLog, today: today() });
 
   function refuseIfChanged(cards: StoredCard[], stamp: string | undefined): void {
     if (stamp !== undefined && stamp !== stampOf(cards)) throw new InputError(message('change.questionChanged'));
@@ -132,7 +84,12 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
         if (left.anchor.person_guid === right.anchor.person_guid) throw new InputError(message('change.notTwoPeople'));
         refuseBeyondScope(scope, [...left.cards, ...right.cards]);
         refuseIfChanged([...left.cards, ...right.cards], stamp);
-        await decide(trx, scope, actor, 'same', sidesOfMerge(left, right, await loadRuleContext(trx, today())));
+        await recordDecision(
+          trx,
+          changeBy(scope, actor),
+          'same',
+          sidesOfMerge(left, right, await loadRuleContext(trx, today())),
+        );
       }),
 
     moveOut: (scope, actor, guid) =>
@@ -151,7 +108,10 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
         ) {
           throw new InputError(message('change.undoMergeFirst'));
         }
-        await decide(trx, scope, actor, 'split', [...onSide('left', others), ...onSide('right', [card])]);
+        await recordDecision(trx, changeBy(scope, actor), 'split', [
+          ...onSide('left', others),
+          ...onSide('right', [card]),
+        ]);
       }),
 
     settle: (scope, actor, id, verdict, stamp) =>
@@ -166,7 +126,7 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
           verdict === 'same' && into && from && into.person_guid !== from.person_guid
             ? sidesOfMerge({ anchor: into, cards: left }, { anchor: from, cards: right }, context)
             : [...onSide('left', left), ...onSide('right', right)];
-        await decide(trx, scope, actor, verdict, sides);
+        await recordDecision(trx, changeBy(scope, actor), verdict, sides);
       }),
 
     undo: (scope, actor, id) =>
@@ -190,7 +150,13 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
         refuseBeyondScope(scope, cards);
         await trx('decisions').where({ id }).delete();
         const cameOrLeft = own.filter(({ side }) => side === 'right').map(({ guid }) => guid);
-        await apply(trx, actor, 'person.undo', cards, decision.kind === 'not_same' ? [] : cameOrLeft);
+        await regroupDecided(
+          trx,
+          changeBy(scope, actor),
+          'person.undo',
+          cards,
+          decision.kind === 'not_same' ? [] : cameOrLeft,
+        );
       }),
   };
 }

@@ -36,6 +36,8 @@ export interface ReviewQueue {
   get(scope: Scope, id: string): Promise<ReviewItem | undefined>;
   /** The items that show any of the cards. */
   about(scope: Scope, cards: readonly Guid[]): Promise<ReviewItem[]>;
+  /** True if an item shows any of the cards but reaches beyond the scope, and so waits for a region-wide clerk. */
+  waitsForRegion(scope: Scope, cards: readonly Guid[]): Promise<boolean>;
   /** The whole queue in the same order, some at a time, as it stood at one moment. */
   readAll(scope: Scope, take: (items: ReviewItem[]) => Promise<void>): Promise<void>;
   /** What `traitsOf` needs, for a page that marks the differences between cards. */
@@ -54,6 +56,8 @@ interface Dependencies {
 
 const MOST_ITEMS_OF_A_PERSON = 50;
 const MOST_URGENT_FIRST = 'urgency > 0, refused_at desc nulls last, urgency, id';
+const SHOWS_ANY = '(left_cards || right_cards) && cast(? as uuid[])';
+const WITHIN = 'lpu_ids <@ cast(? as integer[])';
 
 const NOTE_REFUSALS = `
   insert into review_refusals (item_id, refused_at)
@@ -68,7 +72,7 @@ export function stampOf(cards: readonly Pick<Card, 'guid' | 'version'>[]): strin
 
 function itemsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<ItemRow, ItemRow[]> {
   const query = db<ItemRow, ItemRow[]>('review_items').leftJoin('review_refusals', 'item_id', 'id');
-  return lpuIds ? query.whereRaw('lpu_ids <@ cast(? as integer[])', [[...lpuIds]]) : query;
+  return lpuIds ? query.whereRaw(WITHIN, [[...lpuIds]]) : query;
 }
 
 async function withCards(db: Knex, rows: ItemRow[]): Promise<(ItemRow & Record<'left' | 'right', StoredCard[]>)[]> {
@@ -121,8 +125,14 @@ export function createReviewQueue({ db, service, bulk, clock }: Dependencies): R
     get: async (scope, id) => (await itemsOf(db, await itemsWithin(db, scope).where('id', id)))[0],
 
     async about(scope, cards) {
-      const items = itemsWithin(db, scope).whereRaw('(left_cards || right_cards) && cast(? as uuid[])', [[...cards]]);
+      const items = itemsWithin(db, scope).whereRaw(SHOWS_ANY, [[...cards]]);
       return itemsOf(db, await items.orderByRaw(MOST_URGENT_FIRST).limit(MOST_ITEMS_OF_A_PERSON));
+    },
+
+    async waitsForRegion({ lpuIds }, cards) {
+      if (!lpuIds) return false;
+      const items = db('review_items').whereRaw(SHOWS_ANY, [[...cards]]);
+      return (await items.whereRaw(`not (${WITHIN})`, [[...lpuIds]]).pluck('id')).length > 0;
     },
 
     readAll: (scope, take) =>
