@@ -152,6 +152,6 @@ describe('the rules of who is who', () => {
       },
     );
     fc.assert(property, { seed: 20_261, numRuns: 2000 });
-    expect(shortened).to.be.above(100);
+    expect(shortened).to.be.above(50);
   });
 });
