@@ -5,6 +5,7 @@ import { scratchFolder } from '../support/files';
 import { auditScenario, exportScenario, pagesScenario } from './history';
 import { importScenario } from './import';
 import { peopleScenario, upgradeScenario } from './people';
+import { hostsScenario, liveScenario, sweepScenario } from './sources';
 import { growthScenario, methodsScenario, rateScenario, soakScenario } from './tokens';
 
 const SCENARIOS = {
@@ -18,6 +19,9 @@ const SCENARIOS = {
   import: importScenario,
   people: peopleScenario,
   upgrade: upgradeScenario,
+  live: liveScenario,
+  sweep: sweepScenario,
+  hosts: hostsScenario,
 };
 
 const { values, positionals } = parseArgs({
