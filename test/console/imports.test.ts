@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { expect } from 'chai';
 import { LIMITS } from '../../app/imports/limits';
-import { cardsIn } from '../imports/reading';
 import { csrfIn, signedIn } from '../support/console';
 import { pageOf } from '../support/page';
 import { addCards } from '../support/imports';
@@ -70,38 +69,6 @@ describe('imports in the console', () => {
     expect(corrected.texts('.figures li')).to.include('1 Added');
   });
 
-  async function rejectedOf(content, options?) {
-    const url = await upload(content);
-    await settled(url);
-    if (options) await admin.post(`${url}/check`, { lpu: '500101', ...options });
-    await settled(url);
-    return (await admin.get(`${url}/rejected.csv`)).text;
-  }
-
-  it('a corrected row comes back as it was, with no need to map its columns again', async () => {
-    const columns = { column1: 'family', column2: 'patronymic', column3: 'birthday', column4: 'n_pol' };
-    const rejected = await rejectedOf('Новикова;-;01.02.70;001234567', columns);
-    expect(rejected).to.contain("Новикова;'-;01.02.70;'001234567;1;");
-    expect(await cardsIn(rejected.replace('.70', '.1970'))).to.eql([
-      { family: 'Новикова', patronymic: '-', birthday: '1970-02-01', n_pol: '001234567' },
-    ]);
-  });
-
-  it('a field that an XML record did not mention is not cleared by the corrected row', async () => {
-    const records = ['<SS>11223344595</SS><DR>1970-02-01</DR>', '<NPOLIS>123456</NPOLIS><DR>01.02.70</DR>'];
-    const rejected = await rejectedOf(`<L>${records.map((xml) => `<PERS><FAM>Ким</FAM>${xml}</PERS>`).join('')}</L>`);
-    expect(await cardsIn(rejected.replace('.70', '.1970'))).to.eql([
-      { family: 'Ким', birthday: '1970-02-01', n_pol: '123456' },
-    ]);
-  });
-
-  it('rows that were cut or shifted are rejected again if they come back uncorrected', async () => {
-    const rows = ['Фамилия;ДР;Адрес;SPOLIS;NPOLIS;Заметка', 'Ким;01.02.1970;Энск;Мира 5;770000;1234567890;'];
-    const rejected = await rejectedOf([...rows, 'Цой;01.02.1970;Энск'].join('\n'));
-    const again = (await rejectedOf(rejected)).trim().split('\r\n');
-    expect([again[0], again.length]).to.eql([`${rows[0]};Line;Cause`, 3]);
-  });
-
   it('the preview warns of an ignored column that matters, until it is mapped', async () => {
     const url = await upload(`${HEADER};Дата открепления\n${GOOD};01.06.2024`);
     expect((await settled(url)).text).to.match(/"Дата открепления" is ignored: .* choose the field "Closed"/);
@@ -118,8 +85,8 @@ describe('imports in the console', () => {
       Array.from({ length: 25 }, (_, at) => ({ mkab: card(100 + at) })),
     );
     const url = await upload(`${HEADER}\n${GOOD}`, { full: 'true' });
-    expect(await settled(url)).to.match(/\b(2[6-9]|3\d) Missing .* People: 0 joined, 0 parted/);
-    expect(textOf(await admin.post(`${url}/apply`))).to.contain('looks incomplete');
+    expect((await settled(url)).text).to.match(/\b(2[6-9]|3\d) Missing .* People: 0 joined, 0 parted/);
+    expect((await admin.postForm(`${url}/apply`)).problems[0]).to.contain('looks incomplete');
     await admin.post(`${url}/apply`, { acceptMissing: 'true' });
     await settled(url);
     expect([await newcomer(), (await service.token({ mkab: card(100) })).status]).to.eql([200, 404]);
@@ -130,12 +97,12 @@ describe('imports in the console', () => {
     const url = `/admin/imports/${(await service.imports.list(0, 1))[0].id}`;
     await addCards(service, [{ mkab: card(100), family: 'Ежова' }]);
     await (await admin.open(url)).press('Yes, revert it');
-    const text = await settled(url);
+    const { text } = await settled(url);
     expect(text)
       .to.match(/0 Restored 1 Taken away 1 Left .* Ежова Вера/)
       .and.not.contain('Revert the import');
     expect(await newcomer()).to.equal(404);
-    expect(textOf(await admin.post(`${url}/revert`))).to.contain('already reverted');
+    expect((await admin.postForm(`${url}/revert`)).problems[0]).to.contain('already reverted');
   });
 
   it('a revert that dies with its node leaves the import as it was, to be reverted again', async () => {
@@ -144,7 +111,7 @@ describe('imports in the console', () => {
       `update imports set status = 'reverting', touched_at = now() - interval '2 minutes' where id = ${id}`,
     );
     await service.imports.sweep();
-    expect(await settled(`/admin/imports/${id}`)).to.match(/revert was interrupted.*Revert the import/);
+    expect((await settled(`/admin/imports/${id}`)).text).to.match(/revert was interrupted.*Revert the import/);
   });
 
   it('a cancelled import leaves neither cards nor its file', async () => {

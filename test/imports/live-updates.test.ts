@@ -1,6 +1,5 @@
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
-import { WHOLE_REGION } from '../../app/access/scope';
 import { LIMITS } from '../../app/imports/limits';
 import { ANYONE } from '../support/imports';
 import { expectAsDocumented } from '../support/openapi';
@@ -58,6 +57,18 @@ describe('live updates', () => {
     expect(await newcomer()).to.equal(404);
     await push({ cards, skipInvalid: true }, 200);
     expect(await newcomer()).to.equal(200);
+  });
+
+  it("a batch meets a file's guards and warnings", async () => {
+    const cards = [
+      { ...NEW, patronymic: '<null>', isDeleted: true },
+      { mkab: card(1), enp: '5099990000000020' },
+      { mkab: card(2), family: '#N/A' },
+    ];
+    const { errors, warnings } = await push({ cards, skipInvalid: true }, 200);
+    expect(errors.map(({ line, field }) => `${line} ${field}`)).to.eql(['2 enp', '3 family']);
+    expect(warnings[0]).to.include({ line: 1, field: 'isDeleted' });
+    expect(warnings[0].message).to.contain('передайте его как closed');
   });
 
   it('needs the secret and the permission', async () => {
