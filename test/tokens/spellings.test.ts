@@ -98,6 +98,17 @@ describe('spellings that mean the same', () => {
     await expectCard(2, varying(petrova, 'family', ['Петрова Водкина', 'Петрова–Водкина', 'ПетроваВодкина']));
   });
 
+  it('a name is found with any apostrophe or none, and without the stress mark that its card has', async () => {
+    const nina = { name: 'Нина', patronymic: 'Олеговна', birthday: '1961-01-02' };
+    await addCards(service, [
+      { ...nina, mkab: card(23), family: "Д'Арко", enp: '5099980000000319' },
+      { ...nina, mkab: card(24), family: 'Ли\u0301пкина', enp: '5099980000000327' },
+    ]);
+    const asked = { ...nina, epgu: 'true' };
+    await expectCard(23, varying({ ...asked, n_pol: '5099980000000319' }, 'f', ['Д‘Арко', 'ДАрко']));
+    await expectCard(24, [{ ...asked, n_pol: '5099980000000327', f: 'Липкина' }]);
+  });
+
   it('Й is not И', () => expectRefusal(404, { ...EPGU, p: 'Андреевйч' }));
 
   it('a patronymic of НЕТ, dashes or nothing is none, and fits nobody who has one', async () => {
