@@ -51,13 +51,14 @@ const FORGET_EXPIRED = `
   )`;
 
 export function createLockouts(db: Knex, keyring: Keyring, staffLog: StaffLog): Lockouts {
-  function locked(): Knex.QueryBuilder<LockedRow, LockedRow[]> {
-    return db<LockedRow>('throttle_counters as t')
+  function locked(): Knex.QueryBuilder<object, LockedRow[]> {
+    const query = db('throttle_counters as t')
       .leftJoin('applications as a', 'a.id', 't.application_id')
       .whereRaw('failures >= failure_limit and expires_at > now()')
       .select('key', 'kind', 'label', 'subject', 'failures')
       .select<LockedRow[]>({ application: 'a.name', until: 'expires_at', cardGuids: 'card_guids' })
       .orderBy('expires_at', 'desc');
+    return query as Knex.QueryBuilder<object, LockedRow[]>;
   }
 
   /** The hashes of what a person's cards, or the given cards, hold within the scope, each with its ЛПУ. */
