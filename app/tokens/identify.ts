@@ -1,5 +1,5 @@
 import { numbersIn, type CandidateCard } from '../registry/candidates';
-import type { RuleContext } from '../registry/rules/compare';
+import { overlap, type RuleContext } from '../registry/rules/compare';
 import { isRepeatedDigit, isSoundNumber, kindOf } from '../registry/rules/numbers';
 import { theOnlyOne } from '../registry/rules/sets';
 import { holdConflict, isKnownBy, type Person } from './candidate-people';
@@ -60,12 +60,16 @@ function tryRule(rule: Rule, question: Question, people: Person[], reach: Reach,
     return cards.length > 0 ? { person, rule, cards } : [];
   });
 
-  const holders =
-    question.method === 'passport' ? anywhere.flatMap(({ cards }) => cards.filter((card) => fits([card]))) : [];
-  const mustBeUnique = onlyFillers || question.method === 'person';
+  const fitting = (): CandidateCard[] => anywhere.flatMap(({ cards }) => cards.filter((card) => fits([card])));
+  /** Someone whom the rule does not fit has the number too, as a mother has her twins' policy. */
+  const isBorrowed = (): boolean =>
+    people.some((person) => !anywhere.includes(person) && person.cards.some((card) => overlap(card.numbers, numbers)));
+  // The caller may be the one who has no card in this host, so it does not help that only one of them has.
+  const fitsTwoHumans = here.length > 0 && anywhere.length > 1 && (isBorrowed() || holdConflict(fitting(), context));
   const doubtful =
-    (mustBeUnique && anywhere.length > 1) ||
-    holdConflict(holders, context) ||
+    fitsTwoHumans ||
+    ((onlyFillers || question.method === 'person') && anywhere.length > 1) ||
+    (question.method === 'passport' && holdConflict(fitting(), context)) ||
     here.some(({ person, cards }) => person.inConflict && !reach.isRegion && holdConflict(cards, context));
   return { rule, anywhere, here, doubtful };
 }

@@ -107,6 +107,25 @@ describe('who is who, as cards change', () => {
     expect([await ask(PASSPORT, A), await ask(PASSPORT, B)]).to.eql(['ambiguous', 'ambiguous']);
   });
 
+  it("a twin does not get her sister's card in a host where she has none herself", async () => {
+    const twin = { family: WOMAN.family, birthday: daysAgo(100), enp: WOMAN.enp };
+    await load([10, A, { ...twin, name: 'Анна' }], [11, B, { ...twin, name: 'Алла' }], [12, B, WOMAN]);
+    expect([await asks(twin, A), await asks(twin, B), await asks(WOMAN, B)]).to.eql([
+      'ambiguous',
+      'ambiguous',
+      card(12),
+    ]);
+    await goMissing(12);
+    await load(
+      [10, A, { ...twin, name: 'Анна', snils: snils(5) }],
+      [11, B, { ...twin, name: 'Алла', snils: snils(6) }],
+    );
+    expect([await asks(twin, A), await ask({ snils: snils(5), birthday: twin.birthday })]).to.eql([
+      'ambiguous',
+      card(10),
+    ]);
+  });
+
   it("a mother does not get her baby's ЦОД token by its family name", async () => {
     await load([10, A, { ...WOMAN, name: 'Лев', patronymic: '', birthday: daysAgo(100) }]);
     const query = { epgu: 1, n_pol: WOMAN.enp, snils: WOMAN.snils, f: WOMAN.family, birthday: WOMAN.birthday };

@@ -23,16 +23,14 @@ const drawn = Object.fromEntries(Object.entries(VALUES).map(([name, values]) => 
 const { lpu, f, n_pol, n_doc, ...lifelong } = drawn;
 const people = fc.array(fc.record(lifelong), { minLength: 4, maxLength: 4 });
 const cardValues = fc.record({ lpu, f, n_pol, n_doc, who: fc.nat(3), closed: fc.constantFrom(0, 0, 1) });
-const registries = fc
-  .tuple(people, fc.array(cardValues, { minLength: 1, maxLength: 7 }))
-  .map(([humans, cards]) =>
-    cards.map(({ who, ...one }, index) => ({
-      ...one,
-      ...humans[who],
-      personguid: person(who + 1),
-      mkab: card(index + 10),
-    })),
-  );
+const registries = fc.tuple(people, fc.array(cardValues, { minLength: 1, maxLength: 7 })).map(([humans, cards]) =>
+  cards.map(({ who, ...one }, index) => ({
+    ...one,
+    ...humans[who],
+    personguid: person(who + 1),
+    mkab: card(index + 10),
+  })),
+);
 const requests = fc.record({ ...drawn, lpu: fc.constantFrom(...VALUES.lpu, 'cod'), epgu: fc.boolean() });
 
 /** The specification, written out a second time and as plainly as possible. Returns the cards that may serve. */
@@ -56,7 +54,15 @@ function rightCards(cards, query) {
   const has = (who, name) => cards.some((one) => one.personguid === who && one[name] === query[name]);
   const people = [...new Set(inReach.map((one) => one.personguid))];
   const matches = rules.map((names) => people.filter((who) => names.every((name) => has(who, name))));
-  const named = new Set(matches.filter((found) => found.length === 1).flat());
+  const everyone = [...new Set(cards.map((one) => one.personguid))];
+  function fitsTwoHumans(names) {
+    const fitting = everyone.filter((who) => names.every((name) => has(who, name)));
+    const own = cards.filter((one) => names.every((name) => one[name] === query[name]));
+    const holdsNumber = (who) => names.some((name) => /^(n_pol|snils|n_doc)$/.test(name) && has(who, name));
+    const borrowed = everyone.some((who) => !fitting.includes(who) && holdsNumber(who));
+    return fitting.length > 1 && (borrowed || own.some((one) => own.some((other) => conflict(one, other))));
+  }
+  const named = new Set(matches.filter((found, at) => found.length === 1 && !fitsTwoHumans(rules[at])).flat());
   const open = named.size === 1 ? inReach.filter((one) => named.has(one.personguid) && !one.closed) : [];
   const here = open.filter((one) => one.lpu === query.lpu);
   const nearest = here.length > 0 ? here : open;
