@@ -1,3 +1,4 @@
+import { message } from '../messages';
 import { meansNothing } from './empty';
 import { Malformed, type Normalised, type Parsed } from './parsed';
 import { dayBeginningAt, TIME_AND_OFFSET, timeOfDay, type TimeParts } from './time-of-day';
@@ -5,22 +6,10 @@ import { dayBeginningAt, TIME_AND_OFFSET, timeOfDay, type TimeParts } from './ti
 /** A calendar day as `YYYY-MM-DD`. It is kept as text, so that the server's time zone cannot move it. */
 export type Day = Normalised<'Day'>;
 
-const NOT_A_DATE = new Malformed({
-  ru: 'ожидается дата в формате ГГГГ-ММ-ДД или ДД.ММ.ГГГГ',
-  en: 'expected a date as YYYY-MM-DD or DD.MM.YYYY',
-});
-const NO_SUCH_DAY = new Malformed({
-  ru: 'такого дня нет в календаре; укажите дату в формате ГГГГ-ММ-ДД',
-  en: 'the calendar has no such day; write the date as YYYY-MM-DD',
-});
-export const TWO_DIGIT_YEAR = new Malformed({
-  ru: 'год указан двумя цифрами, век неизвестен; укажите четыре цифры года: ГГГГ-ММ-ДД',
-  en: 'a two-digit year does not tell the century; write all four digits: YYYY-MM-DD',
-});
-const SLASHES = new Malformed({
-  ru: 'в дате с косой чертой (/) неясен порядок дня и месяца; укажите дату в формате ГГГГ-ММ-ДД',
-  en: 'slashes do not tell the order of day and month; write the date as YYYY-MM-DD',
-});
+const NOT_A_DATE = new Malformed(message('parse.notADate'));
+const NO_SUCH_DAY = new Malformed(message('parse.noSuchDay'));
+export const TWO_DIGIT_YEAR = new Malformed(message('parse.twoDigitYear'));
+const SLASHES = new Malformed(message('parse.slashes'));
 
 /** Makes the pattern of a date that may be followed by a time and an offset. */
 export function datePattern(date: string): RegExp {

@@ -1,6 +1,7 @@
+import { message } from '../messages';
 import { Malformed, present, type Parsed } from './parsed';
 
-const NOT_A_FLAG = new Malformed({ ru: 'ожидается true или false (1 или 0)', en: 'expected true or false (1 or 0)' });
+const NOT_A_FLAG = new Malformed(message('parse.notAFlag'));
 
 export function parseFlag(text: string | undefined): Parsed<boolean> {
   const value = present(text)?.toLowerCase();

@@ -1,9 +1,7 @@
+import { message } from '../messages';
 import iconv from 'iconv-lite';
 
-export const GARBLED = {
-  ru: 'текст испорчен неверной кодировкой; укажите кодировку файла или выгрузите его заново',
-  en: "the text is garbled by a wrong encoding; set the file's encoding, or export it again",
-};
+export const GARBLED = message('parse.garbled');
 
 /** The code page in which some program once read the bytes, and the one in which they were written. */
 const MIX_UPS = [

@@ -1,3 +1,4 @@
+import { message } from '../messages';
 import { isEmptySeries } from './empty';
 import { Malformed, type Normalised, type Parsed } from './parsed';
 
@@ -7,10 +8,7 @@ export type Guid = Normalised<'Guid'>;
 /** A doctor's id. It is only passed on, and the vendor's own example has a short last group. */
 export type UserGuid = Normalised<'UserGuid'>;
 
-const NOT_A_GUID = new Malformed({
-  ru: 'ожидается GUID вида 01234567-89ab-cdef-0123-456789abcdef',
-  en: 'expected a GUID such as 01234567-89ab-cdef-0123-456789abcdef',
-});
+const NOT_A_GUID = new Malformed(message('parse.notAGuid'));
 const GROUPS = /^([0-9a-f]{8})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{4})-?([0-9a-f]{8,12})$/;
 const USUAL_FORM = /^(?!0{8})[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/i;
 const FULL_LENGTH = 36;

@@ -1,12 +1,10 @@
+import { message } from '../messages';
 import { Malformed, present, type Normalised, type Parsed } from './parsed';
 
 /** An ЛПУ's code. It is text: leading zeros count. */
 export type Mcod = Normalised<'Mcod'>;
 
-const NOT_A_MCOD = new Malformed({
-  ru: 'ожидается МКОД: до 20 цифр и латинских букв, обычно 6 или 7 цифр',
-  en: 'expected a МКОД: up to 20 digits and Latin letters, as a rule 6 or 7 digits',
-});
+const NOT_A_MCOD = new Malformed(message('parse.notAMcod'));
 
 /** A code has a digit, which also keeps it apart from the `cod` of `/auth/cod/token`. */
 export function parseMcod(text: string | undefined): Parsed<Mcod> {

@@ -1,13 +1,11 @@
+import { message } from '../messages';
 import { isEmptyNumber } from './empty';
 import { Malformed, type Normalised, type Parsed } from './parsed';
 
 /** Eleven digits. */
 export type Snils = Normalised<'Snils'>;
 
-const NOT_A_SNILS = new Malformed({
-  ru: 'ожидается СНИЛС из 11 цифр вида XXX-XXX-XXX XX',
-  en: 'expected a СНИЛС of 11 digits, as XXX-XXX-XXX XX',
-});
+const NOT_A_SNILS = new Malformed(message('parse.notASnils'));
 const LAST_WITHOUT_CHECKSUM = 1_001_998;
 
 export function parseSnils(text: string | undefined): Parsed<Snils> {

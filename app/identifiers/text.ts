@@ -1,15 +1,10 @@
+import { message } from '../messages';
 import { Malformed } from './parsed';
 
 export const MAX_VALUE_LENGTH = 256;
 
-const TOO_LONG = new Malformed({
-  ru: `значение длиннее ${MAX_VALUE_LENGTH} символов`,
-  en: `the value is longer than ${MAX_VALUE_LENGTH} characters`,
-});
-const HAS_CONTROLS = new Malformed({
-  ru: 'значение содержит управляющие символы',
-  en: 'the value holds control characters',
-});
+const TOO_LONG = new Malformed(message('parse.tooLong', { length: MAX_VALUE_LENGTH }));
+const HAS_CONTROLS = new Malformed(message('parse.hasControls'));
 
 /** Checks the length and the characters, which are limited for a value of any kind. */
 export function checkText(text: string): Malformed | undefined {

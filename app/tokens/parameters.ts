@@ -1,3 +1,4 @@
+import { message } from '../messages';
 import { parseDay } from '../identifiers/date';
 import { parseDocument, type IdentityDocument } from '../identifiers/document';
 import { isEmptyNumber, isEmptySeries } from '../identifiers/empty';
@@ -12,10 +13,7 @@ import { invalid, type Refusal } from './refusals';
 
 type Parser<Value> = (text: string, zone: string) => Value;
 
-const ENCODED_TWICE = new Malformed({
-  ru: 'значение закодировано дважды; примените URL-кодирование один раз',
-  en: 'the value is encoded twice; apply URL encoding once',
-});
+const ENCODED_TWICE = new Malformed(message('parse.encodedTwice'));
 
 /** An escape that is left after decoding means that the client encoded twice, and "no card" would mislead it. */
 function encodedOnce<Value>(parse: Parser<Value>): Parser<Value | Malformed> {
@@ -62,7 +60,7 @@ const BY_LOWER_CASE = new Map<string, Parameter>([
   ['patronymic', 'p'],
 ]);
 
-const TWICE = new Malformed({ ru: 'указан дважды с разными значениями', en: 'given twice with different values' });
+const TWICE = new Malformed(message('parse.twice'));
 
 export function malformed(name: string, problem: Malformed): Refusal {
   return invalid(`Параметр ${name}: ${problem.text.ru}.`);

@@ -15,6 +15,7 @@ import { HOSTS } from './hosts';
 import { IMPORT_REVERTS } from './import-reverts';
 import { IMPORTS } from './imports';
 import { KEYS } from './keys';
+import { PARSING } from './parsing';
 import { REGISTRY } from './registry';
 import { SOURCE_ERRORS } from './source-errors';
 import { SOURCES } from './sources';
@@ -41,6 +42,7 @@ export const TOPICS = [
   IMPORT_REVERTS,
   IMPORTS,
   KEYS,
+  PARSING,
   REGISTRY,
   SOURCE_ERRORS,
   SOURCES,

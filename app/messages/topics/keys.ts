@@ -39,4 +39,9 @@ export const KEYS = {
     'Секрет HS256 в Base64: раскодируйте его, чтобы получить ключ',
     'The HS256 secret in Base64: decode it to get the key',
   ],
+  'key.noSuchKey': ['Такого действующего ключа нет', 'There is no such key in use'],
+  'key.notShared': [
+    'Ключ ES256 не выгружается: его открытая часть опубликована в /.well-known/jwks.json',
+    'An ES256 key is never exported: its public half is at /.well-known/jwks.json',
+  ],
 } as const;

@@ -104,7 +104,12 @@ function disagreements(rows: { line: number; statement: Statement }[]): RowRemar
 }
 
 /** A real card that is new takes over all that was known of the made-up one, a clerk's work included. */
-function draftsFor(entries: [Entry, ...Entry[]], statement: Statement, context: RuleContext, sourceId?: number) {
+function draftsFor(
+  entries: [Entry, ...Entry[]],
+  statement: Statement,
+  context: RuleContext,
+  sourceId?: number,
+): { before: StoredCard | undefined; draft: Draft; drafts: Draft[] } {
   const [{ guid, card, predecessor }] = entries;
   const known = card?.absent === 'reverted' ? null : card;
   const before = known ?? predecessor ?? undefined;

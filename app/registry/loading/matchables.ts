@@ -3,7 +3,7 @@ import type { Guid } from '../../identifiers/guid';
 import type { StoredCard } from '../card';
 import { identityOf, patched } from '../card-values';
 import { traitsOf, type RuleContext } from '../rules/compare';
-import type { KnownCard, MatchedRow } from '../rules/row-matching';
+import type { KnownCard, MatchedRow } from '../rules/matchable';
 import { valuesOf } from '../statements';
 import { statementOf, type StagedRow } from './staging';
 

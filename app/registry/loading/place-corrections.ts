@@ -3,7 +3,7 @@ import type { Knex } from 'knex';
 import { copyRows } from '../../../db/copy';
 import { inChunks } from '../../../db/sql';
 import { MOST_CARDS_COMPARED, type RuleContext } from '../rules/compare';
-import { findCorrected } from '../rules/row-matching';
+import { findCorrected } from '../rules/row-corrections';
 import { CANDIDATE_ROW, knownCard, matchedRow, type CandidateRow } from './matchables';
 import { inWholeRuns } from './runs';
 import { NOT_REJECTED, STAGED_ROW, type StagedRow } from './staging';

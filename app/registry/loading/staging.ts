@@ -10,7 +10,7 @@ import type { Guid } from '../../identifiers/guid';
 import type { Remark } from '../card-checks';
 import { CARD_FIELDS, patched, type CardValues } from '../card-values';
 import { DERIVED_COLUMNS, derivedValues, newGuid } from '../changes/drafts';
-import type { MatchedRow } from '../rules/row-matching';
+import type { MatchedRow } from '../rules/matchable';
 import { foldFirstName } from '../rules/stand-ins';
 import type { Statement } from '../statements';
 import type { CardRecord, RowRemarks } from './record';

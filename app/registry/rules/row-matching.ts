@@ -1,52 +1,11 @@
 // Which card a row without `mkab` is, and which made-up card a row with one replaces.
-import type { Guid } from '../../identifiers/guid';
-import {
-  CARD_FIELDS,
-  keysIn,
-  meansTheSame,
-  NAME_FIELDS,
-  NUMBER_FIELDS,
-  patched,
-  type CardField,
-  type CardValues,
-} from '../card-values';
-import { combine, type Statement } from '../statements';
-import { agree, alike, differences, MOST_CARDS_COMPARED, overlap, type RuleContext, type Traits } from './compare';
+import { CARD_FIELDS, patched } from '../card-values';
+import { combine } from '../statements';
+import { agree, alike, MOST_CARDS_COMPARED, type RuleContext } from './compare';
 import { rulingsOf } from './decisions';
 import { agreements, joinGroups, mustStayApart } from './grouping';
-import { kindOf, type NumberKey } from './numbers';
+import { IDENTITY_FIELDS, mayTake, repeats, type KnownCard, type MatchedRow } from './matchable';
 import { groupBy, indexBy, pairsOf, theOnlyOne } from './sets';
-import { isChild } from './stand-ins';
-
-interface Matchable {
-  guid: Guid;
-  traits: Traits;
-  /** Fillers too. */
-  numbers: readonly NumberKey[];
-  statedPerson: Guid | null;
-}
-
-export interface MatchedRow extends Matchable {
-  line: number;
-  /** Where `guid` comes from: the row's `mkab`, its key in a host's database, or us. */
-  namedBy: 'mkab' | 'key' | 'us';
-  statement: Statement;
-  /** Its identity under the name or birthday that the row says the patient had before. */
-  formerTraits: Traits | undefined;
-}
-
-export interface KnownCard extends Matchable {
-  stated: CardValues;
-  /** What files have said, which a clerk may since have corrected. */
-  statedTraits: Traits;
-  corrected: boolean;
-  madeUp: boolean;
-  open: boolean;
-  missing: boolean;
-  keptBySource: boolean;
-  /** The cards that a clerk has said are someone else's. */
-  partedFrom: readonly Guid[];
-}
 
 /** Rows about one card. They have `card` if it is a known one, and otherwise go by the first row's GUID. */
 export interface Match {
@@ -58,18 +17,11 @@ export interface Match {
   unclear?: boolean;
 }
 
-const IDENTITY_FIELDS = ['birthday', ...NAME_FIELDS, ...NUMBER_FIELDS] as const;
-
-const repeats = (statement: Statement, card: KnownCard, fields: readonly CardField[]): boolean =>
-  fields.every((field) => statement[field] === undefined || meansTheSame(field, statement, card.stated));
-
 /** A person GUID that both state does what a shared number does. */
 function fits(row: MatchedRow, card: KnownCard): boolean {
   const samePerson = row.statedPerson !== null && row.statedPerson === card.statedPerson;
   return [card.traits, card.statedTraits].some((traits) => (samePerson ? alike : agree)(row.traits, traits));
 }
-
-const mayTake = (row: MatchedRow, card: KnownCard): boolean => row.namedBy === 'us' || !card.keptBySource;
 
 /** Rows that agree are one card, unless each has a GUID of its own. Equal rows without a name may be twins'. */
 function rowsByCard(rows: readonly MatchedRow[], context: RuleContext): Match[] {
@@ -168,36 +120,4 @@ export function matchRows(rows: readonly MatchedRow[], cards: readonly KnownCard
   return matches.map(({ card, ...match }) =>
     match.rows[0].namedBy === 'mkab' ? { ...match, replaces: card } : { ...match, card },
   );
-}
-
-/** A grown-up's made-up card that has the row's СНИЛС or ЕНП, and differs from it in one way only. */
-function corrects({ traits, statement }: MatchedRow, card: KnownCard, today: string): boolean {
-  const identifying = traits.numbers.filter((number) => kindOf(number) === 'snils' || /^p\d{16}$/.test(number));
-  return (
-    card.madeUp &&
-    overlap(identifying, card.traits.numbers) &&
-    differences(traits, card.traits).length <= 1 &&
-    [statement.birthday, card.stated.birthday].every((birthday) => birthday && !isChild(birthday, today))
-  );
-}
-
-/** For rows that agree with no card of their ЛПУ and birthday: the one card that they still are, if there is one. */
-export function findCorrected(
-  pairs: readonly { row: MatchedRow; card: KnownCard }[],
-  { today }: RuleContext,
-): KnownCard | undefined {
-  const ways: ((row: MatchedRow, card: KnownCard) => boolean)[] = [
-    // A clerk has corrected the card, and the file still says what it said.
-    (row, card) =>
-      card.corrected &&
-      (agree(row.traits, card.statedTraits) ||
-        (overlap(row.numbers, keysIn(card.stated)) && repeats(row.statement, card, IDENTITY_FIELDS))),
-    (row, card) => row.formerTraits !== undefined && agree(row.formerTraits, card.traits),
-    (row, card) => corrects(row, card, today),
-  ];
-  for (const way of ways) {
-    const found = pairs.filter(({ row, card }) => mayTake(row, card) && way(row, card)).map(({ card }) => card);
-    if (found.length > 0) return theOnlyOne(groupBy(found, (card) => card.guid))?.[0];
-  }
-  return undefined;
 }

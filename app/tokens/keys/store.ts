@@ -1,3 +1,4 @@
+import { message } from '../../messages';
 import type { Knex } from 'knex';
 import { advisoryLock } from '../../../db/sql';
 import { THE_SERVICE, type Actor } from '../../history/staff-actions';
@@ -28,11 +29,8 @@ export const DEFAULT_ROTATION_DELAY_SECONDS = 120;
 export const MIN_ROTATION_DELAY_SECONDS = 2;
 export const MAX_ROTATION_DELAY_SECONDS = 30 * 86_400;
 
-const NO_SUCH_KEY = { ru: 'Такого действующего ключа нет', en: 'There is no such key in use' };
-const NOT_SHARED = {
-  ru: 'Ключ ES256 не выгружается: его открытая часть опубликована в /.well-known/jwks.json',
-  en: 'An ES256 key is never exported: its public half is at /.well-known/jwks.json',
-};
+const NO_SUCH_KEY = message('key.noSuchKey');
+const NOT_SHARED = message('key.notShared');
 
 interface NewKey {
   algorithm: Algorithm;
