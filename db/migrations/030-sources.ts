@@ -9,7 +9,7 @@ function createSources(table: Knex.CreateTableBuilder, db: Knex): void {
   table.text('encrypted_password').notNullable();
   table.text('preset');
   table.text('query');
-  table.integer('lpu_id').references('lpus.id');
+  table.integer('lpu_id').references('lpus.id').onDelete('set null');
   table.double('every_minutes').notNullable();
   table.double('max_age_hours').notNullable();
   table.boolean('live').notNullable();
