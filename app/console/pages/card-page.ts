@@ -10,6 +10,7 @@ import type { PersonCards } from '../../registry/people';
 import type { Decision } from '../../registry/people/decisions';
 import type { ReviewItem } from '../../registry/people/review-queue';
 import type { Services } from '../../services';
+import type { CardOrigin } from '../../sources/listings';
 import { found, type Page } from '../page';
 import { guidIn } from '../urls';
 import { defineView } from '../view';
@@ -34,6 +35,7 @@ const renderCard = defineView<{
   statusChanges: StaffLogRow[];
   refusals: HistoryRow[];
   recent: HistoryRow[];
+  origin: CardOrigin | undefined;
   locks: { until: Date }[];
 }>('cards/show');
 
@@ -52,7 +54,7 @@ export function mergesOf(card: Card, decisions: readonly Decision[]): Decision[]
 const guidsOf = (cards: readonly Card[]): Guid[] => [...new Set(cards.map(({ guid }) => guid))];
 
 export function cardPage(services: Services): Page {
-  const { cards, history, people, reviewQueue, staffLog, tokens } = services;
+  const { cards, history, people, reviewQueue, sources, staffLog, tokens } = services;
   return async (_request, response) => {
     const { actor, scope } = response.locals;
     const card = await cardIn(response, cards);
@@ -91,6 +93,7 @@ export function cardPage(services: Services): Page {
         ),
         refusals: await recentRefusals(history, scope, patient, [card, ...others], context),
         recent: await history.find(scope, { patient }, RECENT),
+        origin: await sources.originOf(card.guid),
         locks: await tokens.lockouts.ofPerson(scope, card.person),
       },
     );

@@ -44,7 +44,7 @@ interface Question extends Partial<Record<(typeof PARAMETERS)[number], string>> 
   address?: string;
 }
 
-interface Steps extends Pick<Explanation, 'people' | 'decision'> {
+interface Steps extends Pick<Explanation, 'people' | 'decision' | 'liveCheck'> {
   admitted: boolean;
   application: string | undefined;
   lpu: string | undefined;
@@ -77,7 +77,7 @@ export function explainRoutes({ applications, cards, clock, lpus, reviewQueue, s
       clock.zone,
     );
     const explanation = await tokens.explain(locals.scope, request);
-    const { method, admission, people, decision } = explanation;
+    const { method, admission, people, decision, liveCheck } = explanation;
     if (admission.lpu) rememberLpu(response, admission.lpu.id);
     const shown = await cards.getMany(
       locals.scope,
@@ -96,6 +96,7 @@ export function explainRoutes({ applications, cards, clock, lpus, reviewQueue, s
     return {
       people,
       decision,
+      liveCheck,
       admitted: !admission.refusal,
       application: admission.caller?.name,
       lpu: admission.lpu?.name,

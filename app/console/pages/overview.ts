@@ -1,7 +1,9 @@
 import { Router } from 'express';
+import { inScope } from '../../access/scope';
 import { risksOf, type Risk } from '../../applications/risks';
 import type { Counts } from '../../history/statistics';
 import type { Services } from '../../services';
+import { needsAttention, type SourceReport } from '../../sources/status';
 import type { Clock } from '../../time/clock';
 import { chartOf, type Bucket, type Chart } from '../chart';
 import { NOT_LISTED, optional } from '../fields';
@@ -45,11 +47,12 @@ const renderOverview = defineView<{
   reasons: { reason: string; count: number }[];
   busiest: (Counts & { id: number | null; name: string | undefined })[];
   risks: { id: number; name: string; risk: Risk }[];
+  troubledSources: SourceReport[];
   demo: boolean;
   limited: boolean;
 }>('overview/index');
 
-export function overviewRoutes({ applications, clock, config, history, isDemo }: Services): Router {
+export function overviewRoutes({ applications, clock, config, history, isDemo, sources }: Services): Router {
   return Router().get('/', async (_request, response) => {
     const { days = '30' } = (await readFilters<{ days?: string }>(response, FILTERS)) ?? {};
     const since = clock.startOf(clock.dayOf(new Date()), 1 - Number(days));
@@ -72,6 +75,9 @@ export function overviewRoutes({ applications, clock, config, history, isDemo }:
         risksOf(one, config.throttle.perIdentifier).map((risk) => ({ id: one.id, name: one.name, risk })),
       ),
       limited: scope.lpuIds !== undefined,
+      troubledSources: (await sources.list()).filter(
+        (report) => needsAttention(report) && report.host.lpus.some(({ id }) => inScope(response.locals.scope, id)),
+      ),
       demo: await isDemo(),
     });
   });
