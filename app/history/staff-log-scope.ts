@@ -22,11 +22,11 @@ async function lpusOfCards(db: Knex, events: StaffEvent[]): Promise<Map<string, 
   return new Map(cards.map((card) => [card.guid, card.lpu_id]));
 }
 
-/** Fills in `lpuIds` where an event has none: from its cards, or the ЛПУ that is its subject, or the actor's limit. */
+/** Completes each event's `lpuIds` from its cards, or else from the ЛПУ that is its subject, or the actor's limit. */
 export async function withLpuIds(db: Knex, actor: Actor, events: StaffEvent[]): Promise<StaffEvent[]> {
   const lpuOf = await lpusOfCards(
     db,
-    events.filter((event) => !event.lpuIds?.length),
+    events.filter((event) => !event.lpuIds?.length || cardsShown(event).length > 0),
   );
   return events.map((event) => {
     const ofCards = guidsIn(event).flatMap((guid) => lpuOf.get(guid) ?? []);
@@ -34,7 +34,7 @@ export async function withLpuIds(db: Knex, actor: Actor, events: StaffEvent[]): 
       .exec(event.subject ?? '')
       ?.slice(1)
       .map(Number);
-    const lpuIds = [event.lpuIds, ofCards, ofSubject, actor.lpuIds].find((ids) => ids?.length);
+    const lpuIds = [[...(event.lpuIds ?? []), ...ofCards], ofSubject, actor.lpuIds].find((ids) => ids?.length);
     return { ...event, lpuIds: lpuIds && [...new Set(lpuIds)] };
   });
 }

@@ -26,17 +26,14 @@ describe("a patient's access report", () => {
     await clerk.open(`/admin/cards/${card(2)}`);
     await clerk.open(`/admin/cards/${card(1)}`);
     await service.token({ ...PETROVA, ...DOCTOR }, { lpu: 'cod', ClientApplication: DOCTOR_DESK });
-    await service.staffLog.note(
-      { source: 'console', name: 'registrar', address: '127.0.0.1' },
-      { action: 'card.search', facts: { cards: [card(1), card(3)] } },
-    );
+    await clerk.open('/admin/cards?q=5099990000000029');
 
     const page = await (await auditor.open('/admin/access')).press('Show', { patient: '900-100-202 95' });
     expect(page.heading).to.equal('Access to Петрова-Водкина Анна Сергеевна');
     expect(lines(page)).to.eql([
       'registrar | Searched the cards | Заречная районная больница | console 127.0.0.1',
       'hirurg (Городская поликлиника № 1) | Got a ЦОД token | The whole region (ЦОД) | DoctorDesk 127.0.0.1',
-      'registrar | Viewed a card | Филиал городской поликлиники № 1 | console 127.0.0.1',
+      'registrar | Viewed a card | Заречная районная больница, Филиал городской поликлиники № 1 | console 127.0.0.1',
       'no login given | Got a clinic token | Заречная районная больница | Internet 127.0.0.1',
     ]);
 

@@ -79,6 +79,12 @@ describe('an auditor who is limited to one host', () => {
     expect(await rowsBy('admin')).to.eql([]);
   });
 
+  it("sees that the host's card was shown on the page of another host's", async () => {
+    await (await signedIn(service, 'registrar', 'regional')).open(`/admin/cards/${card(2)}`);
+    const rows = (await auditor.open('/admin/staff-log?actor=regional')).rows();
+    expect(rows.map((row) => [row.Action, row.Subject, row.Details])).to.eql([['Viewed a card', '', 'Cards shown: 1']]);
+  });
+
   it("finds no trace of another host's patient on any page or in any file", async () => {
     const paths = [
       '',

@@ -42,6 +42,7 @@ describe("an auditor's inquiry", () => {
     await screen.follow('nevrolog');
     await expectAccessible(page, 'login');
     await screen.follow('Запросы за этот день');
+    await expectAccessible(page, 'login-history');
     const atNight = page.locator('tbody tr', { hasText: / 02:\d\d:/ });
     expect(await atNight.count()).to.equal(9);
 

@@ -45,6 +45,11 @@ describe('a search by two filters that seldom hold together', () => {
       expect(pauses.length).to.be.within(8, 11);
     });
 
+    it(`loses no row at the edge of a stretch, in ${order}ending order`, async () => {
+      const rows = await inStretches(0).find(WHOLE_REGION, {}, { order, limit: 500 });
+      expect(new Set(rows.map((row) => row.id)).size).to.equal(200);
+    });
+
     it(`fills a slice in ${order}ending order from several stretches, and goes on from its last row`, async () => {
       const { find } = inStretches(0);
       const first = await find(WHOLE_REGION, SELDOM_TOGETHER, { order, limit: 3 });
