@@ -32,9 +32,10 @@ const TWIN = {
   snils: '',
   s_doc: 'IV-АБ',
 };
+const NAMESAKE = { family: 'Кузнецов', name: 'Сергей', patronymic: 'Иванович', birthday: '1965-11-08' };
 const NO_NUMBERS = { enp: '', s_doc: '', n_doc: '' };
 
-/** The patients whom the demo's greeting tells about. */
+/** The patients whom the demo's greeting tells about, and one of each kind for the clerks' queue. */
 export const SHOWCASE = {
   ordinary: person(PEOPLE + 1, '500101', {
     mkab: VENDOR_EXAMPLE.mkab,
@@ -57,6 +58,13 @@ export const SHOWCASE = {
   otherTwin: person(PEOPLE + 5, '500103', { ...TWIN, name: 'Алла' }),
   // The first invented person once more, as a clinic that knew only the СНИЛС entered them.
   duplicate: person(1, '500301', { ...NO_NUMBERS, personguid: inventGuid('duplicate') }),
+  // The next two state one person GUID, as when a clerk has picked the wrong line in the clinic's system.
+  inConflict: person(PEOPLE + 6, '500101'),
+  wrongGuid: person(PEOPLE + 7, '500102', { personguid: inventPerson(PEOPLE + 6).personguid }),
+  namesake: person(PEOPLE + 8, '500101', NAMESAKE),
+  otherNamesake: person(PEOPLE + 9, '0500201', NAMESAKE),
+  firstCard: person(PEOPLE + 10, '500101'),
+  secondCard: person(PEOPLE + 10, '500101', { mkab: inventGuid('second card') }),
 };
 
 export function demoCards(): Row[] {
