@@ -34,6 +34,8 @@ export interface LpuField extends Pick<Field, 'name' | 'label' | 'hint' | 'blank
   lpus: LpuIndex;
   /** A GUID or МКОД. */
   value?: string;
+  /** Offers only these. */
+  among?: readonly Lpu[];
   /** Choices that are not ЛПУ. */
   more?: readonly Choice[];
   /** Offers every ЛПУ of the region, even to a user who is limited to some hosts. */
@@ -88,15 +90,16 @@ export function components(response: Response, helpers: ViewHelpers, drawn: Map<
     });
   }
 
-  function lpuField({ lpus, more = [], anyHost, ...given }: LpuField): string {
-    const offered = lpusWithin(lpus, anyHost ? WHOLE_REGION : response.locals.scope);
+  function lpuField({ lpus, among = lpus.all, more = [], anyHost, ...given }: LpuField): string {
+    const offered = lpusWithin(among, anyHost ? WHOLE_REGION : response.locals.scope);
     const choicesBy = (valueOf: (lpu: Lpu) => string): Choice[] => [
       ...offered.map((lpu): Choice => [valueOf(lpu), lpuLabel(lpu)]),
       ...more,
     ];
     const options = choicesBy((lpu) => lpu.guid);
     const text = String(typed[given.name] ?? given.value ?? '');
-    const chosen = valid(knownLpu(lpus, response.locals.scope)(text.trim()));
+    const isOther = more.some(([value]) => value === text);
+    const chosen = isOther ? undefined : valid(knownLpu(lpus, response.locals.scope)(text.trim()));
     if (offered.length <= LONGEST_DROP_DOWN) return field({ ...given, options }, chosen?.guid ?? text);
 
     // The box holds a code, so the hint says whose it is.

@@ -15,8 +15,8 @@ export const LONGEST_DROP_DOWN = 30;
 
 export const lpuLabel = ({ name, mcod }: Lpu): string => (mcod ? `${name} (${mcod})` : name);
 
-export function lpusWithin(lpus: Pick<LpuIndex, 'all'>, scope: Scope): Lpu[] {
-  return lpus.all.filter(({ id }) => inScope(scope, id)).sort((one, other) => compareNames(one.name, other.name));
+export function lpusWithin(lpus: readonly Lpu[], scope: Scope): Lpu[] {
+  return lpus.filter(({ id }) => inScope(scope, id)).sort((one, other) => compareNames(one.name, other.name));
 }
 
 export function rememberLpu({ req: request }: Response, lpuId: number): void {
@@ -25,7 +25,7 @@ export function rememberLpu({ req: request }: Response, lpuId: number): void {
 
 /** The ЛПУ in which the clerk last worked, or else the first of the one host to which they are limited. */
 export function ownLpu({ req: request, locals: { scope } }: Response, lpus: LpuIndex): Lpu | undefined {
-  const own = lpus.all.filter(({ id }) => inScope(scope, id)).sort((one, other) => one.id - other.id);
+  const own = lpusWithin(lpus.all, scope).sort((one, other) => one.id - other.id);
   const hasOneHost = scope.lpuIds !== undefined && new Set(own.map(({ hostId }) => hostId)).size === 1;
   return own.find(({ id }) => id === request.session.lpuId) ?? (hasOneHost ? own[0] : theOnlyOne(own));
 }

@@ -1,12 +1,11 @@
 import type { Response } from 'express';
 import type { Key, Language, Text, Translate } from '../messages';
 import { fullName } from '../registry/card';
-import type { LpuIndex } from '../registry/lpu';
 import { numbersOf } from './card-numbers';
 import { link } from './urls';
 
-/** An entry of a list: its value, its label, and another value that also selects it. */
-export type Choice = readonly [value: string | number, label: string, alias?: string | null];
+/** An entry of a list. */
+export type Choice = readonly [value: string | number, label: string];
 
 /** The wording and formatting that every template may use. Each returns plain text, for `<%= %>`. */
 export interface ViewHelpers {
@@ -25,15 +24,6 @@ export interface ViewHelpers {
   may: (path: string) => boolean;
   /** Labels each value with the message `group.value`, or with itself. */
   choices: (values: readonly string[], group?: string) => Choice[];
-  lpuChoices: (lpus: LpuIndex) => Choice[];
-}
-
-const BY_NAME = new Intl.Collator('ru', { numeric: true });
-
-function lpuChoices(lpus: LpuIndex): Choice[] {
-  return lpus.all
-    .map(({ guid, name, mcod }): Choice => [guid, mcod ? `${name} (${mcod})` : name, mcod])
-    .sort(([, one], [, other]) => BY_NAME.compare(one, other));
 }
 
 export function viewHelpers({ locals }: Response): ViewHelpers {
@@ -51,6 +41,5 @@ export function viewHelpers({ locals }: Response): ViewHelpers {
     numbersOf,
     may: (path) => locals.navigation?.paths.includes(path) ?? false,
     choices: (values, group) => values.map((value) => [value, group ? t(`${group}.${value}` as Key) : value]),
-    lpuChoices,
   };
 }

@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { source as axe } from 'axe-core';
+import { expect } from 'chai';
 import { chromium } from 'playwright-core';
 import { defer, perSuite } from '../support/cleanup';
 import { PASSWORD } from '../support/console';
@@ -35,6 +37,21 @@ export function useBrowser() {
     defer(() => context.close());
     return context.newPage();
   };
+}
+
+/** Runs axe at a phone's width and a desk's. With SCREENSHOTS set to a folder, it also saves a picture of each. */
+export async function expectAccessible(page, name) {
+  await page.evaluate(axe);
+  for (const width of [390, 1280]) {
+    await page.setViewportSize({ width, height: 800 });
+    if (process.env.SCREENSHOTS) {
+      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${width}.png`), fullPage: true });
+    }
+    const { violations } = await page.evaluate('axe.run()');
+    const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
+    expect(found, `${name} at ${width}`).to.eql([]);
+    expect(await page.evaluate('document.documentElement.scrollWidth'), `the width of ${name}`).to.equal(width);
+  }
 }
 
 /** A page as its user works it: by the words on it. */

@@ -1,5 +1,3 @@
-import { join } from 'node:path';
-import { source as axe } from 'axe-core';
 import { expect } from 'chai';
 import { TOTP } from 'otpauth';
 import { loadDemo } from '../../app/cli/demo';
@@ -10,15 +8,13 @@ import { PASSWORD } from '../support/console';
 import { TESTER } from '../support/database';
 import { startService } from '../support/service';
 import { eventually } from '../support/wait';
-import { consolePage, useBrowser } from './browser';
+import { consolePage, expectAccessible, useBrowser } from './browser';
 
-const WIDTHS = [1280, 390];
 const UPLOAD = `Фамилия;Имя;Дата рождения;ЕНП;МКОД;Участок
 Новикова;Вера;01.02.1970;5099990000000078;500101;4
 Новиков;Глеб;03.04.71;5,1E+15;500101;4
 Новиков;Олег;05.06.1972;5099990000000079;500101;7`;
 
-/** With SCREENSHOTS set to a folder, it also saves a picture of each page at each width. */
 describe('every page of the console', () => {
   const openPage = useBrowser();
   let service;
@@ -39,23 +35,9 @@ describe('every page of the console', () => {
     storageState = await screen.page.context().storageState();
   });
 
-  async function inspect(page, name) {
-    for (const width of WIDTHS) {
-      await page.setViewportSize({ width, height: 800 });
-      await page.evaluate(axe);
-      const { violations } = await page.evaluate('axe.run()');
-      const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
-      if (process.env.SCREENSHOTS) {
-        await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${width}.png`), fullPage: true });
-      }
-      expect(found, `${name} at ${width}`).to.eql([]);
-      expect(await page.evaluate('document.documentElement.scrollWidth'), `the width of ${name}`).to.equal(width);
-    }
-  }
-
   const admin = async () => consolePage(await openPage(service.url, { storageState }));
 
-  const { ordinary, closed, twin, otherTwin, oldPolicy } = SHOWCASE;
+  const { ordinary, closed, twin, otherTwin, oldPolicy, wrongGuid } = SHOWCASE;
   const PAGES = {
     overview: '',
     'overview-today': '?days=1',
@@ -64,15 +46,19 @@ describe('every page of the console', () => {
     'history-row': async () => `/history/${(await service.lastRow()).id}`,
     'staff-log': '/staff-log',
     verify: '/verify',
+    'cards-start': '/cards',
     cards: '/cards?q=Сем',
     card: `/cards/${ordinary.mkab}`,
     'card-closed': `/cards/${closed.mkab}`,
+    'card-conflict': `/cards/${wrongGuid.mkab}`,
+    'card-copy': `/cards/new?like=${ordinary.mkab}`,
     'card-new': '/cards/new',
     'card-edit': `/cards/${oldPolicy.mkab}/edit`,
     explain: '/explain',
     'explain-twins': `/explain?lpuId=500103&n_pol=${twin.enp}&birthday=${twin.birthday}`,
+    'explain-conflict': `/explain?lpuId=500101&personguid=${wrongGuid.personguid}`,
     duplicates: '/duplicates',
-    'merge-choose': `/duplicates/merge?into=${twin.mkab}`,
+    'merge-choose': `/duplicates/merge?into=${twin.mkab}&from=Кузнецов`,
     merge: `/duplicates/merge?into=${twin.mkab}&from=${otherTwin.mkab}`,
     locks: '/locks',
     imports: '/imports',
@@ -96,7 +82,7 @@ describe('every page of the console', () => {
       const { page } = await admin();
       const response = await page.goto(`/admin${typeof path === 'string' ? path : await path()}`);
       expect(response.status()).to.equal(name === 'not-found' ? 404 : 200);
-      await inspect(page, name);
+      await expectAccessible(page, name);
       await consolePage(page).click(page.getByRole('link', { name: 'English' }));
       expect(await page.getAttribute('html', 'lang')).to.equal('en');
       const words = await page.locator('button, th:not([scope]), label, summary, dt, .menu').allInnerTexts();
@@ -107,18 +93,18 @@ describe('every page of the console', () => {
   it('so are signing in, the first administrator and the one-time code', async () => {
     const screen = consolePage(await openPage(service.url));
     await screen.page.goto(setupUrl);
-    await inspect(screen.page, 'setup');
+    await expectAccessible(screen.page, 'setup');
     await screen.signIn('auditor', 'a wrong password');
-    await inspect(screen.page, 'login');
+    await expectAccessible(screen.page, 'login');
     await screen.signIn('auditor');
     await screen.page.goto('/admin/account/codes');
     const code = new TOTP({ secret: await screen.page.innerText('.secret') }).generate();
     await screen.fill({ 'Код из приложения': code, 'Текущий пароль': PASSWORD });
     await screen.press('Включить коды');
-    await inspect(screen.page, 'account-with-codes');
+    await expectAccessible(screen.page, 'account-with-codes');
     await screen.press('Выйти');
     await screen.signIn('auditor');
-    await inspect(screen.page, 'code');
+    await expectAccessible(screen.page, 'code');
   });
 
   it('so are a form with errors, a secret and a verification', async () => {
@@ -126,14 +112,14 @@ describe('every page of the console', () => {
     await screen.page.goto('/admin/cards/new');
     await screen.fill({ Фамилия: 'Новикова', 'Дата рождения': '30.02.1990' });
     await screen.press('Сохранить');
-    await inspect(screen.page, 'card-errors');
+    await expectAccessible(screen.page, 'card-errors');
     await screen.page.goto('/admin/applications/2');
     await screen.press('Создать секрет');
     await screen.unfold('Отключить');
-    await inspect(screen.page, 'application-secret');
+    await expectAccessible(screen.page, 'application-secret');
     await screen.menu('Целостность');
     await screen.press('Проверить');
-    await inspect(screen.page, 'verified');
+    await expectAccessible(screen.page, 'verified');
   });
 
   it('so is a form whose record has changed since it was opened', async () => {
@@ -143,7 +129,7 @@ describe('every page of the console', () => {
     await screen.page.fill('#lifetimeSeconds', '90');
     await screen.press('Сохранить');
     expect(await screen.text()).to.contain('запись изменили');
-    await inspect(screen.page, 'application-changed');
+    await expectAccessible(screen.page, 'application-changed');
   });
 
   it("so are an import's preview and progress", async () => {
@@ -154,7 +140,7 @@ describe('every page of the console', () => {
       .setInputFiles({ name: 'выгрузка.csv', mimeType: 'text/csv', buffer: Buffer.from(UPLOAD) });
     await screen.press('Проверить файл');
     await eventually(async () => expect(await screen.text()).to.contain('Что изменится'));
-    await inspect(screen.page, 'import-preview');
+    await expectAccessible(screen.page, 'import-preview');
 
     // The page would refresh in the middle of its inspection.
     await service.sql(
@@ -165,6 +151,6 @@ describe('every page of the console', () => {
       await route.fulfill({ response, headers: { ...response.headers(), refresh: '3600' } });
     });
     await screen.page.reload();
-    await inspect(screen.page, 'import-progress');
+    await expectAccessible(screen.page, 'import-progress');
   });
 });

@@ -1,26 +1,8 @@
 import { join } from 'node:path';
-import { source as axe } from 'axe-core';
 import { expect } from 'chai';
 import { loadDemo } from '../../app/cli/demo';
 import { startService } from '../support/service';
-import { consolePage, useBrowser } from './browser';
-
-/** With SCREENSHOTS set to a folder, it also saves a picture of the page at each width. */
-async function expectAccessible(page, name) {
-  for (const width of [390, 1280]) {
-    await page.setViewportSize({ width, height: 800 });
-    if (process.env.SCREENSHOTS) {
-      await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${width}.png`), fullPage: true });
-    }
-    await page.evaluate(axe);
-    const { violations } = await page.evaluate('axe.run()');
-    expect(
-      violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-      `${name} at ${width}`,
-    ).to.eql([]);
-    expect(await page.evaluate('document.documentElement.scrollWidth'), `the width of ${name}`).to.equal(width);
-  }
-}
+import { consolePage, expectAccessible, useBrowser } from './browser';
 
 describe("an auditor's inquiry", () => {
   const openPage = useBrowser();

@@ -99,14 +99,14 @@ describe('a working day, in a browser with no JavaScript', () => {
   it('a clerk merges two people, sees that they are twins, and parts them again', async () => {
     const clerk = await as('registrar');
     await clerk.menu('Возможные дубли');
-    await clerk.follow('ЕНП');
-    await clerk.follow('Сравнить с первым');
-    await clerk.fill({ 'Документы сверены: это один человек': true });
-    await clerk.press('Объединить');
+    await clerk.follow('Общий номер');
+    const twins = clerk.page.locator('.question', { hasText: 'Близнецова' });
+    await twins.getByLabel('Документы сверены: это один человек').check();
+    await clerk.click(twins.getByRole('button', { name: 'Один человек' }));
     expect((await service.token(TWINS)).status).to.equal(200);
     await openCard(clerk, 'близнецова алла', 'Близнецова Алла Юрьевна');
-    await clerk.unfold('Это карта другого человека');
-    await clerk.press('Отделить карту');
+    await clerk.unfold('Отменить');
+    await clerk.press('Отменить');
     expect((await service.token(TWINS)).status).to.equal(404);
   });
 

@@ -1,6 +1,5 @@
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
-import { times } from '../support/client';
 import { cardUrl, guidOn, useDesk } from '../support/desk';
 import { A, A2, B, daysAgo, enp, MAN, snils, THIRD, WOMAN } from '../support/people';
 import { card, person } from '../support/sample';
@@ -86,13 +85,6 @@ describe("a card's form", () => {
     expect(page.texts('[role=status] p').join('\n')).to.match(
       /First name: .*stand-in.*\n.*Birthday: .*\n.*Policy number: .*filler.*\n.*SNILS: .*check digit.*\n.*ten birthdays.*\n.*Person GUID: .*filler/,
     );
-  });
-
-  it('makes one card when it is sent twice', async () => {
-    const form = (await clerk.open('/admin/cards/new')).form();
-    const pages = await times(3, () => form.submit({ ...MAN, lpu: A }));
-    expect(pages.map(({ status, path }) => [status, path])).to.eql(Array(3).fill([200, pages[0].path]));
-    expect(await cardCount()).to.equal(1);
   });
 
   describe('"Add a card in another clinic"', () => {

@@ -8,6 +8,11 @@ import { startService } from '../support/service';
 const FORMS = {
   'an application': { path: '/admin/applications/new', fields: { name: 'Portal' }, table: 'applications' },
   'an ЛПУ': { path: '/admin/lpus/new', fields: { name: 'Филиал' }, table: 'lpus' },
+  'a card': {
+    path: '/admin/cards/new',
+    fields: { lpu: '500101', family: 'Новикова', birthday: '01.02.1970' },
+    table: 'cards',
+  },
   'a user': { path: '/admin/users/new', fields: { login: 'new', password: PASSWORD }, table: 'staff_users' },
   'a signing key': { path: '/admin/keys', button: 'Rotate the key', table: 'signing_keys' },
   "an application's secret": { path: '/admin/applications/2', button: 'Make a secret', table: 'application_secrets' },

@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { REVIEW_KINDS } from '../../app/registry/rules/review';
 import { visitor } from './console';
 import { card, CLINIC, DOCTOR, DOCTOR_DESK } from './sample';
 
@@ -18,7 +19,10 @@ export async function expectWorkingDemo(server) {
     const staff = visitor(server.url);
     await staff.signIn(login, password);
     const { text } = await staff.get('/').redirects(2).expect(200);
-    expect(text).to.contain(login === 'registrar' ? 'Абрамов' : 'class="chart"');
+    expect(text).to.contain(login === 'registrar' ? 'role="search"' : 'class="chart"');
+    for (const kind of login === 'registrar' ? REVIEW_KINDS : []) {
+      expect((await staff.open(`/admin/duplicates?kind=${kind}`)).texts('.question'), kind).not.to.eql([]);
+    }
     await staff.get(/stylesheet" href="([^"]+)"/.exec(text)[1]).expect(200);
   }
 }

@@ -60,7 +60,7 @@ export function cardSearchPage(services: Services): Page {
       page: asked ? await loggedSearch(services, response, search) : undefined,
       lpus,
       // To preselect one of several would hide the cards of the clerk's other ЛПУ.
-      onlyLpu: theOnlyOne(lpusWithin(lpus, scope)),
+      onlyLpu: theOnlyOne(lpusWithin(lpus.all, scope)),
       statuses: CARD_STATUSES,
     });
   };

@@ -1,8 +1,10 @@
 import type { Response } from 'express';
+import type { ValidationChain } from 'express-validator';
 import { fieldsOf } from '../../imports/columns';
 import type { Job } from '../../imports/jobs/job';
 import { DATE_ORDERS, type ImportOptions } from '../../imports/report';
-import { checkbox, NOT_LISTED, optional } from '../fields';
+import type { Lpu, LpuIndex } from '../../registry/lpu';
+import { checkbox, knownLpu, NOT_LISTED, optional, parsed } from '../fields';
 import { readForm } from '../form';
 
 /** A column's choice is a field, this, or nothing for "as detected". */
@@ -20,12 +22,19 @@ export function optionChoices({ kind }: Job): OptionChoices {
   return { encodings: ENCODINGS, dateOrders: DATE_ORDERS, fields: fieldsOf(kind), ignore: IGNORE };
 }
 
-export async function readOptions(response: Response, { kind, layout }: Job): Promise<ImportOptions> {
+/** The ЛПУ of the rows that name none, as its GUID. */
+export function defaultLpu(lpus: LpuIndex): ValidationChain {
+  return parsed(optional('lpu'), knownLpu(lpus))
+    .bail()
+    .customSanitizer((lpu: Lpu) => lpu.guid);
+}
+
+export async function readOptions(response: Response, { kind, layout }: Job, lpus: LpuIndex): Promise<ImportOptions> {
   const options = await readForm<ImportOptions>(response, [
     optional('encoding').isIn(ENCODINGS).withMessage(NOT_LISTED),
     optional('dateOrder').isIn(DATE_ORDERS).withMessage(NOT_LISTED),
     optional('sheet'),
-    optional('lpu'),
+    defaultLpu(lpus),
     checkbox('noHeader'),
     checkbox('full'),
   ]);

@@ -12,13 +12,13 @@ import type { Card } from '../../registry/card';
 import type { LpuIndex } from '../../registry/lpu';
 import type { Services } from '../../services';
 import { creation } from '../creation';
-import { checkbox, NOT_LISTED, optional, required } from '../fields';
+import { checkbox, NOT_LISTED, required } from '../fields';
 import { readFilters, readForm, submission } from '../form';
 import { found, sendCsv, type Page } from '../page';
 import { numberedPage, PAGE_NUMBER, type Paged } from '../paging';
 import { idIn } from '../urls';
 import { defineView } from '../view';
-import { optionChoices, readOptions, type OptionChoices } from './import-options';
+import { defaultLpu, optionChoices, readOptions, type OptionChoices } from './import-options';
 
 const KINDS = ['cards', 'lpus'] as const;
 const REJECTIONS_SHOWN = 20;
@@ -103,7 +103,7 @@ export function importRoutes({ cards, formSubmissions, imports, lpus, staffLog }
     const { actor, upload: file } = response.locals;
     const { kind, ...options } = await readForm<{ kind: Job['kind']; lpu?: string; full: boolean }>(response, [
       required('kind').isIn(KINDS).withMessage(NOT_LISTED),
-      optional('lpu'),
+      defaultLpu(await lpus.load()),
       checkbox('full'),
     ]);
     if (!file) throw new InputError(message('import.noFile'), 'file');
@@ -113,7 +113,8 @@ export function importRoutes({ cards, formSubmissions, imports, lpus, staffLog }
 
   const checkAgain = submission(jobPage, async (request, response) => {
     const job = await load(request);
-    await imports.resume(response.locals.actor, job.id, { ...(await readOptions(response, job)), dryRun: true });
+    const options = await readOptions(response, job, await lpus.load());
+    await imports.resume(response.locals.actor, job.id, { ...options, dryRun: true });
     return [`/admin/imports/${job.id}`];
   });
 

@@ -44,7 +44,7 @@ export const REVIEW_QUEUE = {
     'One person has two open cards in one clinic. If one of them is spare, close it.',
   ],
   'queue.refused': ['Пациенту отказали {time}', 'A patient was refused on {time}'],
-  'queue.notRefused': ['Отказов не было', 'Nobody has been refused'],
+  'queue.notRefused': ['Пока вопрос в очереди, отказов не было', 'No refusal since it was listed'],
   'queue.same': ['Один человек', 'The same person'],
   'queue.not_same': ['Разные люди', 'Not the same'],
   'queue.decided.same': ['Записано: это один человек', 'Recorded: they are the same person'],
