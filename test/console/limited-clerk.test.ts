@@ -69,7 +69,7 @@ describe('choosing among a thousand ЛПУ', () => {
   it('is typing a code or some words of the name, with suggestions', async () => {
     const form = await clerk.open('/admin/cards/new');
     expect(form.$(`#${form.$('input#lpu').attr('list')} option[value=600007]`).text()).to.contain('№ 7 ');
-    expect((await form.press('Save', { ...MAN, lpu: 'ромашка' })).errors.lpu).to.contain('Several clinics fit (1,000)');
+    expect((await form.press('Save', { ...MAN, lpu: 'ромашка' })).errors.lpu).to.contain('Several clinics fit (1000)');
     expect((await form.press('Save', { ...MAN, lpu: '60100' })).errors).to.have.keys('lpu');
     const added = await form.press('Save', { ...MAN, lpu: 'ромашка 7' });
     expect(await service.asks(MAN, '600007')).to.equal(guidOn(added));
