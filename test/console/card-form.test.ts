@@ -143,6 +143,13 @@ describe("a card's form", () => {
       expect(await service.queue()).to.eql([]);
     });
 
+    it('does not carry the confirmation over to another GUID', async () => {
+      await service.load([3, A, { ...THIRD, personguid: person(3) }]);
+      const again = await (await add(WOMAN)).press('Save', { checked: 'true', personguid: person(3) });
+      expect([again.status, again.form().values.checked]).to.eql([400, undefined]);
+      expect(again.text).to.contain('Шаров Глеб');
+    });
+
     it('asks the same of a correction', async () => {
       await service.load([3, B, THIRD]);
       const asked = await (await edit(3)).press('Save', { personguid: person(1) });

@@ -58,10 +58,12 @@ describe('finding and reading a card', () => {
     );
     await service.asks({ ...twin, birthday: '1971-03-05' });
     await service.asks(twin);
+    await service.asks(twin);
     await service.ask({ mkab: card(21) }, B);
     expect(await service.asks({ ...WOMAN, enp: enp(21) })).to.equal('card_closed');
     await service.asks({ ...twin, enp: enp(22) });
     const rows = (await clerk.open(cardUrl(21))).rows('.refusals');
+    expect(rows[1].Time).to.contain('2 times in all');
     expect(rows.map((row) => `${row.Reason}: ${row['What to do']}`).join('\n')).to.match(
       /^No card in this host.*Add a card.*\nSeveral people fit.*merge them.*\nThe number fits.*birthday or name did not fit.*$/,
     );

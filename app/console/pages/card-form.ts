@@ -23,6 +23,8 @@ interface CardForm {
   mkab?: Guid;
   personguid?: Guid;
   like?: Guid;
+  /** The person whose cards the clerk was shown when asked to confirm. */
+  compared?: Guid;
   checked: boolean;
 }
 type Texts = Partial<Record<string, string>>;
@@ -77,11 +79,13 @@ export async function readCard(
     ...NAME_FIELDS.map(optional),
     parsed(required('birthday'), parseDay),
     ...numberInputs.map(optional),
-    ...['mkab', 'personguid', 'like'].map((name) => parsed(optional(name), parseGuid)),
+    ...['mkab', 'personguid', 'like', 'compared'].map((name) => parsed(optional(name), parseGuid)),
     checkbox('checked'),
   ]);
   // However the ЛПУ was typed, it is compared with the stored one by its GUID.
   locals.form.typed.lpu = form.lpu.guid;
+  // If the form comes back, it may show another person than the one whom the clerk has confirmed.
+  delete locals.form.typed.checked;
 
   const remarks: Remarks = { problems: [], warnings: [] };
   const names = readCardTexts(Object.fromEntries(NAME_FIELDS.map((field) => [field, form[field] ?? ''])), remarks);
@@ -109,7 +113,7 @@ export async function readCard(
     },
     mkab: form.mkab,
     like: form.like,
-    checked: form.checked,
+    checked: form.checked && (form.compared ?? personGuid) === personGuid,
     warnings: warnings.map(({ field = '', text }) => ({ label: `card.${field}` as Key, text })),
   };
 }

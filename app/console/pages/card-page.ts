@@ -16,7 +16,7 @@ import { guidIn } from '../urls';
 import { defineView } from '../view';
 import { viewHelpers } from '../view-helpers';
 import { correctionsOf, notedNumbers, type Correction, type NotedNumber } from './card-facts';
-import { recentRefusals } from './card-refusals';
+import { recentRefusals, type RepeatedRefusal } from './card-refusals';
 
 const RECENT = { order: 'desc', limit: 10 } as const;
 
@@ -33,7 +33,7 @@ const renderCard = defineView<{
   /** A merge holds the card with its person, so that is what to undo before moving it out. */
   isMerged: boolean;
   statusChanges: StaffLogRow[];
-  refusals: HistoryRow[];
+  refusals: RepeatedRefusal[];
   recent: HistoryRow[];
   origin: CardOrigin | undefined;
   locks: { until: Date }[];

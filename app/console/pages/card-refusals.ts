@@ -5,8 +5,15 @@ import type { PatientGuids } from '../../history/filter';
 import type { Card } from '../../registry/card';
 import type { RuleContext } from '../../registry/rules/compare';
 import { kindOf, withoutKind } from '../../registry/rules/numbers';
+import { groupBy } from '../../registry/rules/sets';
 
-const RECENT = { order: 'desc', limit: 10 } as const;
+const RECENT = { order: 'desc', limit: 50 } as const;
+const MOST_LISTED = 10;
+
+/** The latest of some refusals that differ only in their time. */
+export interface RepeatedRefusal extends HistoryRow {
+  times: number;
+}
 
 /**
  * The patient's latest refusals, newest first. One for a wrong birthday, or for a number that twins share, names
@@ -18,12 +25,15 @@ export async function recentRefusals(
   patient: PatientGuids,
   cards: readonly Card[],
   { common }: RuleContext,
-): Promise<HistoryRow[]> {
+): Promise<RepeatedRefusal[]> {
   const keys = [...new Set(cards.flatMap((card) => card.identity.numbers))].filter((key) => !common.has(key));
   const unnamedWith = keys.map((key) => ({ kind: kindOf(key), value: withoutKind(key) }));
   const rows = [
     ...(await history.find(scope, { patient, outcome: 'refused' }, RECENT)),
     ...(await history.find(scope, { unnamedWith, outcome: 'refused' }, RECENT)),
   ];
-  return rows.sort((one, other) => other.at.getTime() - one.at.getTime() || other.id - one.id).slice(0, RECENT.limit);
+  rows.sort((one, other) => other.at.getTime() - one.at.getTime() || other.id - one.id);
+  return groupBy(rows, (row) => [row.reason, row.lpu_id, row.application_id, row.method, !row.person_guid].join())
+    .flatMap(([latest, ...earlier]) => (latest ? { ...latest, times: earlier.length + 1 } : []))
+    .slice(0, MOST_LISTED);
 }

@@ -58,6 +58,8 @@ export const CARD_PAGE = {
 
   'card.refusals': ['Последние отказы', 'Recent refusals'],
   'card.refusals.empty': ['Отказов не было.', 'There have been no refusals.'],
+  'card.refusals.times': ['всего {times|# раз|# раза|# раз}', '{times|# time|# times} in all'],
+  'card.recent.empty': ['Ни один запрос ещё не нашёл этого пациента.', 'No request has found this patient yet.'],
   'card.advice': ['Что делать', 'What to do'],
   'reason.only_number': ['Номер верный, но пациент не найден', 'The number fits, but nobody was found'],
   'advice.only_number': [

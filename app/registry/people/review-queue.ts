@@ -8,11 +8,13 @@ import type { Clock } from '../../time/clock';
 import { cardOf, type Card, type StoredCard } from '../card';
 import { loadRuleContext } from '../changes';
 import type { RuleContext } from '../rules/compare';
-import type { ReviewKind } from '../rules/review';
+import { REVIEW_KINDS, type ReviewKind } from '../rules/review';
 
 interface ItemRow {
   id: string;
   kind: ReviewKind;
+  /** The kind's place in `REVIEW_KINDS`. Unlike the kind, it is indexed. */
+  urgency: number;
   left_cards: Guid[];
   right_cards: Guid[];
   refused_at: Date | null;
@@ -111,7 +113,7 @@ export function createReviewQueue({ db, service, bulk, clock }: Dependencies): R
     async list(scope, kind, offset, limit) {
       const firstOf = (refused: boolean): Knex.QueryBuilder =>
         itemsWithin(db, scope)
-          .where(kind ? { kind } : {})
+          .where(kind ? { urgency: REVIEW_KINDS.indexOf(kind) } : {})
           .whereRaw(`item_id is ${refused ? 'not null' : 'null'}`)
           .orderByRaw(refused ? MOST_URGENT_FIRST : 'urgency, id')
           .limit(offset + limit);
