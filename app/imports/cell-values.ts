@@ -1,7 +1,6 @@
 import { parseFlag } from '../identifiers/flag';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { message } from '../messages';
-import type { Text } from '../messages/errors';
 import type { Remarks } from '../registry/card-checks';
 import type { Lpu, LpuIndex } from '../registry/lpu';
 import { textOf, type Cell } from './readers/table';

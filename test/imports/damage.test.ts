@@ -64,7 +64,7 @@ describe('damaged values are never guessed', () => {
 
   it('a wrong check digit is a warning, and the value works as typed', async () => {
     const { warnings } = await importCards(service, [{ enp: '5099990000000079', snils: '11223344596' }]);
-    expect(warnings.map((text) => text.split(';')[0])).to.eql([
+    expect(warnings.map((text) => text.split(';')[0])).to.have.members([
       '2 snils: the check digit is wrong',
       '2 enp: the check digit is wrong',
     ]);

@@ -10,7 +10,7 @@ import { fixture } from '../support/files';
 import { cardsIn, read } from './reading';
 import { unzip, zip } from './workbook';
 
-/** Set FUZZ_RUNS to search further. */
+/** FUZZ_RUNS makes the search longer. */
 const SEEDED = { seed: 20_260_112, numRuns: Number(process.env.FUZZ_RUNS ?? 200) };
 const load = (name) => readFileSync(fixture(name));
 const SAMPLES = ['cards.csv', 'cards.dbf', 'cards.xlsx', 'pers.xml'];

@@ -114,6 +114,17 @@ describe('a value that could not be read is never taken for an empty one', () =>
     for (const file of files) expect(await cardsIn(file)).to.eql([{ ...ANNA, enp: '' }]);
   });
 
+  it('a cell that is merged down several rows has its value in each', async () => {
+    const rows = [
+      HEADING.split(';'),
+      ROW.split(';'),
+      ['', ...ROW.split(';').slice(1)],
+      ['', ...ROW.split(';').slice(1)],
+    ];
+    const cards = await cardsIn(await workbook({ Лист1: rows }, { merges: ['A2:A3'] }));
+    expect(cards).to.eql([ANNA, ANNA, { ...ANNA, family: '' }]);
+  });
+
   it('and it does no harm in a column that is ignored', async () => {
     expect(await cardsIn(table(['ENP', 'C', 16, ENP], ['NOTE', 'M', 10, '1']))).to.eql([ANNA]);
   });

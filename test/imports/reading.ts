@@ -32,7 +32,8 @@ export const cardsIn = async (content, options?) => (await read(content, options
 
 /** What one cell comes to under this heading, in a row that is otherwise in order. */
 export async function cellUnder(heading, cell) {
-  const [{ birthday: _birthday, ...card }] = await cardsIn(`ДР\tЗакрыта\t${heading}\n01.04.1981\t0\t${cell}\n`);
+  const [card] = await cardsIn(`ДР\tЗакрыта\t${heading}\n01.04.1981\t0\t${cell}\n`);
+  delete card.birthday;
   delete card.closed;
   return card;
 }

@@ -4,7 +4,7 @@ import { ZipFile } from 'yazl';
 const escape = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
 /** A string is a text cell, `[number, format]` a number cell, and `{ xml }` any other. */
-export function workbook(sheets, { from1904 = false, recalculate = false } = {}) {
+export function workbook(sheets, { from1904 = false, recalculate = false, merges = [] } = {}) {
   const formats = ['General'];
   function cell(value) {
     if (typeof value === 'string') return `<c t="inlineStr"><is><t>${escape(value)}</t></is></c>`;
@@ -20,7 +20,7 @@ export function workbook(sheets, { from1904 = false, recalculate = false } = {})
   };
   names.forEach((name, at) => {
     parts[`xl/s${at}.xml`] =
-      `<worksheet><sheetData>${each(sheets[name], (row) => `<row>${each(row, cell)}</row>`)}</sheetData></worksheet>`;
+      `<worksheet><sheetData>${each(sheets[name], (row) => `<row>${each(row, cell)}</row>`)}</sheetData>${each(merges, (range) => `<mergeCell ref="${range}"/>`)}</worksheet>`;
   });
   const custom = each(formats, (format, at) => `<numFmt numFmtId="${200 + at}" formatCode="${format}"/>`);
   parts['xl/styles.xml'] =

@@ -1,7 +1,6 @@
 import { isEmptySeries } from '../../identifiers/empty';
-import { NUMBER_TEXT_FIELDS, type TextField } from '../../registry/card-checks';
+import { NUMBER_TEXT_FIELDS, type Remarks, type TextField } from '../../registry/card-checks';
 import { NAME_FIELDS } from '../../registry/card-values';
-import type { Remarks } from '../../registry/card-checks';
 import type { CardField } from '../columns';
 import { textOf, type Cell } from '../readers/table';
 import type { FileRecord } from '../records';

@@ -1,6 +1,6 @@
 import { BYTE_ORDER_MARK, spreadsheetLines } from '../../csv/spreadsheet';
 import { message } from '../../messages';
-import type { Language, Text } from '../../messages/errors';
+import type { Language } from '../../messages/errors';
 import { recognise } from '../columns';
 import { headingOf, type Column } from '../layout/mapping';
 import type { Job } from './job';

@@ -59,13 +59,15 @@ export function isColumnNumbers({ texts }: TextRow): boolean {
 
 /** The vendor's tables begin with a row 0 of empty values, for other tables to refer to in place of NULL. */
 function isDummy({ texts }: TextRow, values: Values): boolean {
-  const { mkab, guid, lpu: _lpu, ...rest } = values;
+  const { mkab, guid, ...rest } = values;
   const id = textOf(mkab ?? guid);
   const isRowZero = texts[0] === '0' || (id !== '' && ZEROS.test(id));
   const saysNothing = (text: string): boolean =>
     ZEROS.test(text) || NO_DATE.test(text) || meansNothing(text) || /^(?:false|не ?определен[оа]?)$/i.test(text);
   const hasNames = (rest.family ?? rest.fullname ?? rest.name) !== undefined;
-  return isRowZero && hasNames && Object.values(rest).every((cell) => saysNothing(textOf(cell)));
+  return (
+    isRowZero && hasNames && Object.entries(rest).every(([field, cell]) => field === 'lpu' || saysNothing(textOf(cell)))
+  );
 }
 
 function isTotalOrFooter({ texts }: TextRow, values: Values): boolean {

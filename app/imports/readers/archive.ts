@@ -61,7 +61,7 @@ export async function openArchive(
   const folder = await makeScratchFolder();
   const sources: Source[] = [];
   const tables: Table[] = [];
-  const refusals: NotATable[] = [];
+  const refusals: Error[] = [];
   async function close(): Promise<void> {
     for (const source of sources) await source.close?.();
     await rm(folder, { recursive: true, force: true });

@@ -2,20 +2,15 @@ import { fileError } from '../file-errors';
 import { isRowTooLong, LIMITS } from '../limits';
 import { textOf, type RawCell, type Row, type Source } from './table';
 import { cellOf, type StoredCell } from './xlsx-cells';
+import { columnOf, findMerges, mergeFiller } from './xlsx-merges';
 import { readWorkbook, richText, WORKBOOK_PART, type Workbook } from './xlsx-workbook';
 import { parseXml } from './xml-events';
 import { asText, findFile, unpackedSize, type Zip } from './zip';
 
-/** From a reference such as `AB12` to a place in the row, from 0. */
-function columnOf(reference: string): number {
-  let column = 0;
-  for (const letter of reference.replace(/\d+/, '')) column = column * 26 + parseInt(letter, 36) - 9;
-  return column - 1;
-}
-
 async function* rowsOf(zip: Zip, part: string, workbook: Workbook, fromLine: number): AsyncGenerator<Row[]> {
   const sheet = findFile(zip, part);
   if (!sheet) throw fileError.damaged('XLSX', `it lacks ${part}`);
+  const fillMerged = mergeFiller(await findMerges(sheet));
   const rows: Row[] = [];
   let row: Row = { line: 0, cells: [] };
   let rowText = '';
@@ -52,7 +47,10 @@ async function* rowsOf(zip: Zip, part: string, workbook: Workbook, fromLine: num
       else if (name === 'f') cell.hasFormula = true;
       else if (name === 'c') put(cellOf(cell, workbook));
       else if (name !== 'row') inline.close(name, text);
-      else if (row.line >= fromLine) rows.push(row);
+      else {
+        fillMerged(row);
+        if (row.line >= fromLine) rows.push(row);
+      }
     },
   });
   while (!(await parsing.next()).done) yield rows.splice(0);

@@ -54,10 +54,9 @@ export const IMPORTS = {
     'Новых карт без mkab: {count|#|#|#}. Их GUID назначаем мы, и система ЛПУ его не знает.',
     "{count|# new card has|# new cards have} no mkab, and so a made-up GUID that the clinic's system has never seen.",
   ],
-  'import.full': ['Это полная выгрузка карт', 'This is a whole export of cards'],
-  'import.full.hint': [
-    'Карты тех же ЛПУ, которых нет в файле, перестанут находиться, пока не появятся снова.',
-    'Cards of the same clinics that are not in the file will not be found until they return.',
+  'import.full': [
+    'Полная выгрузка: остальные карты этих ЛПУ перестанут находиться',
+    'A whole export: the other cards of these clinics will no longer be found',
   ],
   'import.acceptMissing': [
     'Выгрузка верна: пропавших карт действительно {missing} из {outOf}',
