@@ -7,7 +7,7 @@ import type { Guid } from '../../identifiers/guid';
 import type { ClerkDecision } from '../rules/decisions';
 import type { MemberCard } from '../rules/member';
 import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
-import { namesakeKey } from '../rules/review';
+import { MOST_NAMESAKES, namesakeKey } from '../rules/review';
 import { components, edgesWithin, indexBy, type Edge } from '../rules/sets';
 
 export interface Links {
@@ -69,6 +69,8 @@ const byBirthday = (version: number): string => `
     select r.birthday, ${lineOf('r', `r.closed, false, coalesce(r.conflict, ''), r.added_in`)}, null from related r
   ) affected order by birthday`;
 
+const NOBODY: ReadonlySet<string> = new Set();
+
 const orNull = (word: string | undefined): string | null => (word === undefined || word === '' ? null : word);
 
 function cardIn({ line, was }: AffectedRow): MemberCard {
@@ -112,12 +114,20 @@ export async function findLinks(trx: Knex.Transaction): Promise<Links> {
   };
 }
 
-function tiesOf(card: MemberCard, { common }: Links): string[] {
+/** The names that too many of the cards have for them to be listed as namesakes. */
+function crowdsAmong(cards: readonly MemberCard[]): ReadonlySet<string> {
+  if (cards.length <= MOST_NAMESAKES) return NOBODY;
+  const namesakes = indexBy(cards, (card) => (card.absent ? [] : [namesakeKey(card)]));
+  return new Set([...namesakes].filter(([, own]) => own.length > MOST_NAMESAKES).map(([name]) => name));
+}
+
+function tiesOf(card: MemberCard, { common }: Links, crowds: ReadonlySet<string>): string[] {
   // The GUID that a new card has just been given ties it to nothing.
   const ties: string[] = card.isNew ? [] : [card.person, ...card.ownGuids];
   if (card.statedPerson) ties.push(card.statedPerson);
   if (card.absent) return ties;
-  ties.push(namesakeKey(card));
+  const name = namesakeKey(card);
+  if (!crowds.has(name)) ties.push(name);
   for (const number of card.numbers) if (!common.has(number)) ties.push(number);
   return ties;
 }
@@ -134,10 +144,11 @@ export async function* independentSets(
 
   function endBirthday(): void {
     const firstWith = new Map<string, MemberCard>();
+    const crowds = crowdsAmong(sameBirthday);
     const edges: Edge<MemberCard>[] = [];
     const reachingOut = new Set(sameBirthday.filter((card) => links.decisionsOf.has(card.guid)));
     for (const card of sameBirthday) {
-      for (const tie of tiesOf(card, links)) {
+      for (const tie of tiesOf(card, links, crowds)) {
         const first = firstWith.get(tie);
         if (!first) firstWith.set(tie, card);
         else if (first !== card) edges.push([first, card]);
@@ -163,8 +174,9 @@ export async function* independentSets(
   endBirthday();
   yield sets;
 
+  const heldCrowds = crowdsAmong(heldBack);
   const tied = indexBy<MemberCard, unknown>(heldBack, (card) => [
-    ...tiesOf(card, links),
+    ...tiesOf(card, links, heldCrowds),
     ...(links.decisionsOf.get(card.guid) ?? []),
   ]);
   const rest = components(heldBack, edgesWithin(tied.values()));

@@ -43,6 +43,7 @@ export interface LoadResult extends CardCounts, Omit<ChangeResult, 'common'> {
 /** The check lets the server notice, in the middle of a long statement, that the loader has been killed. */
 const SETTINGS = `
   set local work_mem = '64MB';
+  set local maintenance_work_mem = '256MB';
   ${process.platform === 'win32' ? '' : `set local client_connection_check_interval = '1s'`}`;
 
 const PLACES = `
