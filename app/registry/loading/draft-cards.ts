@@ -33,10 +33,14 @@ interface Entry {
 
 const COLUMN_OF: Partial<Record<CardField, string>> = { lpuId: 'lpu', personGuid: 'personguid' };
 
-/** Rows with one key of a host's may be about one new card. */
-const PLACE_KEYED = `
+/** A row that names a new card needs a place only if other rows are about that card too, or it replaces one. */
+const PLACE_SHARED_GUIDS = `
   insert into row_places select line, guid, false from staged_rows r
-  where named_by = 'key' and ${NOT_REJECTED} and not exists (select from row_places where line = r.line)`;
+  where guid in (
+      select guid from staged_rows where named_by <> 'us' group by guid having count(*) > 1
+      union all select card from row_places p where not exists (select from cards where guid = p.card)
+      union all select successor from replaced_cards
+    ) and named_by <> 'us' and ${NOT_REJECTED} and not exists (select from row_places where line = r.line)`;
 
 const findCardsToMerge = (sourceId: number | undefined): string => `
   create temp table cards_to_merge on commit drop as
@@ -155,7 +159,7 @@ export async function draftCards(
   context: RuleContext,
   sourceId: number | undefined,
 ): Promise<CardCounts> {
-  await trx.raw(`${PLACE_KEYED}; ${findCardsToMerge(sourceId)}`);
+  await trx.raw(`${PLACE_SHARED_GUIDS}; ${findCardsToMerge(sourceId)}`);
   const counts: CardCounts = {
     changed: 0,
     closed: 0,

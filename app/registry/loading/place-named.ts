@@ -21,11 +21,11 @@ const REJECT_OUT_OF_SCOPE = `
 /** The GUID of a made-up card that has been replaced goes on naming its successor. */
 const PLACE_NAMED = `
   insert into row_places
-  select r.line, coalesce(c.replaced_by, r.guid), true from staged_rows r left join cards c using (guid)
-  where r.named_by <> 'us' and (r.named_by = 'mkab' or c.guid is not null and c.absent is distinct from 'reverted')
+  select r.line, coalesce(c.replaced_by, r.guid), true from staged_rows r join cards c using (guid)
+  where r.named_by <> 'us' and (r.named_by = 'mkab' or c.absent is distinct from 'reverted')
     and ${NOT_REJECTED}`;
 
-/** Rejects the rows that cannot be taken, and places those that name their card. */
+/** Rejects the rows that cannot be taken, and places those that name a known card. */
 export async function placeNamedRows(trx: Knex.Transaction, { lpuIds }: Scope): Promise<void> {
   await trx.raw(REJECT_BAD);
   if (lpuIds) {

@@ -2,7 +2,7 @@
 //
 //   staged_rows     every record, in the shape of the new card that it would be
 //   rejected_rows   the lines that will not be taken, and why
-//   row_places      the card of each line, but for lines that are simply a new card under the GUID that we gave them
+//   row_places      the card of each line, but for lines that are simply a new card under their own `guid`
 //   replaced_cards  the made-up cards that a real one replaces
 import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
