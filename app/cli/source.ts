@@ -1,7 +1,9 @@
+import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { text as readAll } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import { decode } from 'iconv-lite';
 import type { Actor } from '../history/staff-actions';
 import type { Host, LpuIndex } from '../registry/lpu';
 import type { Services } from '../services';
@@ -45,13 +47,20 @@ function withSettings(command: Command): Command {
     .option('--no-live', 'rely on the sweeps alone');
 }
 
+/** SQL Server's tools often save a script as UTF-16 or in windows-1251. */
+async function readQuery(file: string): Promise<string> {
+  const bytes = await readFile(file);
+  const isUtf16 = bytes[0] === 0xff && bytes[1] === 0xfe;
+  return decode(bytes, isUtf16 ? 'utf-16le' : isUtf8(bytes) ? 'utf-8' : 'windows-1251');
+}
+
 async function inputOf(
   { lpu: code, query: file, passwordStdin, ...flags }: Flags,
   lpus: LpuIndex,
 ): Promise<SourceInput> {
   const lpu = lpus.find(code);
   if (code !== undefined && !lpu) throw new Error(`--lpu: no ЛПУ has the GUID or МКОД "${code}"`);
-  const query = file === undefined ? undefined : await readFile(file, 'utf8');
+  const query = file === undefined ? undefined : await readQuery(file);
   const password = passwordStdin ? (await readAll(process.stdin)).replace(/\r?\n$/, '') : undefined;
   return { ...flags, lpu, query, password };
 }

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import type { DatabaseAddress } from '../../db/address';
 import { closePool, createPool } from '../../db/pool';
-import { selectOne } from '../../db/sql';
+import { select, selectOne } from '../../db/sql';
 import { generateSecret } from '../crypto/secrets';
 import { inventGuid, inventPerson } from './people';
 
@@ -76,8 +76,8 @@ export async function openClinic(db: Knex, address: DatabaseAddress): Promise<{ 
   if (!(await db('pg_database').where({ datname: name }).first<unknown>('oid'))) {
     await db.raw(`create database ?? template template0 encoding 'UTF8'`, [name]);
   }
-  const known = await db('pg_roles').where({ rolname: name }).first<unknown>('oid');
-  await db.raw(`${known ? 'alter' : 'create'} role ?? login password '${password}'`, [name]);
+  const roles = await select(db, 'select from pg_roles where rolname = :name', { name });
+  await db.raw(`${roles.length > 0 ? 'alter' : 'create'} role ?? login password '${password}'`, [name]);
   await inClinic(address, name, async (clinic) => {
     if (!(await clinic.schema.hasTable('hlt_mkab'))) await clinic.transaction(fill);
     await clinic.raw('grant select on hlt_MKAB, hlt_PolisMKAB, oms_LPU to ??', [name]);

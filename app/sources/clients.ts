@@ -1,6 +1,6 @@
 import type { Keyring } from '../crypto/keyring';
 import { parseSourceUrl } from './engines/address';
-import { createHostConnection, type HostConnection, type Timeouts } from './engines/connection';
+import { createHostConnection, type HostConnection, type ConnectionOptions } from './engines/connection';
 import { createHostReader, type HostReader } from './reading/reader';
 import type { Source, SourceSettings } from './source';
 
@@ -28,15 +28,15 @@ export interface ClientRegistry {
   close(): Promise<void>;
 }
 
-const LIVE: Timeouts = { connectMs: 1000, statementMs: 1000, idleMs: 600_000 };
-const BACKGROUND: Timeouts = { connectMs: 5000, statementMs: 15_000, idleMs: 2000 };
+const LIVE: ConnectionOptions = { connectMs: 1000, statementMs: 1000, idleMs: 600_000, retryIfDropped: true };
+const BACKGROUND: ConnectionOptions = { connectMs: 5000, statementMs: 15_000, idleMs: 2000, retryIfDropped: false };
 
 export function createHostClient(
   settings: Pick<SourceSettings, 'url' | 'preset' | 'query'>,
   password: string,
-  timeouts = BACKGROUND,
+  options = BACKGROUND,
 ): HostClient {
-  const connection = createHostConnection(parseSourceUrl(settings.url).address, password, timeouts);
+  const connection = createHostConnection(parseSourceUrl(settings.url).address, password, options);
   return { connection, reader: createHostReader(connection, settings) };
 }
 
@@ -80,6 +80,8 @@ export function createClientRegistry(keyring: Keyring): ClientRegistry {
       return sources;
     },
 
-    close: async () => void (await Promise.all([...entries.keys()].map(retire))),
+    async close() {
+      await Promise.all([...entries.keys()].map(retire));
+    },
   };
 }

@@ -37,6 +37,7 @@ function inquiryOf({ admission, candidates: { cards } }: LookupResult, decision:
     people: present([person, ...cards.map((card) => card.person)]),
     birthdays: present([birthday, ...cards.map((card) => card.birthday)]),
     numbers: [...numbersIn(evidence), ...cards.flatMap((card) => card.numbers)],
+    routine: !decision.refusal && document === undefined,
     sought:
       decision.refusal && birthday === undefined
         ? { mkab: cards.some((card) => card.named) ? undefined : mkab, person, document }

@@ -28,7 +28,16 @@ describe('the source commands', () => {
       [['nowhere', '--url', clinic.url, '--preset', 'softrust'], 'there is no host "nowhere"'],
       [['gp1', '--url', clinic.url], 'either a preset or a query'],
       [['gp1', '--url', `${clinic.url}x`, '--preset', 'softrust'], 'refused the login'],
-      [['gp1', '--url', clinic.url, '--query', scratchFile('select nothing from nowhere')], 'refused the query'],
+      [
+        [
+          'gp1',
+          '--url',
+          clinic.url,
+          '--query',
+          scratchFile(Buffer.from('\uFEFFselect nothing from nowhere', 'utf16le')),
+        ],
+        'refused the query',
+      ],
     ];
     for (const [args, text] of mistakes) {
       const { code, stderr } = await source(['add', ...args]);

@@ -7,7 +7,7 @@ import { defer, perSuite } from '../support/cleanup';
 import { eventually, failureOf } from '../support/wait';
 import { HOST_PASSWORD } from './servers/engines';
 
-const PATIENT = { connectMs: 20_000, statementMs: 20_000, idleMs: 60_000 };
+const PATIENT = { connectMs: 20_000, statementMs: 20_000, idleMs: 60_000, retryIfDropped: true };
 const GUID = 'abcdef01-0000-4000-8000-00000000000a';
 
 export function connectTo(url, timeouts = {}) {

@@ -77,6 +77,11 @@ export function describeNextRequest(engine, newHost) {
       expect(await clinic.ask(byPolicy(card))).to.equal('404 ambiguous confirmed');
     });
 
+    it('so does a stranger of another birthday who is registered with the same passport', async () => {
+      await clinic.add({ S_DOC: card.S_DOC, N_DOC: card.N_DOC });
+      expect(await clinic.ask(byPassport(card))).to.equal('404 ambiguous confirmed');
+    });
+
     it('a card whose key is below the highest is found by its birthday, or by its GUID', async () => {
       const [one, other] = [await clinic.add({ MKABID: 11 }), await clinic.add({ MKABID: 12 })];
       expect([await clinic.ask(byPolicy(one)), await clinic.ask({ mkab: other.UGUID })]).to.eql([TOKEN, TOKEN]);

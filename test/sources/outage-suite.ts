@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { perSuite } from '../support/cleanup';
+import { defer, perSuite } from '../support/cleanup';
 import { statusesOf } from '../support/client';
 import { addCards } from '../support/imports';
 import { holding } from '../support/locks';
@@ -113,6 +113,19 @@ export function describeOutages(engine, newHost) {
       expect(await waiting).to.eql([500, 500, 500]);
       await release();
       expect(await statuses()).to.eql([403, 200, 404]);
+    });
+
+    it('a change that is written between a request’s look-up and its live check still decides the answer', async () => {
+      const { service, cards } = clinic;
+      const card = await clinic.update(cards[4], { isClosed: 1 });
+      const { live } = service.sources;
+      const { channelTo } = live;
+      defer(() => (live.channelTo = channelTo));
+      live.channelTo = (...args) => {
+        const channel = channelTo(...args);
+        return { ...channel, compare: (inquiry) => clinic.sync().then(() => channel.compare(inquiry)) };
+      };
+      expect(await clinic.ask(byPolicy(card))).to.equal('403 card_closed confirmed');
     });
 
     it('a card from a file that the host does not have still answers, and not as confirmed', async () => {

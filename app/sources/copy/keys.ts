@@ -43,12 +43,14 @@ export async function knownByKey(db: Knex, sourceId: number, keys: readonly stri
 }
 
 /** `offset 0` holds the planner to the index of cards, whatever it believes about a table that is being filled. */
-export const knownByCardSql = `
-  select ${KNOWN_KEY} from unnest(cast(:guids as uuid[])) wanted (guid)
-  cross join lateral (select * from source_keys where card = wanted.guid offset 0) k where k.source_id = :sourceId`;
+export const knownByCardSql = (sourceId: string, guids: string): string => `
+  select ${KNOWN_KEY} from unnest(cast(${guids} as uuid[])) wanted (guid)
+  cross join lateral (select * from source_keys where card = wanted.guid offset 0) k where k.source_id = ${sourceId}`;
 
 export async function knownByCard(db: Knex, sourceId: number, guids: readonly Guid[]): Promise<KnownKey[]> {
-  return guids.length === 0 ? [] : select<KnownKey>(db, knownByCardSql, { sourceId, guids: [...guids] });
+  return guids.length === 0
+    ? []
+    : select<KnownKey>(db, knownByCardSql(':sourceId', ':guids'), { sourceId, guids: [...guids] });
 }
 
 /** How many keys we believe the host to have. */

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Keyring } from '../../crypto/keyring';
 import { parseGuid, type Guid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
@@ -57,7 +57,7 @@ export function distinctRemarks(remarks: Remark[]): Remark[] {
 }
 
 export function createCardMapper(
-  source: Pick<Source, 'host_id' | 'lpu_id'>,
+  source: Pick<Source, 'host_id' | 'lpu_id' | 'preset' | 'query'>,
   lpus: LpuIndex,
   { keyring, clock }: { keyring: Keyring; clock: Clock },
 ): CardMapper {
@@ -65,6 +65,8 @@ export function createCardMapper(
   const [first] = host?.lpus.toSorted((one, other) => one.id - other.id) ?? [];
   if (!host || !first) throw new InputError(message('sources.noLpus'), 'host');
   const fallback = host.lpus.find(({ id }) => id === source.lpu_id) ?? first;
+  // Another query may give the same cells other meanings.
+  const queryHash = hash('sha256', source.preset ?? source.query ?? '', 'base64url').slice(0, HASH_LENGTH);
   const findLpu = lpuFinder(lpus);
   const named = new Map<string, Lpu | undefined>();
 
@@ -102,8 +104,8 @@ export function createCardMapper(
     lpuOf,
 
     hashOf({ rows }) {
-      const lines = rows.map((row) => `${lpuOf(row).id}${JSON.stringify(row)}`).sort();
-      return createHash('sha256').update(lines.join()).digest('base64url').slice(0, HASH_LENGTH);
+      const lines = rows.map((row) => `${lpuOf(row).id}\0${Object.values(row).join('\0')}\0`).sort();
+      return hash('sha256', queryHash + lines.join('\n'), 'base64url').slice(0, HASH_LENGTH);
     },
 
     check(card, known) {

@@ -26,17 +26,23 @@ export interface HostConnection {
   close(): Promise<void>;
 }
 
-export interface Timeouts {
+export interface ConnectionOptions {
   connectMs: number;
   statementMs: number;
   /** The connection is given back after this long without a statement. */
   idleMs: number;
+  /** For a connection that is kept open: a statement that finds it dropped is sent once more, on a new one. */
+  retryIfDropped: boolean;
 }
 
 const CLOSED = new HostError('unreachable', message('sources.interrupted'));
 const GOODBYE_WITHIN_MS = 250;
 
-export function createHostConnection(address: HostAddress, password: string, timeouts: Timeouts): HostConnection {
+export function createHostConnection(
+  address: HostAddress,
+  password: string,
+  limits: ConnectionOptions,
+): HostConnection {
   const engine = ENGINES[address.engine];
   const inTurn = createSerialQueue();
   let socket = new AbortController();
@@ -71,10 +77,10 @@ export function createHostConnection(address: HostAddress, password: string, tim
   async function attempt(sql: string, values: readonly string[], connectMs: number): Promise<Result> {
     const open = await engine.load();
     if (closed) throw CLOSED;
-    const options = { address, password, statementTimeoutMs: timeouts.statementMs, signal: socket.signal };
+    const options = { address, password, statementTimeoutMs: limits.statementMs, signal: socket.signal };
     try {
       session ??= await within(connectMs, open(options));
-      return await within(timeouts.statementMs, session.query(sql, values));
+      return await within(limits.statementMs, session.query(sql, values));
     } catch (error) {
       destroy();
       throw error instanceof HostError ? error : hostError(engine.classify(error), error, password);
@@ -90,17 +96,17 @@ export function createHostConnection(address: HostAddress, password: string, tim
 
   const release = (): Promise<void> => inTurn(disconnect);
 
-  function query(sql: string, values: readonly string[] = [], connectMs = timeouts.connectMs): Promise<Result> {
+  function query(sql: string, values: readonly string[] = [], connectMs = limits.connectMs): Promise<Result> {
     return inTurn(async () => {
       clearTimeout(idleTimer);
-      const reused = session !== undefined;
+      const mayRetry = limits.retryIfDropped && session !== undefined;
       const result = await attempt(sql, values, connectMs).catch((error: unknown) => {
         // A connection that the host dropped while it was idle fails at once, and says nothing of the host's health.
-        if (reused && error instanceof HostError && error.failure === 'unreachable')
+        if (mayRetry && error instanceof HostError && error.failure === 'unreachable')
           return attempt(sql, values, connectMs);
         throw error;
       });
-      idleTimer = setTimeout(() => void release(), timeouts.idleMs).unref();
+      idleTimer = setTimeout(() => void release(), limits.idleMs).unref();
       return result;
     });
   }

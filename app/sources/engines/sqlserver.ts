@@ -108,7 +108,10 @@ async function open(driver: typeof Driver, options: SessionOptions): Promise<Ses
   return {
     encrypted,
     query: (sql, values) => run(driver, connection, sql, values),
-    end: () => Promise.resolve(connection.close()),
+    end() {
+      connection.close();
+      return Promise.resolve();
+    },
   };
 }
 

@@ -1,4 +1,4 @@
-import { select, selectOne } from '../../../db/sql';
+import { select, theOnly, withClient } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
 import { numberKey } from '../../registry/rules/numbers';
 import { isUnchanged, KNOWN_KEY, knownByCardSql, knownByKey, type KnownKey, type Reading } from '../copy/keys';
@@ -24,8 +24,8 @@ type Stored = Pick<SourceStatus, 'highest_key' | 'held'> & { swept: boolean; key
 
 const STORED = `
   select highest_key, held, swept_at is not null as swept,
-    (select coalesce(json_agg(known), '[]') from (${knownByCardSql}) known) as keys
-  from source_status where source_id = :sourceId`;
+    (select coalesce(json_agg(known), '[]') from (${knownByCardSql('$1', '$2')}) known) as keys
+  from source_status where source_id = $1`;
 
 /** A missing card is nobody's candidate, so a request with no birthday would never think to ask whether it is back. */
 const MISSING = `
@@ -44,7 +44,9 @@ async function missingKeys({ db, source }: Copy, inquiries: Inquiry[]): Promise<
 export async function compareWithHost(copy: Copy, inquiries: Inquiry[]): Promise<Comparison[]> {
   const { db, mapper, reader, source } = copy;
   const guids = [...new Set(inquiries.flatMap(({ cards }) => cards))];
-  const stored = await selectOne<Stored>(db, STORED, { sourceId: source.id, guids });
+  // Prepared, since every batch of requests runs it.
+  const statement = { name: 'source keys', text: STORED, values: [source.id, guids] };
+  const stored = theOnly((await withClient(db, (client) => client.query<Stored>(statement))).rows);
   const missing = await missingKeys(copy, inquiries);
   const known = new Map([...stored.keys, ...missing].map((one) => [one.key, one]));
   const keyOf = new Map(stored.keys.map(({ card, key }) => [card, key]));

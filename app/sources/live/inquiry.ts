@@ -9,6 +9,8 @@ export interface Inquiry {
   birthdays: Day[];
   /** Normalised policies, СНИЛС and documents. */
   numbers: string[];
+  /** Our copy would grant it, and not by a document, which holders of other birthdays can make ambiguous. */
+  routine: boolean;
   /**
    * Set if our copy would refuse a request that gives no birthday to search by.
    * The host is then asked for the value itself, which it may have to scan its table for.

@@ -59,13 +59,19 @@ export async function searchHost(
   const sought = inquiries.flatMap((inquiry) => inquiry.sought ?? []);
   const documents = sought.flatMap(({ document }) => document ?? []);
   const crowded = new Set<Day>();
+  const born = await bornOn(reader, [...new Set(inquiries.flatMap(({ birthdays }) => birthdays))], crowded);
+  // Only a stated person GUID can tie a card with another birthday to a routine request.
+  const birthdaysSuffice =
+    inquiries.every(({ routine }) => routine) &&
+    crowded.size === 0 &&
+    !(await reader.columns()).fields.has('personguid');
   const fresh =
-    highestKey === undefined && documents.length === 0
+    birthdaysSuffice || (highestKey === undefined && documents.length === 0)
       ? undefined
       : await reader.page({ after: highestKey ?? undefined }, documents.length > 0 ? MAX_ROWS : NEW_ROWS);
   const cards = [
     ...(fresh?.cards ?? []),
-    ...(await bornOn(reader, [...new Set(inquiries.flatMap(({ birthdays }) => birthdays))], crowded)),
+    ...born,
     ...(await withGuids(
       reader,
       'mkab',

@@ -19,6 +19,7 @@ function padded<Value>(values: readonly Value[]): Value[] {
 
 /** `19830502` is the one spelling that SQL Server reads alike in every language. */
 function compact(day: Day, plusDays = 0): string {
+  if (plusDays === 0) return day.replaceAll('-', '');
   const time = Math.min(Date.parse(day) + plusDays * DAY_MS, LAST_DAY);
   return new Date(time).toISOString().slice(0, 10).replaceAll('-', '');
 }
