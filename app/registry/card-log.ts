@@ -12,6 +12,15 @@ export function cardEvent(action: StaffAction, card: Card, details: Partial<Staf
   return { action, subject: card.guid, subjectName: fullName(card), lpuIds: [card.lpuId], ...details };
 }
 
+/** A page about one card, which also showed `others`. It concerns the ЛПУ of them all. */
+export function viewEvent(card: Card, others: readonly Card[]): StaffEvent {
+  const cards = [...new Set(others.map(({ guid }) => guid))].filter((guid) => guid !== card.guid);
+  return cardEvent('card.view', card, {
+    facts: cards.length > 0 ? { cards } : undefined,
+    lpuIds: [...new Set([card, ...others].map(({ lpuId }) => lpuId))],
+  });
+}
+
 function logged(value: CardValues[CardField]): Value {
   if (!Array.isArray(value)) return value ?? null;
   return value.map(({ series, number }) => mask([series, number].filter(Boolean).join(' '))).join(', ');

@@ -58,7 +58,8 @@ describe("every console route, for a user who is limited to one host, and anothe
     await service.ask({ mkab: card(72) }, A);
     await times(10, () => service.asks({ ...IN_CONFLICT, birthday: '1939-08-18' }, B));
     await admin.post(`${cardUrl(71)}/close`, { reason: 'Уехала далеко' });
-    for (const path of [cardUrl(1), '/admin/duplicates', `/admin/cards?q=${person(1)}`]) await admin.get(path);
+    for (const path of [cardUrl(1), cardUrl(72), '/admin/duplicates', `/admin/cards?q=${person(1)}`])
+      await admin.get(path);
     await admin.get(`/admin/cards?q=${encodeURIComponent(STRANGER.family)}`);
   }
 

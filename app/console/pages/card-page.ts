@@ -3,7 +3,7 @@ import type { HistoryRow } from '../../history/entry';
 import type { StaffLogRow } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
 import { fullName, type Card } from '../../registry/card';
-import { cardEvent } from '../../registry/card-log';
+import { viewEvent } from '../../registry/card-log';
 import type { Cards } from '../../registry/cards';
 import type { LpuIndex } from '../../registry/lpu';
 import type { PersonCards } from '../../registry/people';
@@ -68,9 +68,7 @@ export function cardPage(services: Services): Page {
     const decisions = await services.decisions.about(scope, own);
 
     const named = [...others, ...[...questions, ...decisions].flatMap(({ left, right }) => [...left, ...right])];
-    const alsoShown = guidsOf(named).filter((guid) => guid !== card.guid);
-    const facts = alsoShown.length > 0 ? { cards: alsoShown } : undefined;
-    await staffLog.note(actor, cardEvent('card.view', card, { facts }));
+    await staffLog.note(actor, viewEvent(card, named));
 
     renderCard(
       response,

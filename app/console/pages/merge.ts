@@ -4,7 +4,7 @@ import { valid } from '../../identifiers/parsed';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { Card } from '../../registry/card';
-import { cardEvent } from '../../registry/card-log';
+import { viewEvent } from '../../registry/card-log';
 import type { LpuIndex } from '../../registry/lpu';
 import type { PersonCards } from '../../registry/people';
 import { stampOf } from '../../registry/people/review-queue';
@@ -72,8 +72,7 @@ export function mergeRoutes(services: Services): Router {
     const choosing = (await orShowErrors(response, choose(response))) ?? {};
     const { into, from } = choosing;
     for (const side of [into, from].filter((chosen) => chosen !== undefined)) {
-      const facts = { cards: side.cards.map(({ guid }) => guid) };
-      await staffLog.note(response.locals.actor, cardEvent('card.view', side.card, { facts }));
+      await staffLog.note(response.locals.actor, viewEvent(side.card, side.cards));
     }
     const pair = into && from && (await orShowErrors(response, pairOf(into, from)));
     if (pair) renderMerge(response, 'merge', { pair, lpus: await lpus.load() });
