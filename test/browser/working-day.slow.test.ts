@@ -131,7 +131,7 @@ describe('a working day, in a browser with no JavaScript', () => {
       .and.contain('Excel');
     await admin.fill({ 'Загрузить без строк с ошибками': true });
     await admin.press('Загрузить в реестр');
-    await shows('Итог 2 Строк 1 Новых');
+    await shows('Итог загрузки 2 Строк 1 Новых');
     expect((await service.token({ s_pol: 'ВМ', n_pol: '000777', birthday: '1970-02-01' })).status).to.equal(200);
     await admin.menu('Загрузка реестра');
     await shows('база.txt');

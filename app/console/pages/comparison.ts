@@ -35,7 +35,7 @@ interface Row {
 const one = (text: string | undefined, key: string | undefined): Value[] => (text ? [{ text, key }] : []);
 
 const numberRow = (kind: NumberKind): Row => ({
-  label: `card.${kind}`,
+  label: kind === 'document' ? 'compare.document' : `card.${kind}`,
   isNumber: true,
   valuesOf: (card, traits) =>
     numbersOf(card)

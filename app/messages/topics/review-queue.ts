@@ -52,6 +52,7 @@ export const REVIEW_QUEUE = {
 
   'compare.left': ['Первый', 'First'],
   'compare.right': ['Второй', 'Second'],
+  'compare.document': ['Документ', 'Document'],
   'compare.differs': ['отличается', 'differs'],
   'compare.shared': ['общий', 'shared'],
   'compare.unsound': ['заглушка', 'filler'],

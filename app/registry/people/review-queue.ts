@@ -73,7 +73,11 @@ export function stampOf(cards: readonly Pick<Card, 'guid' | 'version'>[]): strin
 }
 
 function itemsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<ItemRow, ItemRow[]> {
-  const query = db<ItemRow, ItemRow[]>('review_items').leftJoin('review_refusals', 'item_id', 'id');
+  const query = db<ItemRow, ItemRow[]>('review_items').leftJoin<ItemRow, ItemRow, ItemRow[]>(
+    'review_refusals',
+    'item_id',
+    'id',
+  );
   return lpuIds ? query.whereRaw(WITHIN, [[...lpuIds]]) : query;
 }
 
