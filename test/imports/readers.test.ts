@@ -154,6 +154,20 @@ describe('text files', () => {
     expect(await cardsIn(lines('FAM\tIM\tDR\tENP\tOT\tSPOLIS', ...rows))).to.have.length(20);
   });
 
+  it('spaces around a quoted cell are not part of it', async () => {
+    const names = async (...rows) =>
+      (await read(lines('mcod;name', ...rows), {}, 'lpus')).records.map(({ values }) => values.name);
+    expect(await names('500103; "ООО ""Лютик""; филиал" ')).to.eql(['ООО "Лютик"; филиал']);
+    expect(await names('500103; "Лютик; филиал"', '500104;"Ромашка" № 7')).to.eql(['Лютик; филиал', '"Ромашка" № 7']);
+  });
+
+  it('lines are counted through a long file in which only some cells are quoted', async () => {
+    const plain = Array(600).fill(`${ROW};`);
+    const note = `${ROW};"${'строка\r\n'.repeat(3000)}"`;
+    const { records } = await read(lines(`${HEADING};Заметка`, ...plain, note, ...plain));
+    expect([records.length, records[601].line, records.at(-1).line]).to.eql([1201, 3603, 4202]);
+  });
+
   it('quotes that a name has left unescaped are kept', async () => {
     const { records } = await read(lines('mcod;name', '500103;"Ромашка" № 7', '500104;ООО "Лютик"'), {}, 'lpus');
     expect(records.map(({ values }) => values.name)).to.eql(['"Ромашка" № 7', 'ООО "Лютик"']);

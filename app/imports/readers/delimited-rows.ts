@@ -1,78 +1,88 @@
 import { message } from '../../messages';
 import { fileError } from '../file-errors';
 import { isRowTooLong, LIMITS } from '../limits';
+import { parseCells } from './delimited-cells';
 import type { Row } from './table';
 
 /** Takes the next piece of a file's text, and returns the rows that it completes. */
 export type RowSplitter = (piece: string, isLast: boolean) => Row[];
 
+/** What some whole lines come to. */
+interface Divided {
+  rows: Row[];
+  nextLine: number;
+  /** The lines of a last row whose quote is still open. */
+  open: string;
+}
+
 const SWALLOWED_ROWS = message('cell.swallowedRows');
 
-const LINE_END = /[\r\n]|$/g;
-/** A quoted cell. If spaces stand before the quote, it has to close on the same line. */
-const QUOTED = /(?:"([^"]*(?:""[^"]*)*)| +"([^"\r\n]*(?:""[^"\r\n]*)*))"(?!") */y;
+export const LINE_END = /\r\n|\n|\r/;
+const LINE_WITH_END = /[^\r\n]*(?:\r\n|\n|\r)/g;
 
-function lineEndFrom(text: string, start: number): number {
-  LINE_END.lastIndex = start;
-  return LINE_END.exec(text)?.index ?? text.length;
+function checkedRow(line: number, text: string, cells: string[]): Row {
+  if (isRowTooLong(text) || cells.length > LIMITS.columns) throw fileError.rowTooLong(line);
+  return { line, cells, damage: undefined };
 }
 
-/** Reads a row that has quotes in it. `undefined` if the text ends inside a quoted cell. */
-function quotedRow(text: string, start: number, delimiter: string): { cells: string[]; end: number } | undefined {
-  const cells: string[] = [];
-  let lineEnd = lineEndFrom(text, start);
-  for (let at = start; ;) {
-    QUOTED.lastIndex = at;
-    const quoted = QUOTED.exec(text);
-    if (!quoted && text[at] === '"') return undefined;
-    const afterQuotes = quoted ? QUOTED.lastIndex : at;
-    if (afterQuotes > lineEnd) lineEnd = lineEndFrom(text, afterQuotes);
-    const next = text.indexOf(delimiter, afterQuotes);
-    const end = next < 0 ? lineEnd : Math.min(next, lineEnd);
-    // Exports leave the quotes of a name unescaped: "Ромашка" № 7. Such a cell is taken as it stands.
-    const inside = end === afterQuotes ? (quoted?.[1] ?? quoted?.[2]) : undefined;
-    cells.push(inside?.replaceAll('""', '"') ?? text.slice(at, end));
-    if (end === lineEnd) return { cells, end };
-    at = end + 1;
-  }
+function plainRows(text: string, firstLine: number, cellsOf: (line: string) => string[]): Divided {
+  const lines = text.split(LINE_END).slice(0, -1);
+  const rows = lines.map((line, index) => checkedRow(firstLine + index, line, cellsOf(line)));
+  return { rows, nextLine: firstLine + rows.length, open: '' };
 }
 
-function hasSwallowedRows(cells: string[], delimiter: string): boolean {
-  return cells.some((cell) => /[\r\n]/.test(cell) && cell.split(delimiter).length >= Math.max(cells.length, 4));
+function quotedRows(text: string, firstLine: number, delimiter: string): Divided {
+  const lines = text.match(LINE_WITH_END) ?? [];
+  const records = parseCells(text, delimiter);
+  let used = 0;
+  const rows = records.map((cells) => {
+    const multiline = records.length === lines.length ? [] : cells.filter((cell) => LINE_END.test(cell));
+    const height = multiline.reduce((sum, cell) => sum + cell.split(LINE_END).length - 1, 1);
+    const whole = lines.slice(used, used + height).join('');
+    const row = checkedRow(firstLine + used, whole.slice(0, whole.endsWith('\r\n') ? -2 : -1), cells);
+    if (multiline.some((cell) => cell.split(delimiter).length >= Math.max(cells.length, 4))) {
+      row.damage = SWALLOWED_ROWS;
+    }
+    used += height;
+    return row;
+  });
+  return { rows, nextLine: firstLine + used, open: lines.slice(used).join('') };
 }
 
-/**
- * Divides text as RFC 4180 does, with any line ends. A general parser looks at every byte in JavaScript, which was the
- * largest cost of reading a file; here a line without quotes is a single `split`.
- */
-export function rowSplitter(delimiter: string): RowSplitter {
+/** Where the last whole line ends. A final CR may be the first half of CRLF, so it waits for what follows. */
+function endOfWholeLines(text: string): number {
+  const settled = text.endsWith('\r') ? text.slice(0, -1) : text;
+  return Math.max(settled.lastIndexOf('\n'), settled.lastIndexOf('\r')) + 1;
+}
+
+/** Hands `divide` the whole lines of each piece, and keeps the rest for the next. */
+function splitter(divide: (text: string, firstLine: number) => Divided): RowSplitter {
   let unfinished = '';
   let line = 1;
 
   return (piece, isLast) => {
-    const text = unfinished + piece;
-    const rows: Row[] = [];
-    let start = 0;
-    while (start < text.length) {
-      const lineEnd = lineEndFrom(text, start);
-      const firstLine = text.slice(start, lineEnd);
-      const found = firstLine.includes('"')
-        ? quotedRow(text, start, delimiter)
-        : { cells: firstLine.split(delimiter), end: lineEnd };
-      if (!found && isLast) throw fileError.unclosedQuote(line);
-      // A row's last character may be the first half of CRLF, so the row waits until something follows it.
-      if (!found || (!isLast && found.end >= text.length - 1)) break;
-
-      const { cells, end } = found;
-      const whole = end === lineEnd ? firstLine : text.slice(start, end);
-      if (isRowTooLong(whole) || cells.length > LIMITS.columns) throw fileError.rowTooLong(line);
-      const swallowed = end > lineEnd && hasSwallowedRows(cells, delimiter);
-      rows.push({ line, cells, damage: swallowed ? SWALLOWED_ROWS : undefined });
-      line += end === lineEnd ? 1 : whole.split(/\r\n|\n|\r/).length;
-      start = end + (text.startsWith('\r\n', end) ? 2 : 1);
-    }
-    unfinished = text.slice(start);
+    let text = unfinished + piece;
+    if (isLast && text !== '' && !text.endsWith('\n')) text += '\n';
+    const end = endOfWholeLines(text);
+    const { rows, nextLine, open } = divide(text.slice(0, end), line);
+    line = nextLine;
+    unfinished = open + text.slice(end);
+    if (isLast && open !== '') throw fileError.unclosedQuote(line);
     if (isRowTooLong(unfinished.slice(0, -1))) throw fileError.rowTooLong(line);
     return rows;
   };
+}
+
+/** For text in which a row is always one line, and quotes mean nothing. */
+export function lineSplitter(cellsOf: (line: string) => string[]): RowSplitter {
+  return splitter((text, firstLine) => plainRows(text, firstLine, cellsOf));
+}
+
+/** The parser looks at every byte in JavaScript, the largest cost of reading a file, so text with no quote skips it. */
+export function rowSplitter(delimiter: string): RowSplitter {
+  return splitter((text, firstLine) =>
+    text.includes('"')
+      ? quotedRows(text, firstLine, delimiter)
+      : plainRows(text, firstLine, (line) => line.split(delimiter)),
+  );
 }

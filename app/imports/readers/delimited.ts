@@ -1,5 +1,5 @@
-import { InputError } from '../../messages/errors';
-import { rowSplitter, type RowSplitter } from './delimited-rows';
+import { parseCells } from './delimited-cells';
+import { LINE_END, rowSplitter, type RowSplitter } from './delimited-rows';
 import { decoded } from './encoding';
 import { columnStarts, fixedWidthSplitter } from './fixed-width';
 import type { Row, Source } from './table';
@@ -7,24 +7,12 @@ import type { Row, Source } from './table';
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_LINES = 100;
 
-/** The first rows as this delimiter divides them, up to any that it cannot. */
-function sampleRows(head: string, delimiter: string): Row[] {
-  const split = rowSplitter(delimiter);
-  const lines = head.split(/\r\n|\n|\r/, SAMPLE_LINES);
-  const rows: Row[] = [];
-  try {
-    for (const [index, line] of lines.entries()) rows.push(...split(`${line}\n`, index === lines.length - 1));
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-  }
-  return rows;
-}
-
 /** The delimiter that divides the most lines into the same number of cells. More cells break a tie. */
 function detectDelimiter(head: string): string {
+  const sample = head.split(LINE_END, SAMPLE_LINES).join('\n');
   const scores = DELIMITERS.map((delimiter) => {
     const linesByWidth = new Map<number, number>();
-    for (const { cells } of sampleRows(head, delimiter)) {
+    for (const cells of parseCells(sample, delimiter)) {
       if (cells.length > 1) linesByWidth.set(cells.length, (linesByWidth.get(cells.length) ?? 0) + 1);
     }
     return Math.max(0, ...[...linesByWidth].map(([width, lines]) => lines + width / 1e6));

@@ -1,5 +1,4 @@
-import { rowSplitter, type RowSplitter } from './delimited-rows';
-import { textOf } from './table';
+import { lineSplitter, type RowSplitter } from './delimited-rows';
 
 /** SQL Server's and Oracle's tools pad their columns, and draw a run of dashes under each heading. */
 const RULED_HEADING = /^(.+)\r?\n(-+(?: +-+)+) *$/m;
@@ -19,8 +18,5 @@ function cellsOf(line: string, starts: number[]): string[] {
 }
 
 export function fixedWidthSplitter(starts: number[]): RowSplitter {
-  // No line holds a line break, so with that as the delimiter each line comes as one cell.
-  const lines = rowSplitter('\n');
-  return (piece, isLast) =>
-    lines(piece, isLast).map((row) => ({ ...row, cells: cellsOf(textOf(row.cells[0]), starts) }));
+  return lineSplitter((line) => cellsOf(line, starts));
 }
