@@ -5,6 +5,17 @@ import { textOf, type RawCell } from './readers/table';
 /** In `rejected.csv`, stands for a field that an XML record did not mention, since an empty cell would clear it. */
 export const NOT_MENTIONED = '<не указано в файле>';
 
+/**
+ * In our export, stands before a name or number that is to be taken exactly as it is. Excel's apostrophe cannot say
+ * this, since `rejected.csv` puts one before every long number, rounded or not.
+ */
+export const VERBATIM = '<как есть>';
+
+/** The text after the mark, if the cell has one. */
+export function verbatimText(cell: RawCell): string | undefined {
+  return typeof cell === 'string' && cell.startsWith(VERBATIM) ? cell.slice(VERBATIM.length) : undefined;
+}
+
 const EXCEL_ERROR = new Malformed(message('cell.excelError'));
 
 /** Nearly every cell is words or digits with single spaces, and has nothing to be undone. */
@@ -36,7 +47,7 @@ function unwrapped(text: string): string {
  * quotes, and their words for NULL. A value that they could not get is `Malformed`, and never empty.
  */
 export function cleanCell(cell: RawCell): RawCell {
-  if (typeof cell !== 'string' || PLAIN.test(cell)) return cell;
+  if (typeof cell !== 'string' || PLAIN.test(cell) || cell.startsWith(VERBATIM)) return cell;
   const text = unwrapped(
     cell
       // NUL is bcp's empty string and some drivers' padding; ^Z ends a DOS file.

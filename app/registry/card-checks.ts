@@ -40,8 +40,8 @@ const NUMBER_COLUMNS = [
 /** The oldest people have not lived longer. */
 const OLDEST_AGE = 120;
 
-function textProblem(text: string): Text | undefined {
-  return checkText(text)?.text ?? (looksGarbled(text) ? GARBLED : undefined);
+function textProblem(text: string, mayLookGarbled = false): Text | undefined {
+  return checkText(text)?.text ?? (!mayLookGarbled && looksGarbled(text) ? GARBLED : undefined);
 }
 
 function numberProblem(column: TextField, text: string): Text | undefined {
@@ -79,15 +79,19 @@ function readPart(column: TextField, typed: TypedTexts, remarks: Remarks): strin
   return null;
 }
 
-/** Checks and normalises the names and numbers of a card, whether they come from a file, a host or the console. */
+/**
+ * Checks and normalises the names and numbers of a card, whether they come from a file, a host or the console.
+ * A name that `isVerbatim` is taken even if it looks garbled.
+ */
 export function readCardTexts(
   typed: TypedTexts,
   remarks: Remarks,
+  isVerbatim?: (field: TextField) => boolean,
 ): { statement: Statement; keys: Omit<Identity, 'birthday'> } {
   const statement: Statement = {};
   for (const field of NAME_FIELDS) {
     const text = typed[field]?.trim();
-    const problem = text ? textProblem(text) : undefined;
+    const problem = text ? textProblem(text, isVerbatim?.(field)) : undefined;
     if (problem) remarks.problems.push({ field, text: problem });
     statement[field] = text === '' || problem ? null : text;
   }

@@ -42,6 +42,16 @@ function distinctNumbers(field: NumberField, numbers: TypedNumber[]): TypedNumbe
   return [...new Map(spelled.map((typed) => [keyOfNumber(field, typed), typed])).values()];
 }
 
+/** True if the two differ at most in the order of their numbers. */
+export function sameInAnyOrder(one: CardValues, other: CardValues): boolean {
+  const ordered = (values: CardValues): CardValues =>
+    patched(
+      values,
+      Object.fromEntries(NUMBER_FIELDS.map((field) => [field, values[field] && distinctNumbers(field, values[field])])),
+    );
+  return sameValues(one, other) || sameValues(ordered(one), ordered(other));
+}
+
 /** The first field, other than a number, in which two rows about one card say different things. */
 export function disagreement(one: Statement, other: Statement): CardField | undefined {
   return SINGLE_FIELDS.find(

@@ -4,6 +4,7 @@ import { checkBirthday, checkDeath, readCardTexts, type Remark, type Remarks } f
 import type { CardRecord } from '../../registry/loading/record';
 import type { Lpu } from '../../registry/lpu';
 import { accept, type LpuFinder } from '../cell-values';
+import { verbatimText } from '../cells';
 import type { CardField } from '../columns';
 import { textOf } from '../readers/table';
 import type { FileRecord } from '../records';
@@ -25,7 +26,7 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
   const remarks: Remarks = { problems: [], warnings: [] };
   const { problems, warnings } = remarks;
   const typed = cardTexts(record, remarks);
-  const { statement, keys } = readCardTexts(typed, remarks);
+  const { statement, keys } = readCardTexts(typed, remarks, (field) => verbatimText(values[field]) !== undefined);
   const mkab = accept(parseGuid(textOf(values.mkab)), 'mkab', remarks);
   if (values.personguid !== undefined) {
     const text = textOf(values.personguid);

@@ -1,6 +1,7 @@
 import { isEmptySeries } from '../../identifiers/empty';
 import { NUMBER_TEXT_FIELDS, type Remarks, type TextField } from '../../registry/card-checks';
 import { NAME_FIELDS } from '../../registry/card-values';
+import { verbatimText } from '../cells';
 import type { CardField } from '../columns';
 import { textOf, type Cell } from '../readers/table';
 import type { FileRecord } from '../records';
@@ -21,15 +22,20 @@ function numberText(field: TextField, text: string, cell: Cell, remarks: Remarks
   return guardedNumber(field, text, typeof cell === 'object', remarks);
 }
 
+function hasVerbatimName(values: FileRecord<CardField>['values']): boolean {
+  return NAME_FIELDS.some((field) => verbatimText(values[field]) !== undefined);
+}
+
 /** A record's names and numbers as text, with cells that hold several of them divided. A field's own column wins. */
 export function cardTexts({ values }: FileRecord<CardField>, remarks: Remarks): Typed {
   const typed: Typed = values.fullname === undefined ? {} : splitFullName(textOf(values.fullname), remarks);
   for (const field of NAME_FIELDS) {
     const cell = values[field];
-    if (cell !== undefined && (cell !== '' || typed[field] === undefined)) typed[field] = textOf(cell);
+    if (cell !== undefined && (cell !== '' || typed[field] === undefined))
+      typed[field] = verbatimText(cell) ?? textOf(cell);
   }
   // Some other program has divided «Токтор уулу Бекзат» at its spaces.
-  if (typed.family && typed.name && typed.patronymic && followsName(typed.name)) {
+  if (typed.family && typed.name && typed.patronymic && followsName(typed.name) && !hasVerbatimName(values)) {
     Object.assign(typed, splitFullName(`${typed.family} ${typed.name} ${typed.patronymic}`, remarks));
   }
 
@@ -43,7 +49,7 @@ export function cardTexts({ values }: FileRecord<CardField>, remarks: Remarks): 
   for (const field of NUMBER_TEXT_FIELDS) {
     const cell = values[field];
     if (cell === undefined || (cell === '' && typed[field] !== undefined)) continue;
-    typed[field] = numberText(field, withoutLabels(textOf(cell)), cell, remarks);
+    typed[field] = verbatimText(cell) ?? numberText(field, withoutLabels(textOf(cell)), cell, remarks);
   }
   return typed;
 }

@@ -4,10 +4,10 @@ import { inChunks, selectOne } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { StoredCard } from '../card';
-import { isClosedOn, sameValues, type CardField } from '../card-values';
+import { isClosedOn, patched, sameValues, type CardField } from '../card-values';
 import { addDrafts, columnsOf, DRAFT_COLUMNS, draftOf, INTO_DRAFTS, newDraft, type Draft } from '../changes/drafts';
 import type { RuleContext } from '../rules/compare';
-import { applyStatement, combine, disagreement, valuesOf, type Statement } from '../statements';
+import { applyStatement, combine, disagreement, sameInAnyOrder, valuesOf, type Statement } from '../statements';
 import type { RowRemarks } from './record';
 import { inWholeRuns } from './runs';
 import { mentionBit, NOT_REJECTED, reject, STAGED_ROW, statementOf, type StagedRow } from './staging';
@@ -143,8 +143,11 @@ function count(
     counts.madeUp += Number(after.made_up);
     return;
   }
-  if (replaces || before.absent || !sameValues(valuesOf(before), valuesOf(after))) counts.changed++;
-  const closed = isClosedOn(today, valuesOf(after));
+  const [was, now] = [valuesOf(before), valuesOf(after)];
+  const closed = isClosedOn(today, now);
+  // A file that closes a card which a clerk has already closed tells nothing new.
+  const known = before.closed_by_clerk && closed ? patched(was, { closed: now.closed }) : was;
+  if (replaces || before.absent || !sameInAnyOrder(known, now)) counts.changed++;
   if (!before.closed_by_clerk && before.closed !== closed) counts[closed ? 'closed' : 'reopened']++;
 }
 
