@@ -61,8 +61,9 @@ function poolOf(db: Knex): Pool {
 }
 
 export async function closePool(db: Knex): Promise<void> {
-  await db.destroy();
+  // The pool waits for the connections in use, which knex can give back only while it is open itself.
   await poolOf(db).destroy();
+  await db.destroy();
 }
 
 export function poolUsage(db: Knex): Record<string, number> {
