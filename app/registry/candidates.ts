@@ -60,11 +60,33 @@ export function numbersIn(search: Search): NumberKey[] {
   return numbers;
 }
 
+const cardsOf = (people: string): string =>
+  `(select * from cards where person_guid = ${people} and absent is null offset 0)`;
+
 /** A common number finds nobody, so its holders are not read. */
-const holdersOf = (number: string): string => `(
-  select (select person_guid from cards where guid = card), null::uuid, null::boolean from card_numbers
-  where number = ${number} and ${number} is not null and not exists (select from common_numbers where number = ${number})
-  limit ${MAX_CANDIDATE_CARDS + 1})`;
+const unlessCommon = (number: string): string =>
+  `case when ${number} <> all((select numbers from searched_common)::text[]) then ${number} end`;
+
+const HOLDERS = `any(array(
+  select person_guid from card_numbers where number = any(array[${unlessCommon('s.first')}, ${unlessCommon('s.second')}])
+  limit ${2 * (MAX_CANDIDATE_CARDS + 1)}))`;
+
+/** The people whom a card's or person's GUID leads to, with the card that it names and whether it may be used. */
+const PEOPLE_BY_GUID = `(
+  select distinct on (1) * from (
+    select s.person, null::uuid, true where s.person is not null
+    union all select c.person_guid, null, a.usable from person_aliases a
+      cross join lateral (select * from cards where guid = a.card and absent is null offset 0) c
+      where a.guid = s.person and s.person is not null
+    union all select person_guid, guid, null from cards
+      where guid = (select coalesce(replaced_by, guid) from cards where guid = s.mkab) and absent is null and s.mkab is not null
+  ) ways order by 1, 3 desc)`;
+
+const lineOf = (named: string, usable: string): string => `
+  c.numbers, concat_ws(' ', s.place, c.guid, c.person_guid, c.lpu_id, c.closed or c.closed_by_clerk, c.died, c.made_up,
+    coalesce(c.conflict = 'confirmed', false), coalesce(c.revoked_in, 0), ${named}, ${usable}, c.birthday,
+    coalesce(c.family_key, ''), coalesce(c.name_key, ''), coalesce(c.patronymic_key, ''),
+    nullif(array_to_string(c.numbers, ' '), '')) as line`;
 
 /**
  * Every card of every candidate, for the `searchesJson` in a parameter. `offset 0` holds the planner to index look-ups
@@ -76,33 +98,24 @@ export function candidatesSql(searches: string, moreColumns = ''): string {
     with searches as (
       select * from rows from (json_to_recordset(${searches}) as (mkab uuid, person uuid, first text, second text))
         with ordinality as s (mkab, person, first, second, place)
+    ), searched_common as materialized (
+      select array(select number from common_numbers where number = any(array(
+        select unnest(array[first, second]) from searches))) as numbers
     ), found as (
-      select c.numbers, concat_ws(' ', s.place, c.guid, c.person_guid, c.lpu_id, c.closed or c.closed_by_clerk, c.died,
-        c.made_up, coalesce(c.conflict = 'confirmed', false), coalesce(c.revoked_in, 0),
-        coalesce(c.guid = people.named, false), coalesce(people.usable::text, ''), c.birthday, coalesce(c.family_key, ''),
-        coalesce(c.name_key, ''), coalesce(c.patronymic_key, ''), nullif(array_to_string(c.numbers, ' '), '')) as line
-      from searches s cross join lateral (
-        select distinct on (1) * from (
-          select s.person, null::uuid, true where s.person is not null
-          union all select c.person_guid, null, a.usable from person_aliases a
-            cross join lateral (select * from cards where guid = a.card and absent is null offset 0) c
-            where a.guid = s.person and s.person is not null
-          union all select person_guid, guid, null from cards
-            where guid = (select coalesce(replaced_by, guid) from cards where guid = s.mkab)
-              and absent is null and s.mkab is not null
-          union all ${holdersOf('s.first')}
-          union all ${holdersOf('s.second')}
-        ) ways order by 1, 3 desc
-      ) people (guid, named, usable)
-      cross join lateral (select * from cards where person_guid = people.guid and absent is null offset 0) c
+      select ${lineOf('false', `''`)}
+      from searches s cross join lateral ${cardsOf(HOLDERS)} c where s.first is not null
+      union all
+      select ${lineOf('coalesce(c.guid = people.named, false)', `coalesce(people.usable::text, '')`)}
+      from searches s cross join lateral ${PEOPLE_BY_GUID} people (guid, named, usable)
+      cross join lateral ${cardsOf('people.guid')} c where s.first is null
     )
     select (select string_agg(line, E'\\n') from found) as cards, (select version from registry_version) as version,
-      array_to_string(array(select number from common_numbers where number = any(array(
-        select unnest(numbers) from found union all select unnest(array[first, second]) from searches))), ' ') as common
+      array_to_string((select numbers from searched_common) || array(
+        select number from common_numbers where number = any(array(select unnest(numbers) from found))), ' ') as common
       ${moreColumns}`;
 }
 
-/** No set of parameters has more than two numbers. */
+/** A set of parameters has either a GUID, or one or two numbers. */
 export function searchesJson(searches: readonly Search[]): string {
   return JSON.stringify(
     searches.map((search) => {

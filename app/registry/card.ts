@@ -36,7 +36,7 @@ export interface StoredCard extends CardContent {
 declare module 'knex/types/tables' {
   interface Tables {
     cards: StoredCard;
-    card_numbers: { number: NumberKey; birthday: Day; card: Guid };
+    card_numbers: { number: NumberKey; birthday: Day; card: Guid; person_guid: Guid };
     common_numbers: { number: NumberKey };
     person_aliases: { guid: Guid; card: Guid; usable: boolean };
     registry_version: { version: number };

@@ -36,13 +36,22 @@ export function isKnownBy(cards: readonly CandidateCard[], field: Field, evidenc
   return value !== undefined && cards.some((card) => CARD_HAS[field](card, value, today));
 }
 
+/** Most of a person's cards are such copies, which spares the request a closer comparison. */
+function haveEqualValues(one: CandidateCard, other: CandidateCard): boolean {
+  return (
+    one.birthday === other.birthday &&
+    one.name === other.name &&
+    one.family === other.family &&
+    one.numbers.join() === other.numbers.join()
+  );
+}
+
 /** Compares the cards themselves. Only a clerk's confirmation of one person excuses a conflict. */
 export function holdConflict(cards: readonly CandidateCard[], context: RuleContext): boolean {
-  if (cards.length < 2) return false;
-  const compared = cards.map((card) => ({ card, traits: traitsOf(card, context) }));
-  const person = cards[0]?.person;
-  if (cards.every((card) => card.confirmed && card.person === person)) return false;
-  return findConflict(compared) !== undefined;
+  const [first] = cards;
+  if (!first || cards.every((card) => card === first || haveEqualValues(card, first))) return false;
+  if (cards.every((card) => card.confirmed && card.person === first.person)) return false;
+  return findConflict(cards.map((card) => ({ traits: traitsOf(card, context) }))) !== undefined;
 }
 
 /** It does not take the registry's word that a person's cards are one human's. */

@@ -21,7 +21,7 @@ async function createCards(db: Knex): Promise<void> {
     table.integer('added_in').notNullable();
     table.integer('version').notNullable();
     table.integer('revoked_in');
-    // No foreign key: an ЛПУ is never removed, and checking each row would slow a large import by a tenth.
+    // No foreign key: an ЛПУ that has cards is never removed, and checking each row would slow a large import by a tenth.
     table.integer('lpu_id').notNullable();
     table.date('birthday').notNullable();
     table.boolean('closed').notNullable();
@@ -56,9 +56,11 @@ async function createLookupTables(db: Knex): Promise<void> {
   await db.schema
     .createTable('card_numbers', (table) => {
       table.uuid('card').notNullable();
+      table.uuid('person_guid').notNullable();
       table.date('birthday').notNullable();
       table.specificType('number', KEY).notNullable();
-      table.index(['number', 'birthday'], 'card_numbers_number');
+      // A token request reads the person from the index alone.
+      table.index(['number', 'birthday', 'person_guid'], 'card_numbers_number');
     })
     .createTable('common_numbers', (table) => {
       table.specificType('number', KEY).primary();

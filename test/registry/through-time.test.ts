@@ -95,7 +95,9 @@ describe('who is who, as cards change', () => {
 
   it('the door refuses a wrong link, even one that is stored as a person', async () => {
     await load([10, A, MAN], [11, B, WOMAN]);
-    await service.sql('update cards set person_guid = $1', [person(1)]);
+    await service.sql(
+      `update cards set person_guid = '${person(1)}'; update card_numbers set person_guid = '${person(1)}'`,
+    );
     expect([await asks(MAN, B), await asks(MAN, A), await asks(MAN, 'cod')]).to.eql(['conflict', card(10), 'conflict']);
   });
 

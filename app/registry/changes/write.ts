@@ -30,15 +30,25 @@ const addCards = (version: number): string => `
     d.closed_by_clerk, ${version}, ${version}
   from drafts d left join placements p using (guid) where not d.stored`;
 
-const addNumbers = (drafts: string): string => `
-  insert into card_numbers (card, birthday, number)
-  select guid, birthday, unnest(numbers) from ${drafts} d where absent is null`;
+const NEW_CARDS = `(
+  select guid, coalesce(p.person_guid, d.person_guid) as person_guid, birthday, numbers, absent
+  from drafts d left join placements p using (guid) where not d.stored)`;
 
-const RENUMBERED = `
+const addNumbers = (cards: string): string => `
+  insert into card_numbers (card, person_guid, birthday, number)
+  select guid, person_guid, birthday, unnest(numbers) from ${cards} cards where absent is null`;
+
+/** Keeps `card_numbers` in step with the known cards whose numbers, birthday, person or presence are about to change. */
+const RENUMBER = `
   create temp table renumbered on commit drop as
-  select guid, d.birthday, d.numbers, d.absent, c.birthday as former_birthday, c.numbers as former_numbers
-  from drafts d join cards c using (guid)
-  where d.stored and (d.birthday, d.numbers, d.absent) is distinct from (c.birthday, c.numbers, c.absent);
+  select guid, coalesce(p.person_guid, n.person_guid) as person_guid, n.birthday, n.numbers, n.absent,
+    c.birthday as former_birthday, c.numbers as former_numbers
+  from (
+    select guid, person_guid, birthday, numbers, absent from drafts where stored
+    union all select guid, r.person_guid, birthday, numbers, absent from related r join placements using (guid)
+  ) n join cards c using (guid) left join placements p using (guid)
+  where (coalesce(p.person_guid, n.person_guid), n.birthday, n.numbers, n.absent)
+    is distinct from (c.person_guid, c.birthday, c.numbers, c.absent);
   analyze renumbered;
   delete from card_numbers where (number, birthday, card) in (
     select unnest(former_numbers), former_birthday, guid from renumbered);
@@ -76,7 +86,7 @@ async function addNewCards(trx: Knex.Transaction, version: number): Promise<void
     `select count(*) from (select from drafts where not stored limit ${BULK_FROM_CARDS}) added`,
   );
   if (count === 0) return;
-  const numbers = addNumbers('(select * from drafts where not stored)');
+  const numbers = addNumbers(NEW_CARDS);
   if (count < BULK_FROM_CARDS || (await trx('cards').first('guid'))) {
     await trx.raw(`${addCards(version)}; ${numbers}`);
   } else {
@@ -103,6 +113,6 @@ export async function writeChange(trx: Knex.Transaction, version: number, option
       insert into card_snapshots (changed_in, card, snapshot)
       select ${version}, guid, to_json(c) from drafts d join cards c using (guid) where d.stored`);
   }
-  await trx.raw(`${RENUMBERED}; ${changeCards(version)}; ${REPLACE_WHAT_FOLLOWS}`);
+  await trx.raw(`${RENUMBER}; ${changeCards(version)}; ${REPLACE_WHAT_FOLLOWS}`);
   await trx('registry_version').update({ version });
 }
