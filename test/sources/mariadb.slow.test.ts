@@ -1,6 +1,9 @@
 import { expect } from 'chai';
+import { onDays } from '../../app/sources/reading/conditions';
+import { createHostReader } from '../../app/sources/reading/reader';
 import { perSuite } from '../support/cleanup';
 import { failureOf } from '../support/wait';
+import { vendorDatabase } from './clinic';
 import { connectTo } from './driver-suite';
 import { describeEngine } from './engine-suite';
 import { MARIADB } from './servers/engines';
@@ -25,6 +28,16 @@ import { MARIADB } from './servers/engines';
     await host.db.raw('create table t (id int)');
     const error = await failureOf(connectTo(await host.account('all')).query('drop table t'));
     expect(error.message).to.contain('READ ONLY');
+  });
+
+  it('is read by its indexes, for a page, a key and a birthday', async () => {
+    const connection = connectTo((await vendorDatabase(MARIADB, newHost, 3000)).url);
+    const reader = createHostReader(connection, { preset: 'softrust', query: null });
+    await reader.page({ from: '15000' }, 10);
+    await reader.byKeys(['20', '29000', '170']);
+    await reader.search('birthday', onDays(['1983-05-02', '1990-01-01']), 100);
+    const { rows } = await connection.query(`show session status like 'Rows_read'`);
+    expect(Number(rows[0][1])).to.be.within(10, 200);
   });
 
   it('is told to drop a statement that we no longer wait for', async () => {

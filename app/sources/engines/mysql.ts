@@ -67,10 +67,11 @@ async function open(driver: typeof Driver, options: SessionOptions): Promise<Ses
   // Unlike START TRANSACTION READ ONLY, the session's setting also stops DROP TABLE.
   await connection.query('set session transaction read only');
   const seconds = Math.ceil(statementTimeoutMs / 1000);
-  // MariaDB alone runs the first comment, and MySQL from 5.7.8 alone the second.
+  // MariaDB alone runs the first comment, and MySQL from 5.7.8 alone the second. A join buffer, which both choose
+  // for a small table, loses the key's order: each page would then sort all the cards after it.
   await connection.query(
-    `set lock_wait_timeout = ${seconds} /*M!100101 , max_statement_time = ${seconds} */
-      /*!50708 , max_execution_time = ${statementTimeoutMs} */`,
+    `set lock_wait_timeout = ${seconds} /*M!100101 , max_statement_time = ${seconds}, join_cache_level = 0 */
+      /*!50708 , max_execution_time = ${statementTimeoutMs}, optimizer_switch = 'block_nested_loop=off' */`,
   );
   return {
     encrypted,
