@@ -1,7 +1,8 @@
+import { createRequire } from 'node:module';
 import { checkAppSecret } from '../db/installation';
 import { locateDatabase, type Database } from './database';
 import { migrate } from '../db/migrate';
-import { createApp } from './app';
+import type * as App from './app';
 import type { Config } from './config';
 import { listen } from './http/server';
 import type { Logger } from './logging/logger';
@@ -82,6 +83,8 @@ export async function serve(opened: Opened): Promise<Serving> {
   const { config, history, imports, logger, tokens } = services;
   await tokens.keys.prepare(config.jwtSecret);
   await tokens.referenceData.refresh();
+  // Loaded here, because Express and the console take longer to load than most commands take to run.
+  const { createApp } = createRequire(__filename)('./app') as typeof App;
   const server = await listen(createApp(services), config.host, config.port);
   const stopTasks = schedule(backgroundTasks(opened), logger);
   return {

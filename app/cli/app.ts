@@ -12,7 +12,7 @@ import type { Applications } from '../applications/store';
 import type { Actor } from '../history/staff-actions';
 import { parseFlag } from '../identifiers/flag';
 import { parseGuid } from '../identifiers/guid';
-import type { Lpus } from '../registry/lpus';
+import type { Lpus } from '../registry/lpus/store';
 import { withServices } from './context';
 import { hostOption, limitColumn, limitFrom, type HostFlags } from './host-option';
 import { argument, numberArgument, print, printTable, printMessage } from './terminal';

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { LIVE_LPU, LIVE_PATIENT, openClinic, setLiveCardClosed } from '../demo/clinic';
 import type { Actor } from '../history/staff-actions';
 import { errorMessage } from '../messages/errors';
-import type { LpuFields } from '../registry/lpu';
+import type { LpuFields } from '../registry/lpus/lpu';
 import type { Services } from '../services';
 import { readSettings } from '../sources/settings';
 import { withServices } from './context';

@@ -1,8 +1,8 @@
 import { Option } from 'commander';
 import { ALL_HOSTS, type HostLimit } from '../access/host-limit';
-import type { LpuIndex } from '../registry/lpu';
-import { hostReference, hostsIn, readHostLimit } from '../registry/lpu-limits';
-import type { Lpus } from '../registry/lpus';
+import type { LpuIndex } from '../registry/lpus/lpu';
+import { hostReference, hostsIn, readHostLimit } from '../registry/lpus/limits';
+import type { Lpus } from '../registry/lpus/store';
 
 export interface HostFlags {
   host?: string[];

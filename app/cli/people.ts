@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { stringify } from 'csv-stringify/sync';
 import { WHOLE_REGION } from '../access/scope';
-import { fullName } from '../registry/card';
+import { fullName } from '../registry/cards/card';
 import type { ReviewItem } from '../registry/people/review-queue';
 import type { Clock } from '../time/clock';
 import { withServices } from './context';

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { decode } from 'iconv-lite';
 import type { Actor } from '../history/staff-actions';
-import type { Host, LpuIndex } from '../registry/lpu';
+import type { Host, LpuIndex } from '../registry/lpus/lpu';
 import type { Services } from '../services';
 import { PRESET_NAMES } from '../sources/reading/presets';
 import { readSettings, type SourceInput } from '../sources/settings';

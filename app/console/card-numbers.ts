@@ -1,6 +1,6 @@
 import { formatSnils } from '../identifiers/snils';
 import { mask } from '../identifiers/text';
-import { keyOfNumber, NUMBER_FIELDS, type CardPatch, type NumberField } from '../registry/card-values';
+import { keyOfNumber, NUMBER_FIELDS, type CardPatch, type NumberField } from '../registry/cards/values';
 import { kindOf, withoutKind, type NumberKey, type NumberKind } from '../registry/rules/numbers';
 
 /** One of a card's numbers, as pages show it. */

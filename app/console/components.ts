@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Response } from 'express';
 import { WHOLE_REGION } from '../access/scope';
 import { valid } from '../identifiers/parsed';
-import type { Lpu, LpuIndex } from '../registry/lpu';
+import type { Lpu, LpuIndex } from '../registry/lpus/lpu';
 import { openedField, type StoredValue, type StoredValues } from './edit-conflicts';
 import { knownLpu } from './fields';
 import type { FormValues } from './form-state';

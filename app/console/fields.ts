@@ -4,8 +4,8 @@ import { parseAddress } from '../http/address';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { MAX_VALUE_LENGTH } from '../identifiers/text';
 import { message } from '../messages';
-import type { Lpu, LpuIndex } from '../registry/lpu';
-import { searchLpus } from '../registry/lpu-search';
+import type { Lpu, LpuIndex } from '../registry/lpus/lpu';
+import { searchLpus } from '../registry/lpus/search';
 import { theOnlyOne } from '../registry/rules/sets';
 import { lpuLabel } from './lpu-choice';
 

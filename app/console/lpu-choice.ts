@@ -1,6 +1,6 @@
 import type { Response } from 'express';
 import { inScope, type Scope } from '../access/scope';
-import { compareNames, type Lpu, type LpuIndex } from '../registry/lpu';
+import { compareNames, type Lpu, type LpuIndex } from '../registry/lpus/lpu';
 import { theOnlyOne } from '../registry/rules/sets';
 
 declare module 'express-session' {

@@ -1,6 +1,6 @@
 import type { Response } from 'express';
 import type { Key, Language, Text, Translate } from '../messages';
-import { fullName } from '../registry/card';
+import { fullName } from '../registry/cards/card';
 import { numbersOf } from './card-numbers';
 import { link } from './urls';
 

@@ -1,8 +1,8 @@
 import { parseFlag } from '../identifiers/flag';
 import { Malformed, type Parsed } from '../identifiers/parsed';
 import { message } from '../messages';
-import type { Remarks } from '../registry/card-checks';
-import type { Lpu, LpuIndex } from '../registry/lpu';
+import type { Remarks } from '../registry/cards/checks';
+import type { Lpu, LpuIndex } from '../registry/lpus/lpu';
 import { textOf, type Cell } from './readers/table';
 
 const NOT_CLOSED_FLAG = new Malformed(message('cell.notClosedFlag'));

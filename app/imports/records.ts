@@ -1,5 +1,5 @@
 import { Malformed } from '../identifiers/parsed';
-import type { Remark } from '../registry/card-checks';
+import type { Remark } from '../registry/cards/checks';
 import { cleanCell } from './cells';
 import type { LaidOutTable } from './layout/find-layout';
 import { furnitureTest } from './layout/row-kinds';

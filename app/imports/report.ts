@@ -2,9 +2,9 @@ import type { Scope } from '../access/scope';
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { message, type Text } from '../messages';
-import type { Remark } from '../registry/card-checks';
+import type { Remark } from '../registry/cards/checks';
 import type { Loss } from '../registry/loading/whole-export';
-import type { LpuSnapshot } from '../registry/lpu-revert';
+import type { LpuSnapshot } from '../registry/lpus/revert';
 
 export type ImportKind = 'cards' | 'lpus';
 export const DATE_ORDERS = ['dmy', 'mdy'] as const;

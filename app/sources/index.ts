@@ -5,7 +5,7 @@ import type { Keyring } from '../crypto/keyring';
 import type { Actor } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import type { Logger } from '../logging/logger';
-import { loadLpus } from '../registry/lpus';
+import { loadLpus } from '../registry/lpus/store';
 import type { Clock } from '../time/clock';
 import { createClientRegistry, createHostClient } from './clients';
 import { createCardMapper } from './copy/records';

@@ -1,8 +1,8 @@
 import type { Knex } from 'knex';
 import { select } from '../../db/sql';
 import type { Guid } from '../identifiers/guid';
-import { cardOf, type Card } from '../registry/card';
-import { loadLpus } from '../registry/lpus';
+import { cardOf, type Card } from '../registry/cards/card';
+import { loadLpus } from '../registry/lpus/store';
 import type { Rejection } from './copy/take';
 import type { Source, SourceKey } from './source';
 

@@ -1,6 +1,6 @@
 import { message } from '../messages';
 import { InputError } from '../messages/errors';
-import type { Host, Lpu } from '../registry/lpu';
+import type { Host, Lpu } from '../registry/lpus/lpu';
 import { parseSourceUrl } from './engines/address';
 import { parseCustomQuery } from './reading/custom-query';
 import type { PresetName } from './reading/presets';

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import type { Guid } from '../identifiers/guid';
 import type { Text } from '../messages';
-import type { Remark } from '../registry/card-checks';
+import type { Remark } from '../registry/cards/checks';
 import type { PresetName } from './reading/presets';
 
 /** What an administrator chooses. Exactly one of `preset` and `query` is set. */

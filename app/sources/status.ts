@@ -1,8 +1,8 @@
 import type { Knex } from 'knex';
 import { select } from '../../db/sql';
 import type { Text } from '../messages';
-import type { Host } from '../registry/lpu';
-import { loadLpus } from '../registry/lpus';
+import type { Host } from '../registry/lpus/lpu';
+import { loadLpus } from '../registry/lpus/store';
 import type { Source, SourceStatus } from './source';
 
 /** The most pressing first: a source is in the first state that fits it. */

@@ -7,7 +7,7 @@ import type { StaffLog } from '../history/staff-log';
 import { message } from '../messages';
 import { AppError, InputError } from '../messages/errors';
 import { withRegistry } from '../registry/changes';
-import type { Host } from '../registry/lpu';
+import type { Host } from '../registry/lpus/lpu';
 import type { Source, SourceSettings } from './source';
 
 export interface SourceStore {

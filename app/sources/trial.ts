@@ -1,6 +1,6 @@
 import { message, type Text } from '../messages';
-import type { Remark } from '../registry/card-checks';
-import type { Lpu } from '../registry/lpu';
+import type { Remark } from '../registry/cards/checks';
+import type { Lpu } from '../registry/lpus/lpu';
 import type { HostClient } from './clients';
 import type { CardMapper } from './copy/records';
 import { parseSourceUrl } from './engines/address';

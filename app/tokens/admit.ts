@@ -2,10 +2,10 @@ import { inScope, type Scope } from '../access/scope';
 import type { Caller } from '../applications/callers';
 import type { Guid, UserGuid } from '../identifiers/guid';
 import { Malformed, valid } from '../identifiers/parsed';
-import type { Lpu } from '../registry/lpu';
+import type { Lpu } from '../registry/lpus/lpu';
 import type { ReferenceData } from './reference-data';
-import type { Question } from './methods';
-import { malformed } from './parameters';
+import type { Question } from './request/methods';
+import { malformed } from './request/parameters';
 import { invalid, Refusal } from './refusals';
 import type { TokenRequest } from './request';
 

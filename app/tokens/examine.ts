@@ -4,7 +4,7 @@ import type { Candidates } from '../registry/candidates';
 import type { RuleContext } from '../registry/rules/compare';
 import type { Clock } from '../time/clock';
 import { admit, type Admitted, type NotAdmitted } from './admit';
-import { decide, type Decision } from './decide';
+import { decide, type Decision } from './decision/decide';
 import type { ReferenceData } from './reference-data';
 import type { ConcealedIdentifiers } from './identifiers';
 import type { Findings, Lookup } from './lookup';

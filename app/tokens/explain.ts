@@ -3,14 +3,14 @@ import { AppError } from '../messages/errors';
 import type { Keyring } from '../crypto/keyring';
 import type { Cache } from '../concurrency/cache';
 import { admit, type Admitted, type NotAdmitted } from './admit';
-import { isKnownBy, peopleOf } from './candidate-people';
-import { serves, type Decision } from './decide';
+import { isKnownBy, peopleOf } from './decision/candidate-people';
+import { serves, type Decision } from './decision/decide';
 import type { ReferenceData } from './reference-data';
 import type { Examiner } from './examine';
 import { weigh, type HostAnswer, type Weighed } from './freshness';
 import { concealAll } from './identifiers';
 import type { LiveCheck } from './live-check';
-import type { Field } from './methods';
+import type { Field } from './request/methods';
 import { rereadWith, type TokenRequest } from './request';
 
 export interface Explanation {

@@ -1,6 +1,6 @@
 import type { Freshness } from '../history/entry';
 import type { Guid } from '../identifiers/guid';
-import type { Decision } from './decide';
+import type { Decision } from './decision/decide';
 import { Refusal } from './refusals';
 
 /** What came of a live check. `mayRefuse` is false if the host may have a card that we have not seen. */

@@ -1,7 +1,7 @@
 import { loginKey, type Freshness, type HistoryEntry, type Outcome } from '../history/entry';
 import { valid } from '../identifiers/parsed';
 import type { Admitted, NotAdmitted } from './admit';
-import type { Decision } from './decide';
+import type { Decision } from './decision/decide';
 import type { ConcealedIdentifiers } from './identifiers';
 import type { Refusal } from './refusals';
 import type { TokenRequest } from './request';

@@ -1,6 +1,6 @@
 import { conceal, type Concealed, type IdentifierKind } from '../history/numbers';
 import type { Keyring } from '../crypto/keyring';
-import type { Offered } from './methods';
+import type { Offered } from './request/methods';
 
 export const IDENTIFIER_KINDS: readonly IdentifierKind[] = ['policy', 'snils', 'document', 'mkab', 'person'];
 

@@ -3,7 +3,7 @@ import { withDeadline } from '../concurrency/deadline';
 import type { Keyring } from '../crypto/keyring';
 import type { Logger } from '../logging/logger';
 import type { ReviewQueue } from '../registry/people/review-queue';
-import type { Decision } from './decide';
+import type { Decision } from './decision/decide';
 import type { Examiner } from './examine';
 import { weigh } from './freshness';
 import { historyEntry, type Answered } from './history-entry';

@@ -7,7 +7,7 @@ import type { Comparison } from '../sources/live/compare';
 import type { Inquiry } from '../sources/live/inquiry';
 import type { Source } from '../sources/source';
 import { isTooOld } from '../sources/status';
-import type { Decision } from './decide';
+import type { Decision } from './decision/decide';
 import type { Examiner, LookupResult } from './examine';
 import type { HostAnswer } from './freshness';
 

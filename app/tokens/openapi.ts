@@ -1,6 +1,6 @@
 import { MAX_VALUE_LENGTH } from '../identifiers/text';
 import { answer, listOf, object, ref, refusal, STRING, UUID } from '../http/openapi';
-import type { Parameter } from './parameters';
+import type { Parameter } from './request/parameters';
 
 const DESCRIPTIONS: Record<Parameter, string> = {
   epgu: '`true` or `1` matches on several fields: names, birthday, and policy or СНИЛС.',

@@ -4,7 +4,7 @@ import { sendError, sendJson } from '../http/responses';
 import type { Metrics } from '../monitoring/metrics';
 import { outcomeOf } from './history-entry';
 import type { Issuer } from './issue';
-import { decodeComponent, queryPairs } from './query';
+import { decodeComponent, queryPairs } from './request/query';
 import { Refusal } from './refusals';
 import { readRequest } from './request';
 

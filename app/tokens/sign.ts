@@ -2,9 +2,9 @@ import jwt from 'jsonwebtoken';
 import { DEFAULT_LIFETIME_SECONDS } from '../applications/application';
 import type { Clock } from '../time/clock';
 import type { Admitted, Doctor } from './admit';
-import type { Granted } from './decide';
+import type { Granted } from './decision/decide';
 import { signingKey, type SigningKey } from './keys/key';
-import type { TokenType } from './methods';
+import type { TokenType } from './request/methods';
 import type { TokenRequest } from './request';
 
 /** No name, date of birth or document number ever belongs here. */

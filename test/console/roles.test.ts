@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { SECTIONS } from '../../app/console/sections';
 import { perSuite } from '../support/cleanup';
 import { signedIn, visitor } from '../support/console';
+import { everyConsoleRoute } from '../support/routes';
 import { card, SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
 
@@ -9,7 +9,7 @@ import { startService } from '../support/service';
 function othersAllowed(route) {
   if (/^\w+ \/admin\/account/.test(route)) return ['registrar', 'auditor'];
   if (/^\w+ \/admin\/(cards|explain|duplicates|locks)/.test(route)) return ['registrar'];
-  return /^get \/admin\/($|history|logins|access|staff-log|verify)|^post \/admin\/verify/.test(route)
+  return /^get \/admin($|\/(history|logins|access|staff-log|verify))|^post \/admin\/verify/.test(route)
     ? ['auditor']
     : [];
 }
@@ -19,12 +19,9 @@ describe('every console route', () => {
   perSuite(async () => {
     service = await startService();
     await service.token(SEMYONOV);
-    routes = SECTIONS.flatMap((section) =>
-      section.routes(service.services).stack.map(({ route }) => {
-        const path = `/admin${section.path}${route.path}`.replace('//', '/');
-        return { method: route.stack[0].method, path: path.replace(':guid', card(1)).replace(/:\w+/g, '1') };
-      }),
-    );
+    routes = everyConsoleRoute(service.services)
+      .filter(({ path }) => !/^\/admin\/(login|code|setup|logout)$/.test(path))
+      .map(({ method, path }) => ({ method, path: path.replace(':guid', card(1)).replace(/:\w+/g, '1') }));
     expect(routes.length).to.be.above(60);
   });
 

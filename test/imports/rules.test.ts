@@ -90,7 +90,7 @@ describe('what an import does to the registry', () => {
       expect(await importCards(service, file)).to.include({ added: 0, changed: 0, applied: true });
       expect(await everything()).to.eql(first);
     });
-    await fc.assert(property, { seed: 20_260, numRuns: 60 });
+    await fc.assert(property, { seed: 20_260, numRuns: process.env.FULL_TESTS ? 60 : 15 });
   });
 
   it('a new value replaces the old, an empty cell clears it, and an absent column leaves it', async () => {

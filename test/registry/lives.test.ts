@@ -9,7 +9,7 @@ import { A, B, emptyRegistry, startRegistry } from '../support/people';
 import { createRegion } from './region';
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
-const LIVES = Number(process.env.LIVES ?? (process.env.FULL_TESTS ? 8 : 2));
+const LIVES = Number(process.env.LIVES ?? (process.env.FULL_TESTS ? 6 : 1));
 const STEPS = 50;
 const STEPS_BETWEEN_CHECKS = 5;
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { searchLpus } from '../../app/registry/lpu-search';
+import { searchLpus } from '../../app/registry/lpus/search';
 import { perSuite } from '../support/cleanup';
 import { fixture } from '../support/files';
 import { importFile } from '../support/imports';

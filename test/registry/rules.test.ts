@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { parseName } from '../../app/identifiers/name';
-import { identityOf } from '../../app/registry/card-values';
+import { identityOf } from '../../app/registry/cards/values';
 import { agree, conflict, differences, traitsOf } from '../../app/registry/rules/compare';
 import { rulingsOf } from '../../app/registry/rules/decisions';
 import { groupIntoPeople } from '../../app/registry/rules/grouping';

@@ -6,12 +6,12 @@ import { parseGuid, type Guid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
 import { message, type Translate } from '../../messages';
 import { InputError } from '../../messages/errors';
-import { fullName, type Card } from '../../registry/card';
-import type { LpuIndex } from '../../registry/lpu';
+import { fullName, type Card } from '../../registry/cards/card';
+import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Services } from '../../services';
 import { optional } from '../fields';
 import { readForm } from '../form';
-import { DAYS, type Days } from './history-filter';
+import { DAYS, type Days } from './history/filter';
 
 /** What the page and the CSV of an access report have in common. */
 export interface AccessRequest {

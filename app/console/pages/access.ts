@@ -1,14 +1,14 @@
 import { Router } from 'express';
 import type { Access } from '../../audit/access-report';
 import { BYTE_ORDER_MARK, spreadsheetLines } from '../../csv/spreadsheet';
-import { fullName } from '../../registry/card';
+import { fullName } from '../../registry/cards/card';
 import type { Services } from '../../services';
 import { orShowErrors } from '../form';
 import { sendCsv } from '../page';
 import { link, linkHere } from '../urls';
 import { defineView } from '../view';
 import { accessInWords, readAccessRequest, type AccessInWords } from './access-request';
-import type { Days } from './history-filter';
+import type { Days } from './history/filter';
 
 /** The page has no pager, so that it prints whole. */
 const MAX_ROWS = 1000;

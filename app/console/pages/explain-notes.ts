@@ -1,5 +1,5 @@
 import type { Key } from '../../messages';
-import type { Card } from '../../registry/card';
+import type { Card } from '../../registry/cards/card';
 import type { RuleContext } from '../../registry/rules/compare';
 import {
   isPassport,

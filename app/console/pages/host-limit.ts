@@ -1,8 +1,8 @@
 import type { HostLimit } from '../../access/host-limit';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import type { Host, LpuIndex } from '../../registry/lpu';
-import { hostReference, hostsIn, readHostLimit } from '../../registry/lpu-limits';
+import type { Host, LpuIndex } from '../../registry/lpus/lpu';
+import { hostReference, hostsIn, readHostLimit } from '../../registry/lpus/limits';
 import { single } from '../fields';
 
 /** The field, with one host a line, that the forms of users and applications share. */

@@ -3,7 +3,7 @@ import type { ValidationChain } from 'express-validator';
 import { fieldsOf } from '../../imports/columns';
 import type { Job } from '../../imports/jobs/job';
 import { DATE_ORDERS, type ImportOptions } from '../../imports/report';
-import type { Lpu, LpuIndex } from '../../registry/lpu';
+import type { Lpu, LpuIndex } from '../../registry/lpus/lpu';
 import { checkbox, knownLpu, NOT_LISTED, optional, parsed } from '../fields';
 import { readForm } from '../form';
 

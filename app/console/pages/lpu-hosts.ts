@@ -1,6 +1,6 @@
 import { Router } from 'express';
-import type { Host } from '../../registry/lpu';
-import { doubtAbout, type HostDoubt } from '../../registry/lpu-hosts';
+import type { Host } from '../../registry/lpus/lpu';
+import { doubtAbout, type HostDoubt } from '../../registry/lpus/hosts';
 import type { Services } from '../../services';
 import { limitOf } from '../../staff/user';
 import { unchangedSinceOpened, type StoredValues } from '../edit-conflicts';

@@ -4,13 +4,13 @@ import type { StaffLogRow } from '../../history/staff-log';
 import { parseGuid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
 import { message, type Translate } from '../../messages';
-import type { LpuIndex } from '../../registry/lpu';
+import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Services } from '../../services';
 import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
 import { keysetPage, NO_ROWS, type Paged } from '../paging';
 import { defineView } from '../view';
-import { DAYS, type Days } from './history-filter';
+import { DAYS, type Days } from './history/filter';
 
 const POSITIONS = { min: 1, max: Number.MAX_SAFE_INTEGER };
 const FILTERS = [

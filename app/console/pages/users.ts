@@ -1,7 +1,7 @@
 import { Router, type Request, type Response } from 'express';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import type { Host, LpuIndex } from '../../registry/lpu';
+import type { Host, LpuIndex } from '../../registry/lpus/lpu';
 import type { Services } from '../../services';
 import { limitOf, ROLES, type Role, type User, type UserSettings } from '../../staff/user';
 import type { NewUser } from '../../staff/users';

@@ -1,8 +1,8 @@
 import { parseGuid, parsePersonGuid } from '../../identifiers/guid';
 import { message } from '../../messages';
-import { checkBirthday, checkDeath, readCardTexts, type Remark, type Remarks } from '../../registry/card-checks';
+import { checkBirthday, checkDeath, readCardTexts, type Remark, type Remarks } from '../../registry/cards/checks';
 import type { CardRecord } from '../../registry/loading/record';
-import type { Lpu } from '../../registry/lpu';
+import type { Lpu } from '../../registry/lpus/lpu';
 import { accept, type LpuFinder } from '../cell-values';
 import { verbatimText } from '../cells';
 import type { CardField } from '../columns';

@@ -1,6 +1,6 @@
 import { isEmptySeries } from '../../identifiers/empty';
-import { NUMBER_TEXT_FIELDS, type Remarks, type TextField } from '../../registry/card-checks';
-import { NAME_FIELDS } from '../../registry/card-values';
+import { NUMBER_TEXT_FIELDS, type Remarks, type TextField } from '../../registry/cards/checks';
+import { NAME_FIELDS } from '../../registry/cards/values';
 import { verbatimText } from '../cells';
 import type { CardField } from '../columns';
 import { textOf, type Cell } from '../readers/table';

@@ -2,7 +2,7 @@ import type { Day } from '../../identifiers/date';
 import { meansNothing } from '../../identifiers/empty';
 import { Malformed } from '../../identifiers/parsed';
 import { message } from '../../messages';
-import type { Remarks } from '../../registry/card-checks';
+import type { Remarks } from '../../registry/cards/checks';
 import { accept, parseClosed } from '../cell-values';
 import type { CardField } from '../columns';
 import { textOf, type Cell } from '../readers/table';

@@ -1,8 +1,8 @@
 // Writes cards as the rows of a registry file. It lies beside the import because it has to know what that would change.
-import type { Card } from '../../registry/card';
-import { readCardTexts, TEXT_FIELDS, type Remarks, type TypedTexts } from '../../registry/card-checks';
-import { isClosedOn, NUMBER_FIELDS } from '../../registry/card-values';
-import type { LpuIndex } from '../../registry/lpu';
+import type { Card } from '../../registry/cards/card';
+import { readCardTexts, TEXT_FIELDS, type Remarks, type TypedTexts } from '../../registry/cards/checks';
+import { isClosedOn, NUMBER_FIELDS } from '../../registry/cards/values';
+import type { LpuIndex } from '../../registry/lpus/lpu';
 import { VERBATIM } from '../cells';
 import type { CardField } from '../columns';
 import { putCell, type FileRecord } from '../records';

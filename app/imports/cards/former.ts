@@ -1,5 +1,5 @@
 import type { Day } from '../../identifiers/date';
-import type { Remarks } from '../../registry/card-checks';
+import type { Remarks } from '../../registry/cards/checks';
 import type { CardField } from '../columns';
 import { textOf } from '../readers/table';
 import type { FileRecord } from '../records';

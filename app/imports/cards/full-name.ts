@@ -1,6 +1,6 @@
 import { isNullWord } from '../../identifiers/empty';
 import { message } from '../../messages';
-import type { Remarks } from '../../registry/card-checks';
+import type { Remarks } from '../../registry/cards/checks';
 
 export interface Names {
   family: string;

@@ -1,8 +1,8 @@
 import type { Knex } from 'knex';
 import { loadCards } from '../../registry/loading';
 import type { CardRecord } from '../../registry/loading/record';
-import type { LpuIndex } from '../../registry/lpu';
-import { loadLpus } from '../../registry/lpus';
+import type { LpuIndex } from '../../registry/lpus/lpu';
+import { loadLpus } from '../../registry/lpus/store';
 import { createClock } from '../../time/clock';
 import { lpuFinder } from '../cell-values';
 import type { CardField } from '../columns';

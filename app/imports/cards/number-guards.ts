@@ -2,7 +2,7 @@
 import { enpChecksumHolds } from '../../identifiers/policy';
 import { snilsChecksumHolds } from '../../identifiers/snils';
 import { message } from '../../messages';
-import type { Remarks, TextField } from '../../registry/card-checks';
+import type { Remarks, TextField } from '../../registry/cards/checks';
 import { ZEROS_RESTORED } from '../cell-values';
 
 const ROUNDED = message('cell.rounded');

@@ -8,7 +8,7 @@ import { message, type Text } from '../../messages';
 import { InputError } from '../../messages/errors';
 import { analyzeRegistry, lockRegistry } from '../../registry/changes';
 import { revertChange } from '../../registry/changes/revert';
-import { revertLpus } from '../../registry/lpu-revert';
+import { revertLpus } from '../../registry/lpus/revert';
 import { createClock } from '../../time/clock';
 import { ANALYZE_AFTER_ROWS } from '../import-file';
 import { REVERT_DAYS, subjectOf, type Job, type Reversal } from './job';

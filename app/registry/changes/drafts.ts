@@ -3,10 +3,10 @@ import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
 import { requestIdAt } from '../../http/request-id';
 import type { Guid } from '../../identifiers/guid';
-import type { StoredCard } from '../card';
-import { identityOf, isClosedOn, type CardValues } from '../card-values';
+import type { StoredCard } from '../cards/card';
+import { identityOf, isClosedOn, type CardValues } from '../cards/values';
 import type { Identity } from '../rules/compare';
-import { valuesOf, type CardContent } from '../statements';
+import { valuesOf, type CardContent } from '../cards/statements';
 
 type Kept = 'guid' | 'person_guid' | 'own_guids' | 'made_up' | 'absent' | 'replaced_by' | 'source_id';
 

@@ -3,8 +3,8 @@ import { bulkLoad } from '../../../db/bulk-load';
 import { inChunks, selectOne } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
-import { cardOf, type StoredCard } from '../card';
-import { eventsBetween } from '../card-log';
+import { cardOf, type StoredCard } from '../cards/card';
+import { eventsBetween } from '../cards/staff-events';
 import { columnsOf, CONTENT_COLUMNS } from './drafts';
 
 export interface WriteOptions {

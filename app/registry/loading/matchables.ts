@@ -1,10 +1,10 @@
 // Staged rows and stored cards in the form in which the matching rules take them.
 import type { Guid } from '../../identifiers/guid';
-import type { StoredCard } from '../card';
-import { identityOf, patched } from '../card-values';
+import type { StoredCard } from '../cards/card';
+import { identityOf, patched } from '../cards/values';
 import { traitsOf, type RuleContext } from '../rules/compare';
 import type { KnownCard, MatchedRow } from '../rules/matchable';
-import { valuesOf } from '../statements';
+import { valuesOf } from '../cards/statements';
 import { statementOf, type StagedRow } from './staging';
 
 export interface CandidateRow extends Pick<

@@ -1,8 +1,8 @@
 import type { Guid } from '../../identifiers/guid';
-import type { Remark, Remarks } from '../card-checks';
-import type { CardValues } from '../card-values';
+import type { Remark, Remarks } from '../cards/checks';
+import type { CardValues } from '../cards/values';
 import type { Identity } from '../rules/compare';
-import type { Statement } from '../statements';
+import type { Statement } from '../cards/statements';
 
 /** One row of a file, a batch or a host's database, checked and normalised. */
 export interface CardRecord extends Remarks {

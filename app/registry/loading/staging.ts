@@ -7,12 +7,12 @@
 import type { Knex } from 'knex';
 import { copyRows, type CopyValue } from '../../../db/copy';
 import type { Guid } from '../../identifiers/guid';
-import type { Remark } from '../card-checks';
-import { CARD_FIELDS, patched, type CardValues } from '../card-values';
+import type { Remark } from '../cards/checks';
+import { CARD_FIELDS, patched, type CardValues } from '../cards/values';
 import { DERIVED_COLUMNS, derivedValues, newGuid } from '../changes/drafts';
 import type { MatchedRow } from '../rules/matchable';
 import { foldFirstName } from '../rules/stand-ins';
-import type { Statement } from '../statements';
+import type { Statement } from '../cards/statements';
 import type { CardRecord, RowRemarks } from './record';
 
 /** What only some records have. */

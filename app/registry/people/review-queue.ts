@@ -5,7 +5,7 @@ import type { Scope } from '../../access/scope';
 import { createBatcher } from '../../concurrency/batcher';
 import type { Guid } from '../../identifiers/guid';
 import type { Clock } from '../../time/clock';
-import { cardOf, type Card, type StoredCard } from '../card';
+import { cardOf, type Card, type StoredCard } from '../cards/card';
 import { loadRuleContext } from '../changes';
 import type { RuleContext } from '../rules/compare';
 import { REVIEW_KINDS, type ReviewKind } from '../rules/review';

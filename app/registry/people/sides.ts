@@ -1,4 +1,4 @@
-import type { StoredCard } from '../card';
+import type { StoredCard } from '../cards/card';
 import { differences, traitsOf, type Identity, type RuleContext, type Traits } from '../rules/compare';
 import { rulingsOf, type DecidedCard } from '../rules/decisions';
 import { groupIntoPeople } from '../rules/grouping';

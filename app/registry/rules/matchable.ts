@@ -1,7 +1,7 @@
 // Rows and cards as the rules for matching them see them.
 import type { Guid } from '../../identifiers/guid';
-import { meansTheSame, NAME_FIELDS, NUMBER_FIELDS, type CardField, type CardValues } from '../card-values';
-import type { Statement } from '../statements';
+import { meansTheSame, NAME_FIELDS, NUMBER_FIELDS, type CardField, type CardValues } from '../cards/values';
+import type { Statement } from '../cards/statements';
 import type { Traits } from './compare';
 import type { NumberKey } from './numbers';
 

@@ -1,4 +1,4 @@
-import { keysIn } from '../card-values';
+import { keysIn } from '../cards/values';
 import { agree, differences, overlap, type RuleContext } from './compare';
 import { IDENTITY_FIELDS, mayTake, repeats, type KnownCard, type MatchedRow } from './matchable';
 import { kindOf } from './numbers';

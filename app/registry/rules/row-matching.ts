@@ -1,6 +1,6 @@
 // Which card a row without `mkab` is, and which made-up card a row with one replaces.
-import { CARD_FIELDS, patched } from '../card-values';
-import { combine } from '../statements';
+import { CARD_FIELDS, patched } from '../cards/values';
+import { combine } from '../cards/statements';
 import { agree, alike, MOST_CARDS_COMPARED, type RuleContext } from './compare';
 import { rulingsOf } from './decisions';
 import { agreements, joinGroups, mustStayApart } from './grouping';

@@ -1,8 +1,8 @@
 import type { Day } from '../../identifiers/date';
 import { parsePersonGuid, type Guid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
-import { readCardTexts, TEXT_FIELDS, type TextField } from '../card-checks';
-import { patched, type CardValues } from '../card-values';
+import { readCardTexts, TEXT_FIELDS, type TextField } from '../cards/checks';
+import { patched, type CardValues } from '../cards/values';
 
 /** A row of `cards` as format 1 stored it. */
 export interface FormerCard extends Record<TextField, string | null> {

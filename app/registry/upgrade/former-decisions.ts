@@ -2,7 +2,7 @@
 import type { Knex } from 'knex';
 import { select } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
-import { identityOf } from '../card-values';
+import { identityOf } from '../cards/values';
 import { insertDecision } from '../people/decision-table';
 import { closestTo, linkedWithoutClerks, onSide, type IdentifiedCard } from '../people/sides';
 import type { RuleContext } from '../rules/compare';

@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { inSmallBatches } from '../../concurrency/yielding';
 import type { Guid } from '../../identifiers/guid';
-import type { Remark } from '../../registry/card-checks';
+import type { Remark } from '../../registry/cards/checks';
 import { markMissing } from '../../registry/changes/missing';
 import { loadCards } from '../../registry/loading';
 import type { CardTally } from '../source';

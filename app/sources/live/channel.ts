@@ -3,7 +3,7 @@ import { createBatcher } from '../../concurrency/batcher';
 import type { Keyring } from '../../crypto/keyring';
 import type { StaffLog } from '../../history/staff-log';
 import type { Logger } from '../../logging/logger';
-import type { LpuIndex } from '../../registry/lpu';
+import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import { createCircuitBreaker } from '../circuit-breaker';
 import type { HostClients } from '../clients';

@@ -1,6 +1,6 @@
 import { select } from '../../../db/sql';
 import { createBatcher } from '../../concurrency/batcher';
-import type { LpuIndex } from '../../registry/lpu';
+import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { ClientRegistry, HostClients } from '../clients';
 import type { Source } from '../source';
 import { AGE_SECONDS } from '../status';

@@ -6,7 +6,7 @@ import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import { message } from '../../messages';
 import { AppError } from '../../messages/errors';
-import { loadLpus } from '../../registry/lpus';
+import { loadLpus } from '../../registry/lpus/store';
 import type { Clock } from '../../time/clock';
 import type { ClientRegistry } from '../clients';
 import { createCardMapper } from '../copy/records';

@@ -13,7 +13,7 @@ import {
 } from '../../registry/candidates';
 import { theOnlyOne } from '../../registry/rules/sets';
 import type { Clock } from '../../time/clock';
-import { isDeceased, peopleOf } from '../candidate-people';
+import { isDeceased, peopleOf } from '../decision/candidate-people';
 
 /** What has become of an issued token, its expiry aside. */
 export interface TokenStatus {
