@@ -6,8 +6,8 @@ const COMMON: Options = {
   skip_records_with_error: true,
 };
 
-/** RFC 4180, and then the same with spaces around the quotes. */
-const STRICT_DIALECTS: Options[] = [{}, { trim: true }];
+/** RFC 4180 with no doubled quotes, which the parser reads quickest; with them; and with spaces around the quotes. */
+const STRICT_DIALECTS: Options[] = [{ escape: null }, {}, { trim: true }];
 /** Exports leave the quotes of a name unescaped: "Ромашка" № 7. Such a cell is taken as it stands. */
 const RELAXED_DIALECT: Options = { ltrim: true, relax_quotes: true };
 

@@ -20,23 +20,24 @@ const SWALLOWED_ROWS = message('cell.swallowedRows');
 export const LINE_END = /\r\n|\n|\r/;
 const LINE_WITH_END = /[^\r\n]*(?:\r\n|\n|\r)/g;
 
+const linesOf = (text: string): string[] => text.split(LINE_END).slice(0, -1);
+
 function checkedRow(line: number, text: string, cells: string[]): Row {
   if (isRowTooLong(text) || cells.length > LIMITS.columns) throw fileError.rowTooLong(line);
   return { line, cells, damage: undefined };
 }
 
 function plainRows(text: string, firstLine: number, cellsOf: (line: string) => string[]): Divided {
-  const lines = text.split(LINE_END).slice(0, -1);
-  const rows = lines.map((line, index) => checkedRow(firstLine + index, line, cellsOf(line)));
+  const rows = linesOf(text).map((line, index) => checkedRow(firstLine + index, line, cellsOf(line)));
   return { rows, nextLine: firstLine + rows.length, open: '' };
 }
 
-function quotedRows(text: string, firstLine: number, delimiter: string): Divided {
+/** For text in which a row may take several lines, or be left open. */
+function multilineRows(text: string, firstLine: number, records: string[][], delimiter: string): Divided {
   const lines = text.match(LINE_WITH_END) ?? [];
-  const records = parseCells(text, delimiter);
   let used = 0;
   const rows = records.map((cells) => {
-    const multiline = records.length === lines.length ? [] : cells.filter((cell) => LINE_END.test(cell));
+    const multiline = cells.filter((cell) => LINE_END.test(cell));
     const height = multiline.reduce((sum, cell) => sum + cell.split(LINE_END).length - 1, 1);
     const whole = lines.slice(used, used + height).join('');
     const row = checkedRow(firstLine + used, whole.slice(0, whole.endsWith('\r\n') ? -2 : -1), cells);
@@ -47,6 +48,14 @@ function quotedRows(text: string, firstLine: number, delimiter: string): Divided
     return row;
   });
   return { rows, nextLine: firstLine + used, open: lines.slice(used).join('') };
+}
+
+function quotedRows(text: string, firstLine: number, delimiter: string): Divided {
+  const records = parseCells(text, delimiter);
+  const lines = linesOf(text);
+  if (records.length !== lines.length) return multilineRows(text, firstLine, records, delimiter);
+  const rows = records.map((cells, index) => checkedRow(firstLine + index, lines[index] ?? '', cells));
+  return { rows, nextLine: firstLine + rows.length, open: '' };
 }
 
 /** Where the last whole line ends. A final CR may be the first half of CRLF, so it waits for what follows. */
