@@ -62,7 +62,7 @@ describe('every console route', () => {
         const route = `${method} ${path}`;
         const { status, headers } = await staff[method](path);
         if (role === 'admin' || othersAllowed(route).includes(role)) expect(status, route).to.be.oneOf([200, 302, 400]);
-        else if (path === '/admin/') expect(headers.location).to.equal('/admin/cards');
+        else if (path === '/admin') expect(headers.location).to.equal('/admin/cards');
         else expect(status, route).to.equal(403);
         expect(headers.location, route).not.to.equal('/admin/login');
       }

@@ -4,7 +4,7 @@ import jwt from 'jsonwebtoken';
 import * as openid from 'openid-client';
 import { TESTER } from '../support/database';
 import { expectAsDocumented } from '../support/openapi';
-import { BRANCH, card, HOSPITAL, person, PETROVA, SEMYONOV } from '../support/sample';
+import { BRANCH, card, HOSPITAL, PETROVA, SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
 import { eventually } from '../support/wait';
 
