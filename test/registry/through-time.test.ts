@@ -109,6 +109,24 @@ describe('who is who, as cards change', () => {
     expect([await ask(PASSPORT, A), await ask(PASSPORT, B)]).to.eql(['ambiguous', 'ambiguous']);
   });
 
+  it('a filler answers for nobody once a second card in the region has it with that birthday', async () => {
+    const namesake = { family: MAN.family, name: MAN.name, birthday: MAN.birthday, snils: '999-999-999 99' };
+    const query = { snils: namesake.snils, birthday: MAN.birthday };
+    await load([10, A, { ...namesake, enp: enp(6) }]);
+    expect(await ask(query)).to.equal(card(10));
+    await load([11, B, { ...namesake, enp: enp(7) }]);
+    expect([await ask(query, A), await ask(query, B)]).to.eql(['ambiguous', 'ambiguous']);
+  });
+
+  it("a passport that was typed on a stranger's card opens neither, even where only one of them has a card", async () => {
+    const passport = { s_doc: '4605', n_doc: '700101' };
+    await load(
+      [10, A, { ...MAN, ...passport, personguid: person(50) }],
+      [11, B, { ...WOMAN, ...passport, personguid: person(50) }],
+    );
+    expect([await ask(passport, A), await ask(passport, B)]).to.eql(['ambiguous', 'ambiguous']);
+  });
+
   it("a twin does not get her sister's card in a host where she has none herself", async () => {
     const twin = { family: WOMAN.family, birthday: daysAgo(100), enp: WOMAN.enp };
     await load([10, A, { ...twin, name: 'Анна' }], [11, B, { ...twin, name: 'Алла' }], [12, B, WOMAN]);
