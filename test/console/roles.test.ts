@@ -14,6 +14,9 @@ function othersAllowed(route) {
     : [];
 }
 
+/** With 404, the path names a record that does not exist. */
+const LET_IN = [200, 302, 400, 404];
+
 describe('every console route', () => {
   let service, routes;
   perSuite(async () => {
@@ -61,7 +64,7 @@ describe('every console route', () => {
       for (const { method, path } of routes) {
         const route = `${method} ${path}`;
         const { status, headers } = await staff[method](path);
-        if (role === 'admin' || othersAllowed(route).includes(role)) expect(status, route).to.be.oneOf([200, 302, 400]);
+        if (role === 'admin' || othersAllowed(route).includes(role)) expect(status, route).to.be.oneOf(LET_IN);
         else if (path === '/admin') expect(headers.location).to.equal('/admin/cards');
         else expect(status, route).to.equal(403);
         expect(headers.location, route).not.to.equal('/admin/login');
