@@ -32,7 +32,7 @@ describe('a large import', () => {
 
   it("into an empty registry builds the same indexes afresh, an operator's own too, and ends in a token", async () => {
     const env = await newDatabase('lpus');
-    await sql(env.DATABASE_URL, `create index "Own index" on cards (birthday) where family <> '?'`);
+    await sql(env.DATABASE_URL, `create index "Own index" on cards (birthday) where family_key <> '?'`);
     const before = await indexesOf(env);
     const server = await startServer(env);
     expect((await server.token(LAST)).status).to.equal(404);
