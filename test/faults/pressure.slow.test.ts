@@ -56,7 +56,7 @@ describe('pressure', () => {
     // Each socket carries many requests at once, so that the test needs few file descriptors.
     const requests = `GET /auth/cod/token?mkab=${card(1)} HTTP/1.1\r\nHost: test\r\n\r\n`.repeat(30);
     await times(100, () => socketTo(server).resume().write(requests));
-    await server.printed(/too many requests are waiting/, 'stderr');
+    await server.printed(/Too many requests are waiting/, 'stderr');
     const [, waiting] = /queue="lookup"\} (\d+)/.exec((await server.http.get('/metrics')).text);
     expect(Number(waiting)).to.be.within(1, 2048);
     await release();
