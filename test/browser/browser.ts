@@ -64,7 +64,8 @@ export function consolePage(page) {
     field: (label) => main.getByLabel(label, { exact: true }),
 
     async click(locator) {
-      await Promise.all([page.waitForEvent('load'), locator.click()]);
+      // The click gives up first, so that a failure names what was not on the page.
+      await Promise.all([page.waitForEvent('load', { timeout: 90_000 }), locator.click({ timeout: 60_000 })]);
     },
     menu: (name) => self.click(page.locator('.menu').getByRole('link', { name, exact: true })),
     follow: (name) => self.click(main.getByRole('link', { name, exact: true }).first()),
