@@ -19,6 +19,7 @@ function importsOf(file, statement = /from '(\.[^']*)';/g) {
 
 /** A folder may import only itself and those before it. */
 const LAYERS = [
+  'collections',
   'messages',
   'identifiers',
   'time',

@@ -8,13 +8,13 @@ export interface Cache<Value> {
   refresh: () => Promise<Value>;
 }
 
-interface Source<Value> {
+interface CacheOptions<Value> {
   version: () => Promise<string>;
   load: () => Promise<Value>;
   maxAgeMs: number;
 }
 
-export function createCache<Value>({ version, load, maxAgeMs }: Source<Value>): Cache<Value> {
+export function createCache<Value>({ version, load, maxAgeMs }: CacheOptions<Value>): Cache<Value> {
   let copy: { version: string; value: Value; confirmedAt: number } | undefined;
 
   const checks = createBatcher<undefined, Value>({

@@ -1,4 +1,5 @@
 import { body, type ValidationChain } from 'express-validator';
+import { onlyItem } from '../collections/only-item';
 import { inScope, WHOLE_REGION, type Scope } from '../access/scope';
 import { parseAddress } from '../http/address';
 import { Malformed, type Parsed } from '../identifiers/parsed';
@@ -6,7 +7,6 @@ import { MAX_VALUE_LENGTH } from '../identifiers/text';
 import { message } from '../messages';
 import type { Lpu, LpuIndex } from '../registry/lpus/lpu';
 import { searchLpus } from '../registry/lpus/search';
-import { theOnlyOne } from '../registry/rules/sets';
 import { lpuLabel } from './lpu-choice';
 
 // The beginnings of express-validator chains that most fields share. A form goes on with the library's own checks.
@@ -65,6 +65,6 @@ export function knownLpu(lpus: LpuIndex, scope: Scope = WHOLE_REGION): (text: st
     const named = matches.filter(({ name }) => name.toLowerCase() === text.toLowerCase());
     const names = matches.slice(0, MATCHES_NAMED).map(lpuLabel).join('; ');
     const problem = names ? message('lpuField.several', { count: matches.length, names }) : message('field.notListed');
-    return theOnlyOne(matches) ?? theOnlyOne(named) ?? new Malformed(problem);
+    return onlyItem(matches) ?? onlyItem(named) ?? new Malformed(problem);
   };
 }

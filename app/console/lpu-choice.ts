@@ -1,7 +1,7 @@
 import type { Response } from 'express';
+import { onlyItem } from '../collections/only-item';
 import { inScope, type Scope } from '../access/scope';
 import { compareNames, type Lpu, type LpuIndex } from '../registry/lpus/lpu';
-import { theOnlyOne } from '../registry/rules/sets';
 
 declare module 'express-session' {
   interface SessionData {
@@ -27,5 +27,5 @@ export function rememberLpu({ req: request }: Response, lpuId: number): void {
 export function ownLpu({ req: request, locals: { scope } }: Response, lpus: LpuIndex): Lpu | undefined {
   const own = lpusWithin(lpus.all, scope).sort((one, other) => one.id - other.id);
   const hasOneHost = scope.lpuIds !== undefined && new Set(own.map(({ hostId }) => hostId)).size === 1;
-  return own.find(({ id }) => id === request.session.lpuId) ?? (hasOneHost ? own[0] : theOnlyOne(own));
+  return own.find(({ id }) => id === request.session.lpuId) ?? (hasOneHost ? own[0] : onlyItem(own));
 }

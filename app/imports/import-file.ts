@@ -6,7 +6,7 @@ import { fileError } from './file-errors';
 import { findLayout, type LaidOutTable, type Layout } from './layout/find-layout';
 import { checkMapping } from './layout/mapping';
 import { importLpus } from './lpus';
-import { openSource } from './readers/open';
+import { openTableFile } from './readers/open';
 import { recordsOf } from './records';
 import type { ImportKind, ImportOptions, ImportRun, Summary } from './report';
 
@@ -24,11 +24,11 @@ export async function withFile<Result>(
   options: ImportOptions,
   work: (file: OpenFile) => Promise<Result>,
 ): Promise<Result> {
-  const source = await openSource(path, options.encoding);
+  const opened = await openTableFile(path, options.encoding);
   try {
-    return await work({ kind, ...(await findLayout(kind, source, options)) });
+    return await work({ kind, ...(await findLayout(kind, opened, options)) });
   } finally {
-    await source.close?.();
+    await opened.close?.();
   }
 }
 

@@ -7,7 +7,7 @@ import { isKnownBy, peopleOf } from './decision/candidate-people';
 import { serves, type Decision } from './decision/decide';
 import type { ReferenceData } from './reference-data';
 import type { Examiner } from './examine';
-import { weigh, type HostAnswer, type Weighed } from './freshness';
+import { withFreshness, type HostAnswer, type WithFreshness } from './freshness';
 import { concealAll } from './identifiers';
 import type { LiveCheck } from './live-check';
 import type { Field } from './request/methods';
@@ -26,7 +26,7 @@ export interface Explanation {
   }[];
   decision: Decision;
   /** Set if the cards come from a host's database. */
-  liveCheck?: { host: HostAnswer; freshness: Weighed['freshness'] };
+  liveCheck?: { host: HostAnswer; freshness: WithFreshness['freshness'] };
 }
 
 /** Takes a request through the real steps, but signs nothing, records nothing and counts no failure. */
@@ -85,7 +85,7 @@ export function createExplainer(
     });
     people.sort((one, other) => one.differs.length - other.differs.length);
 
-    const { decision, freshness } = weigh(examiner.decide(found), checked?.host);
+    const { decision, freshness } = withFreshness(examiner.decide(found), checked?.host);
     const hidden = decision.refusal && !people.some(({ guid }) => guid === decision.person);
     return {
       method,

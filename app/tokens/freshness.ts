@@ -11,7 +11,7 @@ export type HostAnswer =
   /** The host has something new that could not be written in time, so our answer is known to be out of date. */
   | { kind: 'notTaken' };
 
-export interface Weighed {
+export interface WithFreshness {
   decision: Decision;
   freshness: Freshness | null;
 }
@@ -19,7 +19,7 @@ export interface Weighed {
 const UNAVAILABLE = new Refusal('unavailable');
 
 /** Pure. Lets a decision stand if it is known to be true, or if it is a token from a copy that is young enough. */
-export function weigh(decision: Decision, host: HostAnswer | undefined): Weighed {
+export function withFreshness(decision: Decision, host: HostAnswer | undefined): WithFreshness {
   if (!host || decision.refusal?.reason === 'throttled') return { decision, freshness: null };
   if (host.kind === 'notTaken') return { decision: { refusal: UNAVAILABLE }, freshness: null };
 

@@ -5,7 +5,7 @@ import type { Logger } from '../logging/logger';
 import type { ReviewQueue } from '../registry/people/review-queue';
 import type { Decision } from './decision/decide';
 import type { Examiner } from './examine';
-import { weigh } from './freshness';
+import { withFreshness } from './freshness';
 import { historyEntry, type Answered } from './history-entry';
 import { concealAll, type ConcealedIdentifiers } from './identifiers';
 import type { LiveCheck } from './live-check';
@@ -79,7 +79,7 @@ export function createIssuer({
       const { found, host } = checking ? await withDeadline(checking, deadline) : { found: stored, host: undefined };
       // Decided again even on the same cards, since the throttle's check must come right before its count.
       const onCards = checking ? examiner.decide(found) : first;
-      const { decision, freshness } = weigh(onCards, host);
+      const { decision, freshness } = withFreshness(onCards, host);
       if (decision.refusal && FOR_A_CLERK.includes(decision.refusal.reason)) {
         // Only the order of the queue depends on it, so the answer neither waits for it nor fails with it.
         reviewQueue.noteRefusal(found.candidates.cards.map(({ guid }) => guid)).catch(() => undefined);

@@ -1,13 +1,13 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { pairsOf } from '../../app/collections/graph';
 import { parseName } from '../../app/identifiers/name';
 import { identityOf } from '../../app/registry/cards/values';
 import { agree, conflict, differences, traitsOf } from '../../app/registry/rules/compare';
-import { rulingsOf } from '../../app/registry/rules/decisions';
+import { clerkDecisions } from '../../app/registry/rules/decisions';
 import { groupIntoPeople } from '../../app/registry/rules/grouping';
 import { looksLikeFiller } from '../../app/registry/rules/numbers';
 import { plainNewPerson, regroup } from '../../app/registry/rules/people';
-import { pairsOf } from '../../app/registry/rules/sets';
 import { isChild, isStandInName } from '../../app/registry/rules/stand-ins';
 import { enp, MAN, snils } from '../support/people';
 
@@ -97,7 +97,7 @@ describe('the rules of who is who', () => {
       snils: fc.constantFrom('', '', snils(1), snils(2)),
       policy: fc.constantFrom('', '700101', '700102', '700103'),
     });
-    const peopleAmong = (cards) => groupIntoPeople(cards, rulingsOf([], CONTEXT), () => []);
+    const peopleAmong = (cards) => groupIntoPeople(cards, clerkDecisions([], CONTEXT), () => []);
     const named = (people) =>
       people
         .map((cards) =>
@@ -148,7 +148,7 @@ describe('the rules of who is who', () => {
         if (cards.length > 1) shortened++;
         const { placements, ...rest } = regroup(cards, [], CONTEXT, () => 'another');
         expect(outcome(plain)).to.eql(outcome(placements));
-        expect(rest).to.eql({ doubts: [], joined: 0, parted: 0, conflicts: 0 });
+        expect(rest).to.eql({ questions: [], joined: 0, parted: 0, conflicts: 0 });
       },
     );
     fc.assert(property, { seed: 20_261, numRuns: 2000 });

@@ -6,7 +6,7 @@ import type { Counts } from '../../history/statistics';
 import type { Clock } from '../../time/clock';
 import { listOf, type Calendar } from './days';
 import type { Flag } from './rules';
-import { fromHistory, fromSummaries, type Period, type Source } from './sources';
+import { fromHistory, fromSummaries, type Period, type FigureTables } from './figure-tables';
 import type { LoginSummaries } from './summaries';
 
 /** What one login did in a period. Each list has at most one value more than `MAX_LISTED`. */
@@ -81,7 +81,7 @@ const LISTS = `
  */
 const PLANNING = `set local enable_nestloop = off; set local max_parallel_workers_per_gather = 0; set local work_mem = '64MB'`;
 
-function listSql({ tables }: Source, { sort, order }: LoginSlice): string {
+function listSql({ tables }: FigureTables, { sort, order }: LoginSlice): string {
   const bySize = sort === 'applications' || sort === 'addresses';
   const ordering = `${SORTS[sort]} ${order}, tokens desc, login_key`;
   return `
@@ -99,28 +99,28 @@ function listSql({ tables }: Source, { sort, order }: LoginSlice): string {
 }
 
 export function createLoginReport(db: Knex, clock: Clock, calendar: Calendar, summaries: LoginSummaries): LoginReport {
-  async function sourceFor({ lpuIds }: Scope, period: Period, login: string | null): Promise<Source> {
+  async function figuresFor({ lpuIds }: Scope, period: Period, login: string | null): Promise<FigureTables> {
     if (lpuIds) return fromHistory(period, login, lpuIds, clock, calendar);
     const state = await db('login_summary_state').first('pruned_before');
     return fromSummaries(period, login, state?.pruned_before ?? null);
   }
 
-  function read(source: Source, slice: LoginSlice): Promise<LoginUse[]> {
+  function read(figures: FigureTables, slice: LoginSlice): Promise<LoginUse[]> {
     return db.transaction(async (trx) => {
       await trx.raw(PLANNING);
-      return select(trx, listSql(source, slice), { ...source.bindings, offset: slice.offset, limit: slice.limit });
+      return select(trx, listSql(figures, slice), { ...figures.bindings, offset: slice.offset, limit: slice.limit });
     });
   }
 
   return {
     prepare: async ({ lpuIds }) => lpuIds !== undefined || summaries.refresh(),
-    list: async (scope, period, slice) => read(await sourceFor(scope, period, null), slice),
+    list: async (scope, period, slice) => read(await figuresFor(scope, period, null), slice),
 
     async one(scope, period, login) {
-      const source = await sourceFor(scope, period, loginKey(login));
-      const [use] = await read(source, { sort: 'login', order: 'asc', offset: 0, limit: 1 });
-      const daysSql = `with ${source.tables} select day, tokens as issued, refusals as refused from days order by day`;
-      return use && { ...use, days: await select<LoginDay>(db, daysSql, source.bindings) };
+      const figures = await figuresFor(scope, period, loginKey(login));
+      const [use] = await read(figures, { sort: 'login', order: 'asc', offset: 0, limit: 1 });
+      const daysSql = `with ${figures.tables} select day, tokens as issued, refusals as refused from days order by day`;
+      return use && { ...use, days: await select<LoginDay>(db, daysSql, figures.bindings) };
     },
   };
 }

@@ -1,5 +1,5 @@
 import { fileError } from '../file-errors';
-import type { Source, Table } from '../readers/table';
+import type { TableFile, Table } from '../readers/table';
 import type { ImportKind, ImportOptions } from '../report';
 import { findHeading } from './heading';
 import { columnWarnings, type ColumnWarning } from './ignored-columns';
@@ -97,11 +97,11 @@ function isCalled({ name }: Table, wanted: string): boolean {
 }
 
 /** Finds the table, its heading and what each column holds. The result can be shown even if it will not do. */
-export async function findLayout(kind: ImportKind, source: Source, options: ImportOptions): Promise<LaidOutTable> {
+export async function findLayout(kind: ImportKind, file: TableFile, options: ImportOptions): Promise<LaidOutTable> {
   const { sheet } = options;
   const namesOf = (tables: Table[]): string => tables.map(({ name }) => name).join(', ');
   const all: LaidOutTable[] = [];
-  for (const table of source.tables) {
+  for (const table of file.tables) {
     if (!sheet || isCalled(table, sheet)) all.push(await layOut(kind, table, options));
   }
 
@@ -109,6 +109,6 @@ export async function findLayout(kind: ImportKind, source: Source, options: Impo
   const withData = withRows.filter(({ layout }) => layout.columns.some((column) => column.field));
   if (withData.length > 1) throw fileError.severalSheets(namesOf(withData.map(({ table }) => table)));
   const found = withData[0] ?? withRows[0] ?? all[0];
-  if (!found) throw sheet ? fileError.noSuchSheet(sheet, namesOf(source.tables)) : fileError.empty();
+  if (!found) throw sheet ? fileError.noSuchSheet(sheet, namesOf(file.tables)) : fileError.empty();
   return found;
 }

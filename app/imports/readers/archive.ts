@@ -9,7 +9,7 @@ import { errorMessage } from '../../messages/errors';
 import { fileError, NotATable } from '../file-errors';
 import { LIMITS } from '../limits';
 import { makeScratchFolder } from '../scratch-folders';
-import type { Source, Table } from './table';
+import type { TableFile, Table } from './table';
 import { unpackedSize, type PackedFile } from './zip';
 
 /** How many more bytes may be unpacked. Archives inside an archive share it. */
@@ -45,34 +45,34 @@ function named(table: Table, file: PackedFile): Table {
 }
 
 /**
- * Unpacks files into a private folder, which lasts until the source is closed, and gathers their tables. A file that
+ * Unpacks files into a private folder, which lasts until the archive is closed, and gathers their tables. A file that
  * is no table is passed over; a damaged one fails the archive, since it may be the one that was meant.
  */
 export async function openArchive(
   packed: PackedFile[],
   allowance: Allowance,
-  openFile: (path: string) => Promise<Source>,
-): Promise<Source> {
+  openFile: (path: string) => Promise<TableFile>,
+): Promise<TableFile> {
   const files = packed.filter((file) => !NEVER_DATA.test(file.name));
   if (files.length > LIMITS.archiveFiles) throw fileError.tooManyFiles();
   allowance.bytes -= unpackedSize(files);
   if (allowance.bytes < 0) throw fileError.archiveTooLarge();
 
   const folder = await makeScratchFolder();
-  const sources: Source[] = [];
+  const opened: TableFile[] = [];
   const tables: Table[] = [];
   const refusals: Error[] = [];
   async function close(): Promise<void> {
-    for (const source of sources) await source.close?.();
+    for (const file of opened) await file.close?.();
     await rm(folder, { recursive: true, force: true });
   }
 
   async function add(file: PackedFile, path: string): Promise<void> {
     await pipeline(file.read(), createWriteStream(path));
     try {
-      const source = await openFile(path);
-      sources.push(source);
-      tables.push(...source.tables.map((table) => named(table, file)));
+      const unpacked = await openFile(path);
+      opened.push(unpacked);
+      tables.push(...unpacked.tables.map((table) => named(table, file)));
     } catch (error) {
       if (!(error instanceof NotATable)) throw error;
       refusals.push(error);

@@ -3,7 +3,7 @@ import { errorMessage } from '../../messages/errors';
 import { fileError } from '../file-errors';
 import { cellReader, READ_AS_TEXT } from './dbf-cells';
 import { guessEncoding } from './encoding';
-import type { Row, Source } from './table';
+import type { Row, TableFile } from './table';
 
 const VERSIONS = [0x02, 0x03, 0x04, 0x05, 0x30, 0x31, 0x32, 0x43, 0x63, 0x83, 0x8b, 0x8e, 0xcb, 0xf5, 0xfb];
 const CODE_PAGES: Partial<Record<number, string>> = { 0x26: 'cp866', 0x65: 'cp866', 0xc9: 'windows-1251' };
@@ -64,7 +64,7 @@ export async function openDbf(
   head: Buffer,
   size: number,
   chosenEncoding: string | undefined,
-): Promise<Source> {
+): Promise<TableFile> {
   const [records, headerBytes, recordBytes] = [head.readUInt32LE(4), head.readUInt16LE(8), head.readUInt16LE(10)];
   if (headerBytes + records * recordBytes > size)
     throw fileError.damaged('DBF', `its header promises ${records} records`);

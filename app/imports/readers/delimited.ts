@@ -2,7 +2,7 @@ import { parseCells } from './delimited-cells';
 import { LINE_END, rowSplitter, type RowSplitter } from './delimited-rows';
 import { decoded } from './encoding';
 import { columnStarts, fixedWidthSplitter } from './fixed-width';
-import type { Row, Source } from './table';
+import type { Row, TableFile } from './table';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_LINES = 100;
@@ -26,7 +26,7 @@ async function* rowsOf(path: string, encoding: string, split: RowSplitter, fromL
   yield wanted(split('', true));
 }
 
-export function openDelimited(path: string, encoding: string, head: string): Source {
+export function openDelimited(path: string, encoding: string, head: string): TableFile {
   const delimiter = detectDelimiter(head);
   const starts = columnStarts(head, delimiter);
   const splitter = (): RowSplitter => (starts ? fixedWidthSplitter(starts) : rowSplitter(delimiter));

@@ -7,7 +7,7 @@ import { isDbf, openDbf } from './dbf';
 import { openDelimited } from './delimited';
 import { evidentEncoding, guessEncoding, knownEncoding, sampleOf } from './encoding';
 import { refuseForeignBinary, refuseForeignText, refuseForeignZip } from './foreign-formats';
-import type { Source } from './table';
+import type { TableFile } from './table';
 import { isWorkbook, openXlsx } from './xlsx';
 import { openXml } from './xml';
 import { openZip } from './zip';
@@ -44,7 +44,7 @@ async function textEncoding(path: string, head: Buffer): Promise<string> {
   }
 }
 
-async function openText(path: string, head: Buffer, size: number, chosen: string | undefined): Promise<Source> {
+async function openText(path: string, head: Buffer, size: number, chosen: string | undefined): Promise<TableFile> {
   const evident = chosen ?? evidentEncoding(head);
   if (!evident) refuseForeignText(head.toString('latin1'));
   const encoding = evident ?? (await textEncoding(path, head));
@@ -54,15 +54,15 @@ async function openText(path: string, head: Buffer, size: number, chosen: string
   return /^\s*<(?!null>)/i.test(text) ? openXml(path, encoding) : openDelimited(path, encoding, text);
 }
 
-function insideArchive(opening: Opening): (path: string) => Promise<Source> {
+function insideArchive(opening: Opening): (path: string) => Promise<TableFile> {
   if (opening.depth >= LIMITS.archiveDepth) throw fileError.nestedTooDeep();
   return (path) => openFile(path, { ...opening, depth: opening.depth + 1 });
 }
 
-async function openZipped(path: string, head: Buffer, opening: Opening): Promise<Source> {
+async function openZipped(path: string, head: Buffer, opening: Opening): Promise<TableFile> {
   // A cut file has no list of its parts, but its first bytes still name some.
   const zip = await openZip(path, /\[Content_Types\]|xl\/|docProps\//.test(head.toString('latin1')) ? 'XLSX' : 'ZIP');
-  let workbook: Source | undefined;
+  let workbook: TableFile | undefined;
   try {
     if (isWorkbook(zip)) return (workbook = await openXlsx(zip));
     refuseForeignZip(zip);
@@ -72,7 +72,7 @@ async function openZipped(path: string, head: Buffer, opening: Opening): Promise
   }
 }
 
-async function openFile(path: string, opening: Opening): Promise<Source> {
+async function openFile(path: string, opening: Opening): Promise<TableFile> {
   const { chosenEncoding, allowance } = opening;
   const { head, size } = await headOf(path);
   if (size > LIMITS.fileBytes) throw fileError.tooLarge();
@@ -87,7 +87,7 @@ async function openFile(path: string, opening: Opening): Promise<Source> {
 }
 
 /** Tells a file's format by its content, never by its name, and opens it with the reader for that. */
-export async function openSource(path: string, encoding: string | undefined): Promise<Source> {
+export async function openTableFile(path: string, encoding: string | undefined): Promise<TableFile> {
   return openFile(path, {
     chosenEncoding: encoding === undefined ? undefined : knownEncoding(encoding),
     allowance: { bytes: LIMITS.fileBytes },

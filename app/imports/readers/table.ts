@@ -35,7 +35,7 @@ export interface Table {
 }
 
 /** An open file. A workbook or an archive may hold several tables. */
-export interface Source {
+export interface TableFile {
   tables: Table[];
   close?(): Promise<void> | void;
 }

@@ -27,7 +27,7 @@ function builtInFormat(id: number): string {
 }
 
 /** A handler that gathers the runs of a rich text, leaving out their phonetic hints, and hands it over at `element`. */
-export function richText(element: string, take: (text: string) => void): Required<XmlHandler> {
+export function richText(element: string, onText: (text: string) => void): Required<XmlHandler> {
   let gathered = '';
   let phonetic = false;
   return {
@@ -38,7 +38,7 @@ export function richText(element: string, take: (text: string) => void): Require
       if (name === 't' && !phonetic && gathered.length <= LIMITS.rowLength) gathered += text;
       else if (name === 'rPh') phonetic = false;
       else if (name === element) {
-        take(gathered.replace(/_x([\dA-F]{4})_/gi, (_escape, hex: string) => String.fromCharCode(parseInt(hex, 16))));
+        onText(gathered.replace(/_x([\dA-F]{4})_/gi, (_escape, hex: string) => String.fromCharCode(parseInt(hex, 16))));
         gathered = '';
       }
     },

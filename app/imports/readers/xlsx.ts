@@ -1,6 +1,6 @@
 import { fileError } from '../file-errors';
 import { isRowTooLong, LIMITS } from '../limits';
-import { textOf, type RawCell, type Row, type Source } from './table';
+import { textOf, type RawCell, type Row, type TableFile } from './table';
 import { cellOf, type StoredCell } from './xlsx-cells';
 import { columnOf, findMerges, mergeFiller } from './xlsx-merges';
 import { readWorkbook, richText, WORKBOOK_PART, type Workbook } from './xlsx-workbook';
@@ -60,7 +60,7 @@ export function isWorkbook(zip: Zip): boolean {
   return findFile(zip, WORKBOOK_PART) !== undefined;
 }
 
-export async function openXlsx(zip: Zip): Promise<Source> {
+export async function openXlsx(zip: Zip): Promise<TableFile> {
   if (unpackedSize(zip.files) > LIMITS.unpackedBytes) throw fileError.unpacksTooLarge(LIMITS.unpackedBytes);
   const workbook = await readWorkbook(zip);
   return {

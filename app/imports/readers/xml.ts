@@ -3,7 +3,7 @@ import { message } from '../../messages';
 import { fileError } from '../file-errors';
 import { LIMITS } from '../limits';
 import { decoded } from './encoding';
-import type { RawCell, Row, Source } from './table';
+import type { RawCell, Row, TableFile } from './table';
 import { parseXml } from './xml-events';
 
 /** A person in `PERS_LIST`, and a clinic in the F003 and F032 registers. */
@@ -60,7 +60,7 @@ async function* numbered(chunks: AsyncIterable<Row[]>): AsyncGenerator<Row[]> {
   for await (const rows of chunks) yield rows.map((row) => ({ ...row, line: ++line }));
 }
 
-export async function openXml(path: string, encoding: string): Promise<Source> {
+export async function openXml(path: string, encoding: string): Promise<TableFile> {
   // An optional element may first appear in the last record, so the columns are known only after a whole pass.
   const headings: string[] = [];
   let lastLine = 0;

@@ -55,7 +55,7 @@ export async function addCard(
   const changes = cardChanges(undefined, cardOf(added));
   await staffLog.record(trx, actor, cardEvent('card.add', cardOf(added), { changes }));
 
-  if (values.personGuid) await confirmStatedPerson(trx, change, added, { formerCompany: [], confirmed });
+  if (values.personGuid) await confirmStatedPerson(trx, change, added, { formerCards: [], confirmed });
   else if (copyOf) await joinOriginal(trx, change, await presentCard(trx, scope, copyOf), added);
   return cardOf(await storedCard(trx, guid));
 }
@@ -83,9 +83,9 @@ export async function correctCard(
   const before = await presentCard(trx, change.scope, guid);
   check?.(cardOf(before));
   if (patch.lpuId && !inScope(change.scope, patch.lpuId)) throw new InputError(message('value.otherHostsLpu'), 'lpu');
-  const formerCompany = (await cardsOfPerson(trx, before.person_guid)).map((card) => card.guid);
+  const formerCards = (await cardsOfPerson(trx, before.person_guid)).map((card) => card.guid);
   await storeCorrection(trx, before, patch, change);
   if (patch.personGuid && patch.personGuid !== before.stated_person) {
-    await confirmStatedPerson(trx, change, await storedCard(trx, guid), { formerCompany, confirmed });
+    await confirmStatedPerson(trx, change, await storedCard(trx, guid), { formerCards, confirmed });
   }
 }

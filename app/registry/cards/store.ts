@@ -22,7 +22,7 @@ export interface Cards {
   getMany(scope: Scope, guids: readonly string[]): Promise<Card[]>;
   search(scope: Scope, query: CardQuery, offset: number, limit: number): Promise<Card[]>;
   /** The present cards, some at a time, as they all stood at one moment. */
-  readAll(scope: Scope, lpuId: number | undefined, take: (cards: Card[]) => Promise<void>): Promise<void>;
+  readAll(scope: Scope, lpuId: number | undefined, onChunk: (cards: Card[]) => Promise<void>): Promise<void>;
   /** The card joins a person by the same rules as an imported one. It is refused if the patient has one in that ЛПУ. */
   add(scope: Scope, actor: Actor, values: CardValues, options?: AddOptions): Promise<Card>;
   correct(scope: Scope, actor: Actor, guid: Guid, patch: CardPatch, options?: CorrectOptions): Promise<void>;
@@ -58,11 +58,11 @@ export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards 
     getMany: async (scope, guids) => (await cardsWithin(db, scope).whereRaw('guid = any(?)', [[...guids]])).map(cardOf),
     search: (scope, query, offset, limit) => searchCards(db, scope, query, offset, limit),
 
-    readAll: (scope, lpuId, take) =>
+    readAll: (scope, lpuId, onChunk) =>
       inSnapshot(bulk, async (trx) => {
         const query = cardsWithin(trx, scope).whereNull('absent').orderBy(['lpu_id', 'guid']);
         if (lpuId !== undefined) query.where('lpu_id', lpuId);
-        for await (const rows of inChunks<StoredCard>(trx, query.toQuery(), 1000)) await take(rows.map(cardOf));
+        for await (const rows of inChunks<StoredCard>(trx, query.toQuery(), 1000)) await onChunk(rows.map(cardOf));
       }),
 
     add: (scope, actor, values, options = {}) =>

@@ -2,13 +2,14 @@
 // everything that ties cards together also gives them one birthday, so they are read a birthday at a time. The few
 // that are tied across birthdays are held back until the end.
 import type { Knex } from 'knex';
+import { components, edgesWithin, type Edge } from '../../collections/graph';
+import { indexBy } from '../../collections/group-by';
 import { inChunks, select } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
 import type { ClerkDecision } from '../rules/decisions';
 import type { MemberCard } from '../rules/member';
 import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import { MOST_NAMESAKES, namesakeKey } from '../rules/review';
-import { components, edgesWithin, indexBy, type Edge } from '../rules/sets';
 
 export interface Links {
   common: ReadonlySet<NumberKey>;

@@ -4,7 +4,7 @@ import { copyRows, type CopyValue } from '../../../db/copy';
 import type { RuleContext } from '../rules/compare';
 import type { MemberCard } from '../rules/member';
 import { plainNewPerson, regroup, type PeopleCounts, type Placement } from '../rules/people';
-import { REVIEW_KINDS, type Doubt } from '../rules/review';
+import { REVIEW_KINDS, type ReviewQuestion } from '../rules/review';
 import { findLinks, independentSets } from './affected';
 import { arrayLiteral, newGuid } from './drafts';
 
@@ -24,7 +24,7 @@ function placementRow({ card, person, ownGuids, conflict, revokesTokens }: Place
   return [card.guid, person, arrayLiteral(ownGuids), conflict, revokesTokens];
 }
 
-function reviewRow({ key, kind, left, right, affected }: Doubt): CopyValue[] {
+function reviewRow({ key, kind, left, right, affected }: ReviewQuestion): CopyValue[] {
   const guids = (cards: MemberCard[]): string =>
     arrayLiteral(cards.slice(0, MOST_CARDS_OF_A_SIDE).map(({ guid }) => guid));
   return [
@@ -67,7 +67,7 @@ export async function regroupAffected(
         if (changesAnything(placement)) rows.placements.push(placementRow(placement));
         for (const { guid, usable } of placement.aliases) rows.new_aliases.push([guid, placement.card.guid, usable]);
       }
-      for (const doubt of result.doubts) rows.new_items.push(reviewRow(doubt));
+      for (const question of result.questions) rows.new_items.push(reviewRow(question));
       counts.joined += result.joined;
       counts.parted += result.parted;
       counts.conflicts += result.conflicts;

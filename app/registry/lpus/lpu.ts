@@ -1,3 +1,4 @@
+import { indexBy } from '../../collections/group-by';
 import { GARBLED, looksGarbled } from '../../identifiers/garbled';
 import { parseGuid, type Guid } from '../../identifiers/guid';
 import { parseMcod, type Mcod } from '../../identifiers/mcod';
@@ -62,17 +63,6 @@ export function hostKey(name: string): string {
     .toLowerCase();
 }
 
-function groupBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}
-
 export function indexLpus(all: readonly Lpu[], hostRows: readonly HostRow[]): LpuIndex {
   const byId = new Map(all.map((lpu) => [lpu.id, lpu]));
   const byCode = new Map<string, Lpu>();
@@ -80,7 +70,7 @@ export function indexLpus(all: readonly Lpu[], hostRows: readonly HostRow[]): Lp
   const find = (text = ''): Lpu | undefined =>
     byCode.get(text) ?? byCode.get(valid(parseGuid(text)) ?? valid(parseMcod(text)) ?? '');
 
-  const members = groupBy(all, (lpu) => lpu.hostId);
+  const members = indexBy(all, (lpu) => [lpu.hostId]);
   const hosts = hostRows.map(({ id, name, last_lpu_id }): Host => ({
     id,
     name: name ?? byId.get(last_lpu_id ?? 0)?.name ?? `#${id}`,
@@ -89,7 +79,7 @@ export function indexLpus(all: readonly Lpu[], hostRows: readonly HostRow[]): Lp
     lastLpuId: last_lpu_id,
   }));
   const hostsById = new Map(hosts.map((host) => [host.id, host]));
-  const hostsByKey = groupBy(hosts, ({ givenName }) => (givenName === null ? null : hostKey(givenName)));
+  const hostsByKey = indexBy(hosts, ({ givenName }) => (givenName === null ? [] : [hostKey(givenName)]));
   const hostsNamed = (text: string): Host[] => hostsByKey.get(hostKey(text)) ?? [];
 
   return {

@@ -14,7 +14,7 @@ import { cardsOfDecisions, recordDecision, regroupDecided, type ClerkChange } fr
 import { readItem, stampOf } from './review-queue';
 import { closestTo, onSide, sidesOfMerge } from './sides';
 
-export interface Decision {
+export interface DecisionOnCards {
   id: number;
   kind: DecisionKind;
   actor: string;
@@ -31,7 +31,7 @@ export interface Decision {
 /** A `stamp` is `stampOf` the cards that the clerk was shown. If they have changed since, nothing is decided. */
 export interface Decisions {
   /** The decisions that name any of the cards, newest first. */
-  about(scope: Scope, cards: readonly Guid[]): Promise<Decision[]>;
+  about(scope: Scope, cards: readonly Guid[]): Promise<DecisionOnCards[]>;
   /** Makes one person of the people whose cards these are. The first one's GUID stays in tokens, and both keep working. */
   merge(scope: Scope, actor: Actor, into: Guid, from: Guid, stamp?: string): Promise<void>;
   /** Says that the card is not its person's, who keeps the person's GUID. */

@@ -26,10 +26,10 @@ export async function confirmStatedPerson(
   trx: Knex.Transaction,
   change: ClerkChange,
   card: StoredCard,
-  { formerCompany, confirmed }: { formerCompany: readonly Guid[]; confirmed: boolean },
+  { formerCards, confirmed }: { formerCards: readonly Guid[]; confirmed: boolean },
 ): Promise<void> {
   const everyone = await cardsOfPerson(trx, card.person_guid);
-  const joined = everyone.filter(({ guid }) => guid !== card.guid && !formerCompany.includes(guid));
+  const joined = everyone.filter(({ guid }) => guid !== card.guid && !formerCards.includes(guid));
   const [anchor] = joined;
   if (!anchor) return;
 

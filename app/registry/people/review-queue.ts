@@ -41,7 +41,7 @@ export interface ReviewQueue {
   /** True if an item shows any of the cards but reaches beyond the scope, and so waits for a region-wide clerk. */
   waitsForRegion(scope: Scope, cards: readonly Guid[]): Promise<boolean>;
   /** The whole queue in the same order, some at a time, as it stood at one moment. */
-  readAll(scope: Scope, take: (items: ReviewItem[]) => Promise<void>): Promise<void>;
+  readAll(scope: Scope, onChunk: (items: ReviewItem[]) => Promise<void>): Promise<void>;
   /** What `traitsOf` needs, for a page that marks the differences between cards. */
   ruleContext(): Promise<RuleContext>;
   /** Moves the items about these cards up the queue. */
@@ -141,10 +141,10 @@ export function createReviewQueue({ db, service, bulk, clock }: Dependencies): R
       return (await items.whereRaw(`not (${WITHIN})`, [[...lpuIds]]).pluck('id')).length > 0;
     },
 
-    readAll: (scope, take) =>
+    readAll: (scope, onChunk) =>
       inSnapshot(bulk, async (trx) => {
         const sql = itemsWithin(trx, scope).orderByRaw(MOST_URGENT_FIRST).toQuery();
-        for await (const rows of inChunks<ItemRow>(trx, sql, 500)) await take(await itemsOf(trx, rows));
+        for await (const rows of inChunks<ItemRow>(trx, sql, 500)) await onChunk(await itemsOf(trx, rows));
       }),
 
     ruleContext: () => loadRuleContext(db, clock.dayOf(new Date())),

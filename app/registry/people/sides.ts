@@ -1,6 +1,6 @@
 import type { StoredCard } from '../cards/card';
 import { differences, traitsOf, type Identity, type RuleContext, type Traits } from '../rules/compare';
-import { rulingsOf, type DecidedCard } from '../rules/decisions';
+import { clerkDecisions, type DecidedCard } from '../rules/decisions';
 import { groupIntoPeople } from '../rules/grouping';
 
 export type IdentifiedCard = Pick<
@@ -34,7 +34,7 @@ export function linkedWithoutClerks<Card extends IdentifiedCard>(
     statedPerson: card.stated_person,
     traits: traitsOf(identityIn(card), context),
   }));
-  const groups = groupIntoPeople(members, rulingsOf([], context), ({ statedPerson }) =>
+  const groups = groupIntoPeople(members, clerkDecisions([], context), ({ statedPerson }) =>
     statedPerson ? [statedPerson] : [],
   );
   const own = groups.find((group) => group.some(({ guid }) => guid === anchor.guid));

@@ -1,6 +1,6 @@
+import { indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { agree, conflict, differences, traitsOf, type Identity, type RuleContext, type Traits } from './compare';
-import { indexBy } from './sets';
 
 /** `split` is a "not the same" that also says who leaves: the cards on the right do not belong to the person. */
 export type DecisionKind = 'same' | 'not_same' | 'split';
@@ -26,7 +26,7 @@ export interface JudgedCard {
 }
 
 /** Answers what the clerks' standing decisions say about cards. */
-export interface Rulings {
+export interface ClerkDecisions {
   /** The decisions that name the card. */
   about(card: Guid): readonly ClerkDecision[];
   /** A clerk has said that some card of one list is not the same person as some card of the other. */
@@ -47,7 +47,7 @@ export function opponentsOf(decision: ClerkDecision, card: Guid): Guid[] {
   return side ? decision.cards.filter((other) => other.side !== side).map(({ guid }) => guid) : [];
 }
 
-export function rulingsOf(decisions: readonly ClerkDecision[], context: RuleContext): Rulings {
+export function clerkDecisions(decisions: readonly ClerkDecision[], context: RuleContext): ClerkDecisions {
   const byCard = indexBy(decisions, ({ cards }) => cards.map(({ guid }) => guid));
   const about = (card: Guid): ClerkDecision[] => byCard.get(card) ?? [];
   const merges = decisions.filter(({ kind }) => kind === 'same');

@@ -1,7 +1,9 @@
+import { components, edgesWithin, pairsOf, type Edge } from '../../collections/graph';
+import { indexBy } from '../../collections/group-by';
+import { joinCompatible } from './join-compatible';
 import type { Guid } from '../../identifiers/guid';
 import { agree, differences, distinctByTraits, MOST_CARDS_COMPARED, overlap, traitsKey, type Traits } from './compare';
-import { opponentsOf, sideOf, type JudgedCard, type Rulings } from './decisions';
-import { components, edgesWithin, indexBy, joinCompatible, pairsOf, type Edge } from './sets';
+import { opponentsOf, sideOf, type JudgedCard, type ClerkDecisions } from './decisions';
 
 export interface GroupedCard extends JudgedCard {
   statedPerson: Guid | null;
@@ -26,17 +28,17 @@ function agreementKeys({ birthday, firstName, numbers }: Traits): string[] {
 }
 
 /** The sides that agreement never joins: they conflict, have different СНИЛС, or state different person GUIDs. */
-export function mustStayApart(one: GroupedCard[], other: GroupedCard[], rulings: Rulings): boolean {
+export function mustStayApart(one: GroupedCard[], other: GroupedCard[], decisions: ClerkDecisions): boolean {
   const statedBy = (cards: GroupedCard[]): Guid[] => cards.flatMap((card) => card.statedPerson ?? []);
   const [ours, theirs] = [statedBy(one), statedBy(other)];
   if (ours.length > 0 && theirs.length > 0 && !overlap(ours, theirs)) return true;
-  if (rulings.separate(one, other)) return true;
+  if (decisions.separate(one, other)) return true;
   const [left, right] = [distinctByTraits(one), distinctByTraits(other)];
   if (left.length + right.length > MOST_CARDS_COMPARED) return true;
   return left.some((card) =>
     right.some((rival) => {
       const ways = differences(card.traits, rival.traits);
-      return (ways.length >= 2 || ways.includes('snils')) && !rulings.confirm(card, rival);
+      return (ways.length >= 2 || ways.includes('snils')) && !decisions.confirm(card, rival);
     }),
   );
 }
@@ -52,28 +54,28 @@ export function agreements<Card extends GroupedCard>(sides: Card[][]): Edge<Card
 }
 
 /** Joins the groups whose cards agree, also through a third card. */
-function joinByAgreement<Card extends GroupedCard>(groups: Card[][], rulings: Rulings): Card[][] {
+function joinByAgreement<Card extends GroupedCard>(groups: Card[][], decisions: ClerkDecisions): Card[][] {
   if (groups.length === 1) return groups;
   // Exact copies go together first, so that any number of them costs as much to compare as one.
   const undecided = groups.flatMap((group) => (group.length === 1 ? group : []));
   const copies = indexBy(undecided, ({ guid, traits, statedPerson }) =>
-    !statedPerson && rulings.about(guid).length === 0 && agree(traits, traits) ? [traitsKey(traits)] : [],
+    !statedPerson && decisions.about(guid).length === 0 && agree(traits, traits) ? [traitsKey(traits)] : [],
   );
   const sides = joinGroups(groups, edgesWithin(copies.values()));
 
-  return joinGroups(sides, agreements(sides), (one, other) => mustStayApart(one, other, rulings));
+  return joinGroups(sides, agreements(sides), (one, other) => mustStayApart(one, other, decisions));
 }
 
 /**
  * For a card that a clerk has parted from another that states the same person GUID: a key for its side of the
  * decision. Such a card does not answer to the GUID, which after a split stays with the side that did not leave.
  */
-export function disputesOver(cards: readonly GroupedCard[], rulings: Rulings): Map<Guid, string> {
+export function disputesOver(cards: readonly GroupedCard[], decisions: ClerkDecisions): Map<Guid, string> {
   const disputes = new Map<Guid, string>();
-  const decided = cards.filter((card) => card.statedPerson && rulings.about(card.guid).length > 0);
+  const decided = cards.filter((card) => card.statedPerson && decisions.about(card.guid).length > 0);
   const statedBy = new Map(decided.map((card) => [card.guid, card.statedPerson]));
   for (const { guid, statedPerson } of decided) {
-    const sides = rulings
+    const sides = decisions
       .about(guid)
       .filter((decision) => decision.kind === 'not_same' || sideOf(decision, guid) === 'right')
       .filter((decision) => opponentsOf(decision, guid).some((opponent) => statedBy.get(opponent) === statedPerson))
@@ -89,7 +91,7 @@ export function disputesOver(cards: readonly GroupedCard[], rulings: Rulings): M
       (other) =>
         other.statedPerson === card.statedPerson &&
         agree(card.traits, other.traits) &&
-        !rulings.separate([card], [other]),
+        !decisions.separate([card], [other]),
     );
     const sides = new Set(allies.map(({ guid }) => disputes.get(guid)));
     if (sides.size > 0) disputes.set(card.guid, sides.size === 1 ? [...sides].join() : card.guid);
@@ -103,17 +105,17 @@ export function disputesOver(cards: readonly GroupedCard[], rulings: Rulings): M
  */
 export function groupIntoPeople<Card extends GroupedCard>(
   cards: readonly Card[],
-  rulings: Rulings,
+  decisions: ClerkDecisions,
   claimsOf: (card: Card) => string[],
 ): Card[][] {
   const merged = indexBy(cards, ({ guid }) =>
-    rulings.about(guid).filter((decision) => decision.kind === 'same' && sideOf(decision, guid) !== 'seen'),
+    decisions.about(guid).filter((decision) => decision.kind === 'same' && sideOf(decision, guid) !== 'seen'),
   );
-  const anyParted = cards.some(({ guid }) => rulings.about(guid).some(({ kind }) => kind !== 'same'));
-  const parted = anyParted ? (one: Card[], other: Card[]) => rulings.separate(one, other) : undefined;
+  const anyParted = cards.some(({ guid }) => decisions.about(guid).some(({ kind }) => kind !== 'same'));
+  const parted = anyParted ? (one: Card[], other: Card[]) => decisions.separate(one, other) : undefined;
 
   const alone = cards.map((card) => [card]);
   const byDecision = joinGroups(alone, edgesWithin(merged.values()), parted);
   const byGuid = joinGroups(byDecision, edgesWithin(indexBy(cards, claimsOf).values()), parted);
-  return joinByAgreement(byGuid, rulings);
+  return joinByAgreement(byGuid, decisions);
 }

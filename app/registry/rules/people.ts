@@ -1,11 +1,12 @@
+import { pairsOf } from '../../collections/graph';
+import { groupBy, indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { agree, conflict, findConflict, traitsOf, type RuleContext } from './compare';
-import { rulingsOf, type ClerkDecision, type Rulings } from './decisions';
+import { clerkDecisions, type ClerkDecision, type ClerkDecisions } from './decisions';
 import { disputesOver, groupIntoPeople } from './grouping';
 import { wasPresent, type ConflictState, type Member, type MemberCard } from './member';
 import { chooseGuid, inheritGuids, ownedBy, settleOwnership, type Claim, type Ownership } from './person-guids';
-import { doubtsAbout, type Doubt, type Person } from './review';
-import { groupBy, indexBy, pairsOf } from './sets';
+import { questionsAbout, type ReviewQuestion, type Person } from './review';
 
 /** What is stored on a card about its person. */
 export interface Placement {
@@ -28,7 +29,7 @@ export interface PeopleCounts {
 
 export interface Regrouping extends PeopleCounts {
   placements: Placement[];
-  doubts: Doubt[];
+  questions: ReviewQuestion[];
 }
 
 function memberOf(card: MemberCard, context: RuleContext): Member {
@@ -59,7 +60,7 @@ function namePeople(
   groups: Member[][],
   ownership: Ownership,
   disputes: Map<Guid, string>,
-  rulings: Rulings,
+  decisions: ClerkDecisions,
   newGuid: () => Guid,
 ): { people: Person[]; isUsable: (claim: Claim) => boolean } {
   const contested = settleOwnership(groups, ownership);
@@ -72,12 +73,12 @@ function namePeople(
   const isUsable = (claim: Claim): boolean => isUndisputed(claim) && !contested.has(claim.guid);
 
   const people = groups.map((cards) => {
-    let guid = chooseGuid(cards, claimsIn(cards).filter(isUsable), rulings);
+    let guid = chooseGuid(cards, claimsIn(cards).filter(isUsable), decisions);
     if (!guid) {
       guid = cards.find((card) => card.isNew && !card.statedPerson)?.person ?? newGuid();
       for (const card of cards) ownership.set(card, [...ownedBy(ownership, card), guid]);
     }
-    return { guid, cards, conflicting: findConflict(cards, (one, other) => rulings.confirm(one, other)) };
+    return { guid, cards, conflicting: findConflict(cards, (one, other) => decisions.confirm(one, other)) };
   });
   return { people, isUsable };
 }
@@ -109,22 +110,22 @@ export function plainNewPerson(cards: readonly MemberCard[], context: RuleContex
  */
 export function regroup(
   cards: readonly MemberCard[],
-  decisions: readonly ClerkDecision[],
+  standing: readonly ClerkDecision[],
   context: RuleContext,
   newGuid: () => Guid,
 ): Regrouping {
   const members = cards.map((card) => memberOf(card, context)).sort((one, other) => (one.guid < other.guid ? -1 : 1));
   const present = members.filter((card) => card.absent === null);
-  const rulings = rulingsOf(decisions, context);
+  const decisions = clerkDecisions(standing, context);
   const ownership = inheritGuids(members);
-  const disputes = disputesOver(members, rulings);
-  const groups = groupIntoPeople(present, rulings, claimsOn(present, ownership, disputes));
-  const { people, isUsable } = namePeople(groups, ownership, disputes, rulings, newGuid);
+  const disputes = disputesOver(members, decisions);
+  const groups = groupIntoPeople(present, decisions, claimsOn(present, ownership, disputes));
+  const { people, isUsable } = namePeople(groups, ownership, disputes, decisions, newGuid);
 
   const formerPeopleIn = (person: Person): Guid[] => person.cards.filter(wasPresent).map((card) => card.person);
   const parted = [...indexBy(people, formerPeopleIn)].filter(([, parts]) => parts.length > 1).map(([guid]) => guid);
   const undone = members.filter((card) => card.rewritten || (card.absent === 'reverted' && wasPresent(card)));
-  const doubted = new Set([...parted, ...undone.map((card) => card.person)]);
+  const revoked = new Set([...parted, ...undone.map((card) => card.person)]);
 
   const place = (card: Member, person: Guid, state: ConflictState | null): Placement => ({
     card,
@@ -134,7 +135,7 @@ export function regroup(
     aliases: claimsOf(card, ownership)
       .filter((claim) => claim.guid !== person)
       .map((claim) => ({ guid: claim.guid, usable: isUsable(claim) })),
-    revokesTokens: !card.isNew && doubted.has(card.person),
+    revokesTokens: !card.isNew && revoked.has(card.person),
   });
   const placements = people.flatMap(({ guid, cards: own, conflicting }) => {
     const state = conflicting ? 'open' : findConflict(own) ? 'confirmed' : null;
@@ -144,7 +145,7 @@ export function regroup(
 
   return {
     placements,
-    doubts: doubtsAbout(people, rulings),
+    questions: questionsAbout(people, decisions),
     joined: people.filter((person) => new Set(formerPeopleIn(person)).size > 1).length,
     parted: parted.length,
     conflicts: people.filter((one) => one.conflicting && !one.cards.some((card) => card.conflict === 'open')).length,

@@ -1,10 +1,11 @@
 // A person GUID that we make up belongs to the cards that the person had at that moment. It goes wherever they go,
 // for as long as they are about the same human.
+import { indexBy } from '../../collections/group-by';
+import { onlyItem } from '../../collections/only-item';
 import type { Guid } from '../../identifiers/guid';
 import { alike } from './compare';
-import { sideOf, type Rulings } from './decisions';
+import { sideOf, type ClerkDecisions } from './decisions';
 import { wasPresent, type Member } from './member';
-import { indexBy, theOnlyOne } from './sets';
 
 export type Ownership = Map<Member, readonly Guid[]>;
 
@@ -18,14 +19,14 @@ export function inheritGuids(cards: readonly Member[]): Ownership {
 
   const stayers = indexBy(cards, (card) => (!card.isNew && !card.rewritten && !card.absent ? [card.person] : []));
   for (const leaver of leavers) {
-    const bequest = (leaver.was ?? leaver).ownGuids;
-    for (const heir of bequest.length > 0 ? (stayers.get(leaver.person) ?? []) : []) {
-      if (alike(leaver.formerTraits, heir.formerTraits)) {
-        ownership.set(heir, [...new Set([...bequest, ...ownedBy(ownership, heir)])]);
+    const formerGuids = (leaver.was ?? leaver).ownGuids;
+    for (const sibling of formerGuids.length > 0 ? (stayers.get(leaver.person) ?? []) : []) {
+      if (alike(leaver.formerTraits, sibling.formerTraits)) {
+        ownership.set(sibling, [...new Set([...formerGuids, ...ownedBy(ownership, sibling)])]);
       }
     }
     if (leaver.rewritten) {
-      const kept = leaver.ownGuids.filter((guid) => !bequest.includes(guid));
+      const kept = leaver.ownGuids.filter((guid) => !formerGuids.includes(guid));
       ownership.set(leaver, kept);
     }
   }
@@ -54,7 +55,7 @@ export function settleOwnership(people: readonly Member[][], ownership: Ownershi
     const sides = rivals.map((cards) => cards.filter((card) => ownedBy(ownership, card).includes(guid)));
     const movements = sides.map((owners) => owners.reduce((least, card) => Math.min(least, movementOf(card)), 3));
     const least = movements.reduce((one, other) => Math.min(one, other));
-    const keeper = theOnlyOne(sides.filter((_, at) => movements[at] === least));
+    const keeper = onlyItem(sides.filter((_, at) => movements[at] === least));
     const partingNow = new Set(sides.flat().map((card) => card.person)).size === 1;
     if (!keeper || !partingNow) {
       contested.add(guid);
@@ -78,11 +79,15 @@ export interface Claim {
 }
 
 /** Which of the GUIDs that lead to a person's cards goes into their tokens. */
-export function chooseGuid(cards: readonly Member[], claims: readonly Claim[], rulings: Rulings): Guid | undefined {
+export function chooseGuid(
+  cards: readonly Member[],
+  claims: readonly Claim[],
+  decisions: ClerkDecisions,
+): Guid | undefined {
   if (claims.length <= 1) return claims[0]?.guid;
-  const incumbent = theOnlyOne([...new Set(cards.filter((card) => !card.isNew).map((card) => card.person))]);
+  const incumbent = onlyItem([...new Set(cards.filter((card) => !card.isNew).map((card) => card.person))]);
   const latestMerge = cards
-    .flatMap(({ guid }) => rulings.about(guid))
+    .flatMap(({ guid }) => decisions.about(guid))
     .filter(({ kind }) => kind === 'same')
     .sort((one, other) => other.id - one.id)[0];
 

@@ -1,8 +1,9 @@
+import { pairsOf, type Edge } from '../../collections/graph';
+import { groupBy, indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { differences } from './compare';
-import type { Rulings } from './decisions';
+import type { ClerkDecisions } from './decisions';
 import type { Member } from './member';
-import { groupBy, indexBy, pairsOf, type Edge } from './sets';
 
 /** Why two sides need a clerk's decision, most urgent first. */
 export const REVIEW_KINDS = ['conflict', 'shared_number', 'same_name', 'two_cards'] as const;
@@ -16,7 +17,7 @@ export interface Person {
 }
 
 /** One question for a clerk: are the left and the right the same human? */
-export interface Doubt {
+export interface ReviewQuestion {
   /** The same for as long as the question is. */
   key: string;
   kind: ReviewKind;
@@ -37,7 +38,7 @@ export function namesakeKey({ birthday, family, name, patronymic }: Pick<Member,
 type NamesakeField = 'birthday' | 'family' | 'name' | 'patronymic';
 
 /** Each card goes to the side of whichever of the two conflicting cards it is closer to. */
-function conflictIn({ guid, cards, conflicting }: Person): Doubt[] {
+function conflictIn({ guid, cards, conflicting }: Person): ReviewQuestion[] {
   if (!conflicting) return [];
   const [one, other] = conflicting;
   const distance = (card: Member, from: Member): number => differences(card.traits, from.traits).length;
@@ -46,29 +47,29 @@ function conflictIn({ guid, cards, conflicting }: Person): Doubt[] {
   return [{ key: `conflict ${guid}`, kind: 'conflict', left, right, affected: cards }];
 }
 
-function openCardsInOneLpu({ guid, cards, conflicting }: Person, rulings: Rulings): Doubt[] {
+function openCardsInOneLpu({ guid, cards, conflicting }: Person, decisions: ClerkDecisions): ReviewQuestion[] {
   if (conflicting || cards.length < 2) return [];
   const open = cards.filter((card) => !card.closed);
-  return groupBy(open, (card) => card.lpuId).flatMap((inLpu): Doubt[] => {
+  return groupBy(open, (card) => card.lpuId).flatMap((inLpu): ReviewQuestion[] => {
     for (const [one, other] of pairsOf(inLpu)) {
-      if (rulings.unite(one.guid, other.guid)) continue;
+      if (decisions.unite(one.guid, other.guid)) continue;
       return [{ key: `cards ${guid} ${one.lpuId}`, kind: 'two_cards', left: [one], right: [other], affected: cards }];
     }
     return [];
   });
 }
 
-function undecidedPairs(kind: ReviewKind, people: Person[], rulings: Rulings): Doubt[] {
-  const doubts: Doubt[] = [];
+function undecidedPairs(kind: ReviewKind, people: Person[], decisions: ClerkDecisions): ReviewQuestion[] {
+  const questions: ReviewQuestion[] = [];
   for (const [{ guid, cards: left }, { guid: otherGuid, cards: right }] of pairsOf(people)) {
-    if (rulings.separate(left, right)) continue;
+    if (decisions.separate(left, right)) continue;
     const key = [guid, otherGuid].sort().join(' ');
-    if (doubts.push({ key, kind, left, right, affected: [...left, ...right] }) === MOST_PAIRS_LISTED) break;
+    if (questions.push({ key, kind, left, right, affected: [...left, ...right] }) === MOST_PAIRS_LISTED) break;
   }
-  return doubts;
+  return questions;
 }
 
-function lookAlikes(people: readonly Person[], rulings: Rulings): Doubt[] {
+function lookAlikes(people: readonly Person[], decisions: ClerkDecisions): ReviewQuestion[] {
   if (people.length < 2) return [];
   const nameOf = (card: Member): string[] => (card.traits.birthday && card.traits.firstName ? [namesakeKey(card)] : []);
   const everyCard = people.flatMap(({ cards }) => cards);
@@ -77,19 +78,19 @@ function lookAlikes(people: readonly Person[], rulings: Rulings): Doubt[] {
   const byName = indexBy(people, ({ cards }) =>
     cards.flatMap(nameOf).filter((name) => (namesakes.get(name)?.length ?? 0) <= MOST_NAMESAKES),
   );
-  const doubts = [
-    ...[...byName.values()].flatMap((sharing) => undecidedPairs('same_name', sharing, rulings)),
-    ...[...byNumber.values()].flatMap((sharing) => undecidedPairs('shared_number', sharing, rulings)),
+  const questions = [
+    ...[...byName.values()].flatMap((sharing) => undecidedPairs('same_name', sharing, decisions)),
+    ...[...byNumber.values()].flatMap((sharing) => undecidedPairs('shared_number', sharing, decisions)),
   ];
   // Two people are listed once, and a shared number is the stronger reason.
-  return [...new Map(doubts.map((doubt) => [doubt.key, doubt])).values()];
+  return [...new Map(questions.map((question) => [question.key, question])).values()];
 }
 
 /** What the clerks' queue holds about these people, who include everyone with whom they share a number or a name. */
-export function doubtsAbout(people: readonly Person[], rulings: Rulings): Doubt[] {
+export function questionsAbout(people: readonly Person[], decisions: ClerkDecisions): ReviewQuestion[] {
   return [
     ...people.flatMap(conflictIn),
-    ...lookAlikes(people, rulings),
-    ...people.flatMap((person) => openCardsInOneLpu(person, rulings)),
+    ...lookAlikes(people, decisions),
+    ...people.flatMap((person) => openCardsInOneLpu(person, decisions)),
   ];
 }

@@ -1,8 +1,9 @@
+import { groupBy } from '../../collections/group-by';
+import { onlyItem } from '../../collections/only-item';
 import { keysIn } from '../cards/values';
 import { agree, differences, overlap, type RuleContext } from './compare';
 import { IDENTITY_FIELDS, mayTake, repeats, type KnownCard, type MatchedRow } from './matchable';
 import { kindOf } from './numbers';
-import { groupBy, theOnlyOne } from './sets';
 import { isChild } from './stand-ins';
 
 /** A grown-up's made-up card that has the row's СНИЛС or ЕНП, and differs from it in one way only. */
@@ -32,7 +33,7 @@ export function findCorrected(
   ];
   for (const way of ways) {
     const found = pairs.filter(({ row, card }) => mayTake(row, card) && way(row, card)).map(({ card }) => card);
-    if (found.length > 0) return theOnlyOne(groupBy(found, (card) => card.guid))?.[0];
+    if (found.length > 0) return onlyItem(groupBy(found, (card) => card.guid))?.[0];
   }
   return undefined;
 }

@@ -1,11 +1,13 @@
 // Which card a row without `mkab` is, and which made-up card a row with one replaces.
+import { pairsOf } from '../../collections/graph';
+import { groupBy, indexBy } from '../../collections/group-by';
+import { onlyItem } from '../../collections/only-item';
 import { CARD_FIELDS, patched } from '../cards/values';
 import { combine } from '../cards/statements';
 import { agree, alike, MOST_CARDS_COMPARED, type RuleContext } from './compare';
-import { rulingsOf } from './decisions';
+import { clerkDecisions } from './decisions';
 import { agreements, joinGroups, mustStayApart } from './grouping';
 import { IDENTITY_FIELDS, mayTake, repeats, type KnownCard, type MatchedRow } from './matchable';
-import { groupBy, indexBy, pairsOf, theOnlyOne } from './sets';
 
 /** Rows about one card. They have `card` if it is a known one, and otherwise go by the first row's GUID. */
 export interface Match {
@@ -26,14 +28,14 @@ function fits(row: MatchedRow, card: KnownCard): boolean {
 /** Rows that agree are one card, unless each has a GUID of its own. Equal rows without a name may be twins'. */
 function rowsByCard(rows: readonly MatchedRow[], context: RuleContext): Match[] {
   const isNamed = (group: MatchedRow[]): boolean => group.some((row) => row.namedBy !== 'us');
-  const noRulings = rulingsOf([], context);
+  const noDecisions = clerkDecisions([], context);
   const repeated = groupBy(rows, ({ namedBy, guid, traits, statement }) =>
     namedBy === 'us' && traits.firstName ? JSON.stringify(statement) : guid,
   );
   const joined = joinGroups(
     repeated,
     agreements(repeated),
-    (one, other) => (isNamed(one) && isNamed(other)) || mustStayApart(one, other, noRulings),
+    (one, other) => (isNamed(one) && isNamed(other)) || mustStayApart(one, other, noDecisions),
   );
   const namedFirst = (one: MatchedRow, other: MatchedRow): number =>
     Number(one.namedBy === 'us') - Number(other.namedBy === 'us') || one.line - other.line;
@@ -76,7 +78,7 @@ function takeFitting(matches: Match[], candidatesOf: (match: Match) => KnownCard
     return card && !match.unclear ? [{ match, card }] : [];
   });
   for (const rivals of groupBy(choices, ({ card }) => card)) {
-    const choice = theOnlyOne(rivals);
+    const choice = onlyItem(rivals);
     if (choice) choice.match.card = choice.card;
   }
 }
@@ -108,7 +110,7 @@ export function matchRows(rows: readonly MatchedRow[], cards: readonly KnownCard
       if (!card && (first.namedBy === 'us' || first.traits.firstName)) {
         const repeated = candidatesOf(match).filter((one) => repeats(statement, one, fields));
         const best = preferred(repeated, match.rows);
-        card = fields === CARD_FIELDS ? best[0] : theOnlyOne(best);
+        card = fields === CARD_FIELDS ? best[0] : onlyItem(best);
       }
       if (card) taken.add((match.card = card));
     }

@@ -1,12 +1,12 @@
 // Format 1 kept the outcome of the clerks' merges, and only the staff log remembers their splits.
 import type { Knex } from 'knex';
+import { groupBy } from '../../collections/group-by';
 import { select } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
 import { identityOf } from '../cards/values';
 import { insertDecision } from '../people/decision-table';
 import { closestTo, linkedWithoutClerks, onSide, type IdentifiedCard } from '../people/sides';
 import type { RuleContext } from '../rules/compare';
-import { groupBy } from '../rules/sets';
 import { formerValuesOf, type FormerCard } from './former-cards';
 
 interface Merge {

@@ -1,9 +1,9 @@
+import { groupBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { NO_PATRONYMIC } from '../../identifiers/name';
 import type { CandidateCard } from '../../registry/candidates';
 import { conflict, findConflict, traitsOf, type RuleContext } from '../../registry/rules/compare';
 import { isPassport, numberKey } from '../../registry/rules/numbers';
-import { groupBy } from '../../registry/rules/sets';
 import { isChild } from '../../registry/rules/stand-ins';
 import type { Evidence, Field } from '../request/methods';
 

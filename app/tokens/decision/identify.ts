@@ -1,7 +1,7 @@
+import { onlyItem } from '../../collections/only-item';
 import { numbersIn, type CandidateCard } from '../../registry/candidates';
 import { overlap, type RuleContext } from '../../registry/rules/compare';
 import { isRepeatedDigit, isSoundNumber, kindOf } from '../../registry/rules/numbers';
-import { theOnlyOne } from '../../registry/rules/sets';
 import { holdConflict, isKnownBy, type Person } from './candidate-people';
 import type { Field, Question, Rule } from '../request/methods';
 import type { Reason } from '../refusals';
@@ -24,7 +24,7 @@ export interface Reach {
   serves: (card: CandidateCard) => boolean;
 }
 
-interface Trial {
+interface RuleResult {
   rule: Rule;
   /** The people who fit the rule, wherever their cards are. */
   anywhere: Person[];
@@ -34,7 +34,7 @@ interface Trial {
   doubtful: boolean;
 }
 
-function tryRule(rule: Rule, question: Question, people: Person[], reach: Reach, context: RuleContext): Trial {
+function tryRule(rule: Rule, question: Question, people: Person[], reach: Reach, context: RuleContext): RuleResult {
   const { evidence } = question;
   const has = (cards: CandidateCard[], field: Field): boolean => isKnownBy(cards, field, evidence, context.today);
   const numbers = numbersIn(evidence).filter((number) => rule.fields.includes(kindOf(number)));
@@ -81,16 +81,16 @@ export function identify(
   reach: Reach,
   context: RuleContext,
 ): Identified | NotIdentified {
-  const trials = question.rules.map((rule) => tryRule(rule, question, people, reach, context));
-  const certain = trials.flatMap(({ here, doubtful }) => (doubtful ? [] : (theOnlyOne(here) ?? [])));
+  const results = question.rules.map((rule) => tryRule(rule, question, people, reach, context));
+  const certain = results.flatMap(({ here, doubtful }) => (doubtful ? [] : (onlyItem(here) ?? [])));
   const [first] = certain;
   if (first && certain.every(({ person }) => person === first.person)) {
     return first.person.inConflict && reach.isRegion ? { reason: 'conflict', person: first.person } : first;
   }
-  if (trials.some(({ here, doubtful }) => here.length > 0 || doubtful)) return { reason: 'ambiguous' };
+  if (results.some(({ here, doubtful }) => here.length > 0 || doubtful)) return { reason: 'ambiguous' };
 
-  const elsewhere = [...new Set(trials.flatMap(({ anywhere }) => anywhere))];
-  const person = theOnlyOne(elsewhere);
+  const elsewhere = [...new Set(results.flatMap(({ anywhere }) => anywhere))];
+  const person = onlyItem(elsewhere);
   if (elsewhere.some(({ cards }) => cards.some(reach.serves))) return { reason: 'conflict', person };
   if (elsewhere.length > 0) return { reason: 'no_card_in_host', person };
   const disputed = people.some(({ cards }) => cards.some((card) => card.askedGuid === 'disputed'));

@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import { onlyItem } from '../../collections/only-item';
 import { select, selectOne, theOnly } from '../../../db/sql';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
@@ -11,7 +12,6 @@ import {
   type Candidates,
   type CandidatesRow,
 } from '../../registry/candidates';
-import { theOnlyOne } from '../../registry/rules/sets';
 import type { Clock } from '../../time/clock';
 import { isDeceased, peopleOf } from '../decision/candidate-people';
 
@@ -44,7 +44,7 @@ const ISSUED = `
 function cardsStillOpen(issued: IssuedRow, { cards, common }: Candidates, today: string): CandidateCard[] {
   const context = { today, common };
   const forCard = issued.lpu !== null;
-  const person = theOnlyOne(peopleOf(forCard ? cards : cards.filter((card) => card.askedGuid === 'theirs'), context));
+  const person = onlyItem(peopleOf(forCard ? cards : cards.filter((card) => card.askedGuid === 'theirs'), context));
   if (!person || (person.inConflict && !forCard)) return [];
   const own = forCard ? person.cards.filter((card) => card.named) : person.cards;
   if (own.some((card) => card.revokedIn > issued.registryVersion) || isDeceased(person, own[0], context)) return [];

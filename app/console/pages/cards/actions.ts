@@ -1,9 +1,9 @@
 import { Router, type RequestHandler, type Response } from 'express';
+import { onlyItem } from '../../../collections/only-item';
 import { parseDay, type Day } from '../../../identifiers/date';
 import { message, type Key } from '../../../messages';
 import { InputError } from '../../../messages/errors';
 import type { Card } from '../../../registry/cards/card';
-import { theOnlyOne } from '../../../registry/rules/sets';
 import type { Services } from '../../../services';
 import { optional, parsed, required } from '../../fields';
 import { readForm, submission } from '../../form';
@@ -54,7 +54,7 @@ export function cardActionRoutes({ cards, clock, decisions, people, tokens }: Se
 
   // A card that a merge holds leaves by undoing the merge, so that its patient's other cards leave with it.
   const moveOut: Act = async ({ locals: { actor, scope } }, card) => {
-    const merge = theOnlyOne(mergesOf(card, await decisions.about(scope, [card.guid])));
+    const merge = onlyItem(mergesOf(card, await decisions.about(scope, [card.guid])));
     await (merge ? decisions.undo(scope, actor, merge.id) : decisions.moveOut(scope, actor, card.guid));
     return merge ? 'decision.undone' : 'card.wasMoved';
   };

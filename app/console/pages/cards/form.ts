@@ -1,4 +1,5 @@
 import type { Response } from 'express';
+import { groupBy } from '../../../collections/group-by';
 import { parseDay, type Day } from '../../../identifiers/date';
 import { parseGuid, parsePersonGuid, type Guid } from '../../../identifiers/guid';
 import { valid } from '../../../identifiers/parsed';
@@ -15,7 +16,6 @@ import {
 import type { Lpu, LpuIndex } from '../../../registry/lpus/lpu';
 import type { RuleContext } from '../../../registry/rules/compare';
 import { looksLikeFiller } from '../../../registry/rules/numbers';
-import { groupBy } from '../../../registry/rules/sets';
 import { numbersOf } from '../../card-numbers';
 import { checkbox, knownLpu, optional, parsed, required } from '../../fields';
 import { readForm } from '../../form';

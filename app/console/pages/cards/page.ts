@@ -7,7 +7,7 @@ import { viewEvent } from '../../../registry/cards/staff-events';
 import type { Cards } from '../../../registry/cards/store';
 import type { LpuIndex } from '../../../registry/lpus/lpu';
 import type { PersonCards } from '../../../registry/people/store';
-import type { Decision } from '../../../registry/people/decisions';
+import type { DecisionOnCards } from '../../../registry/people/decisions';
 import type { ReviewItem } from '../../../registry/people/review-queue';
 import type { Services } from '../../../services';
 import type { CardOrigin } from '../../../sources/listings';
@@ -29,7 +29,7 @@ const renderCard = defineView<{
   others: Card[];
   questions: ReviewItem[];
   waitsForRegion: boolean;
-  decisions: Decision[];
+  decisions: DecisionOnCards[];
   /** A merge holds the card with its person, so that is what to undo before moving it out. */
   isMerged: boolean;
   statusChanges: StaffLogRow[];
@@ -44,7 +44,7 @@ export async function cardIn({ req: request, locals }: Response, cards: Cards): 
   return found(await cards.get(locals.scope, guidIn(request)));
 }
 
-export function mergesOf(card: Card, decisions: readonly Decision[]): Decision[] {
+export function mergesOf(card: Card, decisions: readonly DecisionOnCards[]): DecisionOnCards[] {
   return decisions.filter(
     ({ kind, overruled, left, right }) =>
       kind === 'same' && !overruled && [...left, ...right].some(({ guid }) => guid === card.guid),

@@ -1,3 +1,4 @@
+import { groupBy } from '../../../collections/group-by';
 import type { Scope } from '../../../access/scope';
 import type { History } from '../../../history';
 import type { HistoryRow } from '../../../history/entry';
@@ -5,7 +6,6 @@ import type { PatientGuids } from '../../../history/filter';
 import type { Card } from '../../../registry/cards/card';
 import type { RuleContext } from '../../../registry/rules/compare';
 import { kindOf, withoutKind } from '../../../registry/rules/numbers';
-import { groupBy } from '../../../registry/rules/sets';
 
 const RECENT = { order: 'desc', limit: 50 } as const;
 const MOST_LISTED = 10;

@@ -1,8 +1,8 @@
 import type { Response } from 'express';
+import { onlyItem } from '../../../collections/only-item';
 import type { Card } from '../../../registry/cards/card';
 import { CARD_STATUSES, maskNumbersIn, type CardQuery } from '../../../registry/cards/search';
 import type { Lpu, LpuIndex } from '../../../registry/lpus/lpu';
-import { theOnlyOne } from '../../../registry/rules/sets';
 import type { Services } from '../../../services';
 import { knownLpu, NOT_LISTED, optional, parsed } from '../../fields';
 import { readFilters } from '../../form';
@@ -60,7 +60,7 @@ export function cardSearchPage(services: Services): Page {
       page: asked ? await loggedSearch(services, response, search) : undefined,
       lpus,
       // To preselect one of several would hide the cards of the clerk's other ЛПУ.
-      onlyLpu: theOnlyOne(lpusWithin(lpus.all, scope)),
+      onlyLpu: onlyItem(lpusWithin(lpus.all, scope)),
       statuses: CARD_STATUSES,
     });
   };

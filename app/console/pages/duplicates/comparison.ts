@@ -1,8 +1,8 @@
+import { groupBy } from '../../../collections/group-by';
 import type { Key } from '../../../messages';
 import type { Card } from '../../../registry/cards/card';
 import { differences, traitsOf, type Difference, type RuleContext, type Traits } from '../../../registry/rules/compare';
 import { kindOf, type NumberKind } from '../../../registry/rules/numbers';
-import { groupBy } from '../../../registry/rules/sets';
 import { numbersOf } from '../../card-numbers';
 
 type Pair<Item> = [left: Item, right: Item];

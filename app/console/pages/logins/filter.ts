@@ -1,6 +1,6 @@
 import type { Response } from 'express';
 import { LOGIN_SORTS, type LoginSlice } from '../../../audit/logins/report';
-import type { Period } from '../../../audit/logins/sources';
+import type { Period } from '../../../audit/logins/figure-tables';
 import { message } from '../../../messages';
 import { InputError } from '../../../messages/errors';
 import { NOT_LISTED, optional } from '../../fields';

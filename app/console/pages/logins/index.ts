@@ -1,7 +1,7 @@
 import { Router, type Request } from 'express';
 import { LOGIN_SORTS, type LoginDay, type LoginUse } from '../../../audit/logins/report';
 import type { Flag } from '../../../audit/logins/rules';
-import type { Period } from '../../../audit/logins/sources';
+import type { Period } from '../../../audit/logins/figure-tables';
 import { MAX_VALUE_LENGTH, printable } from '../../../identifiers/text';
 import type { Translate } from '../../../messages';
 import { AppError } from '../../../messages/errors';

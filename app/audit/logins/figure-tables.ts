@@ -14,7 +14,7 @@ export interface Period {
  * Where a report's figures come from. `tables` is the start of a `WITH` clause that defines, for the period:
  * `days`; `activity`, which is the same in as few rows as can be; `totals`, with one row a login; and `flags`.
  */
-export interface Source {
+export interface FigureTables {
   tables: string;
   bindings: Knex.ValueDict;
 }
@@ -33,7 +33,7 @@ function wholeMonths({ from, to }: Period, prunedBefore: string | null): { first
   return { firstMonth: first.toFormat('yyyy-MM-dd'), afterMonths: after.toFormat('yyyy-MM-dd') };
 }
 
-export function fromSummaries(period: Period, login: string | null, prunedBefore: string | null): Source {
+export function fromSummaries(period: Period, login: string | null, prunedBefore: string | null): FigureTables {
   const tables = `
     days as not materialized (select * from login_days where day between :firstDay and :lastDay and ${OF_LOGIN}),
     activity as not materialized (
@@ -66,7 +66,7 @@ export function fromHistory(
   lpuIds: readonly number[],
   clock: Clock,
   calendar: Calendar,
-): Source {
+): FigureTables {
   const rows = `(
     select * from issuance_history where lpu_id = any(:lpuIds) and at >= :since and at < :before and ${OF_LOGIN}
   ) h`;
