@@ -20,17 +20,20 @@ async function takeTable(trx: Knex.Transaction, table: string): Promise<boolean>
 }
 
 /**
- * Runs a large insert and builds the table's indexes after it, which is faster than filling them row by row. Nobody
- * can read the table until the transaction ends. If it is in use, or not ours, the indexes stay as they are.
+ * Runs `fill`, which adds many rows to the tables, and builds their indexes after it. That is faster than filling them
+ * row by row, but nobody can read the tables until the transaction ends. A table that is in use, or not ours, keeps its
+ * indexes.
  */
-export async function bulkLoad(trx: Knex.Transaction, table: string, insert: string): Promise<void> {
-  const found = await select<{ name: string; definition: string }>(trx, REBUILDABLE, { table });
-  const indexes = found.length > 0 && (await takeTable(trx, table)) ? found : [];
-  const statements = [
-    ...indexes.map(({ name }) => `drop index ${name}`),
-    insert,
-    ...indexes.map(({ definition }) => definition),
-  ];
+export async function bulkLoad(trx: Knex.Transaction, tables: string[], fill: () => Promise<void>): Promise<void> {
+  const indexes: { name: string; definition: string }[] = [];
+  for (const table of tables) {
+    const found = await select<(typeof indexes)[number]>(trx, REBUILDABLE, { table });
+    if (found.length > 0 && (await takeTable(trx, table))) indexes.push(...found);
+  }
   // Past knex, which would take a question mark in a definition for a parameter.
-  await withClient(trx, (client) => client.query(statements.join(';\n')));
+  const run = (statements: string[]): Promise<unknown> =>
+    withClient(trx, (client) => client.query(statements.join(';')));
+  await run(indexes.map(({ name }) => `drop index ${name}`));
+  await fill();
+  await run([`set local maintenance_work_mem = '256MB'`, ...indexes.map(({ definition }) => definition)]);
 }

@@ -11,6 +11,13 @@ const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n'
 const escaped = (value: CopyValue): string =>
   String(value ?? '').replace(/[\\\t\n\r]/g, (character) => ESCAPES[character] ?? '');
 
+/** PostgreSQL's text for an array. */
+export function arrayLiteral(items: readonly string[]): string {
+  // GUIDs and nearly all numbers need no quotes.
+  if (/^[\w-]*$/.test(items.join(''))) return `{${items.join()}}`;
+  return `{${items.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join()}}`;
+}
+
 /** Hardly any row needs escaping, and one look at its whole line is much cheaper than one at each value. */
 function linesOf(rows: CopyValue[][]): string {
   const plain = new RegExp(String.raw`^(?:[^\\\t\n\r]*\t){${(rows[0]?.length ?? 1) - 1}}[^\\\t\n\r]*$`);

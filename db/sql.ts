@@ -64,9 +64,15 @@ export async function withClient<Result>(db: Knex, work: (client: Client) => Pro
 let cursors = 0;
 
 /** Reads a large result in bounded memory. Other statements of the transaction may run between the chunks. */
-export async function* inChunks<Row>(trx: Knex.Transaction, sql: string, size = 5000): AsyncGenerator<Row[]> {
+export async function* inChunks<Row>(
+  trx: Knex.Transaction,
+  sql: string,
+  size = 5000,
+  bindings: Knex.ValueDict = {},
+): AsyncGenerator<Row[]> {
   const cursor = `chunks_${++cursors}`;
-  await trx.raw(`set local cursor_tuple_fraction = 1; declare ${cursor} no scroll cursor for ${sql}`);
+  await trx.raw('set local cursor_tuple_fraction = 1');
+  await trx.raw(`declare ${cursor} no scroll cursor for ${sql}`, bindings);
   for (let rows: Row[]; (rows = await select<Row>(trx, `fetch ${size} from ${cursor}`)).length > 0;) yield rows;
   await trx.raw(`close ${cursor}`);
 }

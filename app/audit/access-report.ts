@@ -5,6 +5,7 @@ import type { PatientGuids } from '../history/filter';
 import type { HistorySearch } from '../history/search';
 import type { StaffLog, StaffLogRow } from '../history/staff-log';
 import { cardsShown } from '../history/staff-log-scope';
+import type { FormerPerson } from '../registry/people/store';
 import type { Actor, StaffAction } from '../history/staff-actions';
 
 /**
@@ -21,6 +22,8 @@ export type Access = {
 
 export interface AccessFilter {
   patient: PatientGuids;
+  /** A ЦОД token covered every card that its person had at the time, as during a merge that was later undone. */
+  formerPeople?: readonly FormerPerson[];
   from?: Date;
   until?: Date;
 }
@@ -53,22 +56,34 @@ export function createAccessReport(db: Knex, history: HistorySearch, staffLog: S
     );
   }
 
-  async function* tokens(scope: Scope, filter: AccessFilter): AsyncGenerator<Access> {
+  async function* tokens(scope: Scope, { patient, formerPeople = [], ...days }: AccessFilter): AsyncGenerator<Access> {
+    const own = new Set<string | null>([...patient.cards, ...patient.people]);
+    const sought = { cards: patient.cards, people: [...patient.people, ...formerPeople.map(({ person }) => person)] };
+    const wasTheirs = ({ person_guid, registry_version }: HistoryRow): boolean =>
+      formerPeople.some(
+        ({ person, from, until }) =>
+          person === person_guid && (registry_version ?? 0) >= from && (registry_version ?? 0) < until,
+      );
     let rows: HistoryRow[] = [];
     do {
       rows = await history.find(
         scope,
-        { ...filter, outcome: 'issued' },
+        { ...days, patient: sought, outcome: 'issued' },
         { order: 'desc', past: rows.at(-1), limit: CHUNK },
       );
-      const ofOthers = await cardsOfOthers(rows, filter.patient);
-      for (const row of rows.filter(({ card_guid: card }) => !ofOthers.has(card))) {
+      const ofOthers = await cardsOfOthers(rows, patient);
+      const covers = (row: HistoryRow): boolean =>
+        own.has(row.card_guid) ||
+        (row.token_type === 'CodToken'
+          ? own.has(row.person_guid) || wasTheirs(row)
+          : own.has(row.person_guid) && !ofOthers.has(row.card_guid));
+      for (const row of rows.filter(covers)) {
         yield {
           kind: 'token',
           at: row.at,
           who: row.login,
           address: row.address,
-          cards: row.card_guid ? [row.card_guid] : [],
+          cards: row.card_guid && !ofOthers.has(row.card_guid) ? [row.card_guid] : [],
           row,
         };
       }

@@ -1,7 +1,7 @@
 import type { Actor } from '../history/staff-actions';
 import { printable } from '../identifiers/text';
 import type { Sources } from '../sources';
-import type { Rejection } from '../sources/copy/take';
+import type { Rejection } from '../sources/copy/apply-rows';
 import type { Source } from '../sources/source';
 import type { SourceReport } from '../sources/status';
 import type { Trial } from '../sources/trial';

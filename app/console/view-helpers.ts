@@ -1,6 +1,6 @@
 import type { Response } from 'express';
 import type { Key, Language, Text, Translate } from '../messages';
-import { fullName } from '../registry/cards/card';
+import { closedBy, fullName, valuesOf } from '../registry/cards/card';
 import { numbersOf } from './card-numbers';
 import { link } from './urls';
 
@@ -19,6 +19,8 @@ export interface ViewHelpers {
   count: (number: number) => string;
   link: typeof link;
   fullName: typeof fullName;
+  valuesOf: typeof valuesOf;
+  closedBy: typeof closedBy;
   numbersOf: typeof numbersOf;
   /** Whether the user may open a section, such as `/history`. */
   may: (path: string) => boolean;
@@ -38,6 +40,8 @@ export function viewHelpers({ locals }: Response): ViewHelpers {
     count: (number) => number.toLocaleString(language),
     link,
     fullName,
+    valuesOf,
+    closedBy,
     numbersOf,
     may: (path) => locals.navigation?.paths.includes(path) ?? false,
     choices: (values, group) => values.map((value) => [value, group ? t(`${group}.${value}` as Key) : value]),

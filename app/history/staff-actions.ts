@@ -30,6 +30,8 @@ export const STAFF_ACTIONS = [
   'card.missing',
   'card.return',
   'card.replace',
+  'card.rewrite',
+  'card.review',
   'card.export',
   'person.merge',
   'person.split',

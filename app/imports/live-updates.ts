@@ -8,6 +8,7 @@ import type { StaffLog } from '../history/staff-log';
 import { callerAddress } from '../http/address';
 import { errorBody, sendError, sendJson, type ErrorBody } from '../http/responses';
 import { message } from '../messages';
+import type { LpuIndex } from '../registry/lpus/lpu';
 import { importCards } from './cards';
 import { inTransaction } from './import-file';
 import { LIMITS } from './limits';
@@ -18,7 +19,7 @@ interface Dependencies {
   db: Knex;
   staffLog: StaffLog;
   timeZone: string;
-  referenceData: { refresh: () => Promise<{ callers: Callers }> };
+  referenceData: { refresh: () => Promise<{ callers: Callers; lpus: LpuIndex }> };
 }
 
 function listed(rows: RowRemarks[]): object[] {
@@ -39,7 +40,7 @@ function refusalOf(rejected: RowRemarks[]): ErrorBody {
 /** `PUT /api/v2/registry/cards`: a clinic's system pushes new and changed cards, under the rules of a file. */
 export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Dependencies): Router {
   const admit: RequestHandler = async (request, response, next) => {
-    const { callers } = await referenceData.refresh();
+    const { callers, lpus } = await referenceData.refresh();
     const caller = authenticate(callers, request, basicCredentials(request));
     if (!caller) {
       response.setHeader('WWW-Authenticate', 'Basic realm="lpu-auth"');
@@ -54,6 +55,7 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
         lpuIds: caller.scope.lpuIds,
       } satisfies Actor;
       response.locals.scope = caller.scope;
+      response.locals.lpus = lpus;
       next();
     }
   };
@@ -92,6 +94,7 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
       scope: response.locals.scope,
       staffLog,
       timeZone,
+      lpus: response.locals.lpus as LpuIndex,
       options: { skipInvalid },
       listener: {
         progress: () => undefined,

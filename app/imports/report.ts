@@ -4,6 +4,7 @@ import type { StaffLog } from '../history/staff-log';
 import { message, type Text } from '../messages';
 import type { Remark } from '../registry/cards/checks';
 import type { Loss } from '../registry/loading/whole-export';
+import type { LpuIndex } from '../registry/lpus/lpu';
 import type { LpuSnapshot } from '../registry/lpus/revert';
 
 export type ImportKind = 'cards' | 'lpus';
@@ -86,6 +87,8 @@ export interface ImportRun {
   listener: Listener;
   staffLog: StaffLog;
   timeZone: string;
+  /** The ЛПУ, if the caller has just read them. */
+  lpus?: LpuIndex;
   /** Left out by an import that cannot be reverted, which then keeps no old values. */
   keepUndo?: (undo: Undo) => void;
 }

@@ -4,6 +4,8 @@ import type { Guid } from '../identifiers/guid';
 import type { Name } from '../identifiers/name';
 import type { Policy } from '../identifiers/policy';
 import type { Snils } from '../identifiers/snils';
+import type { Card } from './cards/card';
+import { IS_CLOSED } from './cards/queries';
 import type { Identity } from './rules/compare';
 import { numberKey, NUMBER_KINDS, type NumberKey } from './rules/numbers';
 
@@ -17,13 +19,9 @@ export interface Search {
 }
 
 /** A present card of a candidate, reduced to what a decision needs. */
-export interface CandidateCard extends Identity {
-  guid: Guid;
-  person: Guid;
-  lpuId: number;
+export interface CandidateCard extends Pick<Card, keyof Identity | 'guid' | 'person' | 'lpuId' | 'died' | 'madeUp'> {
+  /** By a file, its host or a clerk. */
   closed: boolean;
-  died: boolean;
-  madeUp: boolean;
   /** A clerk has confirmed every conflict between its person's cards. */
   confirmed: boolean;
   /** Tokens from before this version of the registry are inactive. */
@@ -61,7 +59,7 @@ export function numbersIn(search: Search): NumberKey[] {
 }
 
 const cardsOf = (people: string): string =>
-  `(select * from cards where person_guid = ${people} and absent is null offset 0)`;
+  `(select *, ${IS_CLOSED} as is_closed from cards where person_guid = ${people} and absent is null offset 0)`;
 
 /** A common number finds nobody, so its holders are not read. */
 const unlessCommon = (number: string): string =>
@@ -83,7 +81,7 @@ const PEOPLE_BY_GUID = `(
   ) ways order by 1, 3 desc)`;
 
 const lineOf = (named: string, usable: string): string => `
-  c.numbers, concat_ws(' ', s.place, c.guid, c.person_guid, c.lpu_id, c.closed or c.closed_by_clerk, c.died, c.made_up,
+  c.numbers, concat_ws(' ', s.place, c.guid, c.person_guid, c.lpu_id, c.is_closed, c.died, c.made_up,
     coalesce(c.conflict = 'confirmed', false), coalesce(c.revoked_in, 0), ${named}, ${usable}, c.birthday,
     coalesce(c.family_key, ''), coalesce(c.name_key, ''), coalesce(c.patronymic_key, ''),
     nullif(array_to_string(c.numbers, ' '), '')) as line`;

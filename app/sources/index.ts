@@ -69,7 +69,7 @@ export function createSources({ db, keyring, clock, staffLog, logger }: Dependen
   }
 
   return {
-    ...createSourceStore(db, keyring, staffLog),
+    ...createSourceStore(db, keyring, staffLog, clock),
     ...createListings(db.console),
     list: () => reportSources(db.console),
     live: createLiveChecks(clients, { db, keyring, clock, staffLog, logger, onLatency }),

@@ -1,9 +1,10 @@
 import type { Knex } from 'knex';
 import { select } from '../../db/sql';
 import type { Guid } from '../identifiers/guid';
-import { cardOf, type Card } from '../registry/cards/card';
+import type { Card } from '../registry/cards/card';
+import { cardsByGuid } from '../registry/cards/queries';
 import { loadLpus } from '../registry/lpus/store';
-import type { Rejection } from './copy/take';
+import type { Rejection } from './copy/apply-rows';
 import type { Source, SourceKey } from './source';
 
 /** Where a card comes from. */
@@ -51,13 +52,14 @@ export function createListings(db: Knex): SourceListings {
         .orderBy('id')
         .offset(offset)
         .limit(limit);
-      const rows = await db('cards').whereIn(
-        'guid',
+      const cards = await cardsByGuid(
+        db,
         keys.flatMap(({ card }) => card ?? []),
       );
-      return keys.flatMap(({ key, card }) =>
-        rows.filter(({ guid }) => guid === card).map((row) => ({ ...cardOf(row), key })),
-      );
+      return keys.flatMap(({ key, card: guid }) => {
+        const card = guid && cards.get(guid);
+        return card ? { ...card, key } : [];
+      });
     },
 
     async originOf(card) {

@@ -89,7 +89,6 @@ export interface SourceKey {
   source_id: number;
   key: string;
   card: Guid | null;
-  card_version: number | null;
   row_hash: string;
   /** `absent`: the host no longer has it, but its card is not marked missing yet. */
   presence: 'present' | 'absent' | 'missing';

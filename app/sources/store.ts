@@ -7,7 +7,9 @@ import type { StaffLog } from '../history/staff-log';
 import { message } from '../messages';
 import { AppError, InputError } from '../messages/errors';
 import { withRegistry } from '../registry/changes';
+import { releaseCards } from '../registry/changes/release';
 import type { Host } from '../registry/lpus/lpu';
+import type { Clock } from '../time/clock';
 import type { Source, SourceSettings } from './source';
 
 export interface SourceStore {
@@ -43,6 +45,7 @@ export function createSourceStore(
   db: Record<'console' | 'bulk', Knex>,
   keyring: Keyring,
   staffLog: StaffLog,
+  clock: Clock,
 ): SourceStore {
   async function lockSource(trx: Knex.Transaction, host: Host): Promise<Source> {
     const source = await trx('sources').where({ host_id: host.id }).forNoKeyUpdate().first();
@@ -94,7 +97,7 @@ export function createSourceStore(
     remove: (actor, host) =>
       withRegistry(db.bulk, async (trx) => {
         const source = await lockSource(trx, host);
-        await trx('cards').where({ source_id: source.id }).update({ source_id: null });
+        await releaseCards(trx, source.id, { actor, today: clock.dayOf(new Date()) });
         await trx('source_sweep_pages').where({ source_id: source.id }).delete();
         await trx('sources').where({ id: source.id }).delete();
         const changes = changesBetween(LOGGED, source, undefined);

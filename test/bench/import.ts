@@ -1,10 +1,15 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { inventPerson } from '../../app/demo/people';
 import { removeDataDir } from '../support/files';
 import { ANYONE, csvOf } from '../support/imports';
 import { outputOf } from '../support/processes';
 import { buildsOf, mcodOf, openDatabase, peopleAmong, writeCards } from './registry';
 import { report, timed, watchMemory } from './report';
+
+const NO_GUIDS = ['mkab', 'personguid'];
+/** Without GUIDs every row has to be recognised and linked. */
+const FILES = { 'no GUIDs': NO_GUIDS, 'both GUIDs': [] };
 
 /** One card is enough to put a registry in use, so that its indexes must be filled row by row. */
 const REGISTRIES = [
@@ -12,38 +17,73 @@ const REGISTRIES = [
   { residents: [{ ...ANYONE, lpu: mcodOf(0), n_pol: '700101' }], imports: ['a registry in use'] },
 ];
 
-async function measure(database, file, expectedPeople) {
+async function measure(database, file) {
   const importer = database.start(['import', 'cards', file]);
   const { ms, result } = await timed(() => watchMemory(importer, outputOf(importer.ended)));
-  const [{ people }] = await database.sql('select count(distinct person_guid) as people from cards');
-  if (people !== expectedPeople) throw new Error(`the import made ${people} people`);
   return { seconds: ms / 1000, 'peak MB': Math.max(...result.samples) };
 }
 
-/** The file names neither cards nor people, so every row has to be linked. */
 export async function importScenario(options) {
   const { folder, cards } = options;
-  const [dataDir, file, rows] = [join(folder, 'import'), join(folder, 'import.csv'), []];
-  await writeCards(file, cards, ['mkab', 'personguid']);
-  for (const { residents, imports } of REGISTRIES) {
-    for (const build of buildsOf(options)) {
-      const database = await openDatabase(dataDir, build);
-      if (residents.length > 0) await database.run(['import', 'cards', '-'], { input: csvOf(residents) });
-      for (const into of imports) {
-        rows.push({
-          into,
-          build: build.name,
-          ...(await measure(database, file, peopleAmong(cards) + residents.length)),
-        });
+  const [dataDir, path, rows] = [join(folder, 'import'), join(folder, 'import.csv'), []];
+  for (const [file, without] of Object.entries(FILES)) {
+    await writeCards(path, cards, without);
+    for (const { residents, imports } of REGISTRIES) {
+      for (const build of buildsOf(options)) {
+        const database = await openDatabase(dataDir, build);
+        if (residents.length > 0) await database.run(['import', 'cards', '-'], { input: csvOf(residents) });
+        for (const into of imports) {
+          rows.push({ file, into, build: build.name, ...(await measure(database, path)) });
+          const [{ people }] = await database.sql('select count(distinct person_guid) as people from cards');
+          if (people !== peopleAmong(cards) + residents.length) throw new Error(`the import made ${people} people`);
+        }
+        database.release();
+        removeDataDir(dataDir);
       }
-      database.release();
-      removeDataDir(dataDir);
     }
   }
-  rmSync(file);
-  const baselineOf = ({ into }) => rows.find((row) => row.into === into && row.build === 'baseline');
+  rmSync(path);
+  const baselineOf = ({ file, into }) =>
+    rows.find((row) => row.file === file && row.into === into && row.build === 'baseline');
   report(
-    `Importing a CSV of ${cards} rows with people to link`,
+    `Importing a CSV of ${cards} rows`,
     rows.map((row) => (options.baseline ? { ...row, '× baseline': row.seconds / baselineOf(row).seconds } : row)),
   );
+}
+
+/** Files whose rows are tied to each other, or cannot be told apart by birthday. All are in one ЛПУ. */
+const SHAPES = {
+  ordinary: (number) => inventPerson(number),
+  'mothers and babies on one policy': (number) => ({
+    ...inventPerson(number),
+    enp: inventPerson(number - (number % 2)).enp,
+  }),
+  'all born on 1900-01-01': (number) => ({ ...inventPerson(number), birthday: '1900-01-01' }),
+  'one name, birthday and passport': (number) => ({
+    ...inventPerson(number),
+    ...{
+      family: 'Иванов',
+      name: 'Иван',
+      patronymic: 'Иванович',
+      birthday: '1970-01-01',
+      s_doc: '4605',
+      n_doc: '700101',
+    },
+  }),
+};
+
+/** The importer's memory, whatever the rows hold. */
+export async function memoryScenario({ folder, cards }) {
+  const [dataDir, path, rows] = [join(folder, 'import'), join(folder, 'import.csv'), []];
+  for (const [shape, reshape] of Object.entries(SHAPES)) {
+    await writeCards(path, cards, NO_GUIDS, (number) => ({ ...reshape(number), lpu: mcodOf(0) }));
+    const database = await openDatabase(dataDir);
+    rows.push({ rows: shape, ...(await measure(database, path)) });
+    const [{ stored }] = await database.sql('select count(*) as stored from cards');
+    if (stored !== cards) throw new Error(`the import made ${stored} cards`);
+    database.release();
+    removeDataDir(dataDir);
+  }
+  rmSync(path);
+  report(`Importing ${cards} rows of one ЛПУ into an empty registry`, rows);
 }

@@ -3,8 +3,9 @@ import { parseArgs } from 'node:util';
 import { cleanUp } from '../support/cleanup';
 import { scratchFolder } from '../support/files';
 import { auditScenario, exportScenario, pagesScenario } from './history';
-import { importScenario } from './import';
+import { importScenario, memoryScenario } from './import';
 import { peopleScenario, upgradeScenario } from './people';
+import { pushScenario } from './push';
 import { hostsScenario, liveScenario, sweepScenario } from './sources';
 import { growthScenario, methodsScenario, rateScenario, soakScenario } from './tokens';
 
@@ -17,6 +18,8 @@ const SCENARIOS = {
   audit: auditScenario,
   export: exportScenario,
   import: importScenario,
+  memory: memoryScenario,
+  push: pushScenario,
   people: peopleScenario,
   upgrade: upgradeScenario,
   live: liveScenario,
@@ -34,7 +37,7 @@ const { values, positionals } = parseArgs({
     minutes: { type: 'string', default: '10' },
     // A folder in which the generated databases are kept for the next run.
     keep: { type: 'string' },
-    // A built checkout of another release, for `rate`, `import` and `upgrade`.
+    // A built checkout of another release, for `rate`, `import`, `push` and `upgrade`.
     baseline: { type: 'string' },
   },
 });

@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inventGuid, inventPerson } from '../../app/demo/people';
@@ -9,7 +8,7 @@ import { removeDataDir } from '../support/files';
 import { addCards } from '../support/imports';
 import { succeed } from '../support/processes';
 import { startService } from '../support/service';
-import { buildsOf, cardsFor, inventCard, mcodOf, OURS } from './registry';
+import { buildsOf, copyOf, inventCard, mcodOf, OURS } from './registry';
 import { median, report, timed } from './report';
 
 const CROWD = 10_000;
@@ -24,16 +23,6 @@ const CROWDS = {
   'one name, birthday and filler': { name: 'Пётр', birthday: '1970-01-02', snils: '999-999-999 99' },
 };
 
-/** A copy of the kept registry, which the scenario may change. */
-async function copyOf(build, options, cards) {
-  const { env, release } = await cardsFor(build, { ...options, cards });
-  release();
-  const DATA_DIR = join(options.folder, 'copy');
-  removeDataDir(DATA_DIR);
-  execFileSync('cp', ['-a', env.DATA_DIR, DATA_DIR]);
-  return DATA_DIR;
-}
-
 async function medianMs(count, work) {
   const times = [];
   for (let at = 0; at < count; at++) times.push((await timed(() => work(at))).ms);
@@ -41,6 +30,8 @@ async function medianMs(count, work) {
 }
 
 async function measureCrowds(service) {
+  const { guid, secret } = await service.application({ updates_registry: true });
+  const push = (card) => service.http.put('/api/v2/registry/cards').auth(guid, secret).send([card]).expect(200);
   const rows = [];
   for (const [place, [crowd, values]] of Object.entries(CROWDS).entries()) {
     const cards = Array.from({ length: CROWD }, (_, at) => NEWCOMERS + place * CROWD + at).map((number) => ({
@@ -51,8 +42,14 @@ async function measureCrowds(service) {
       ...values,
     }));
     const { ms } = await timed(() => addCards(service, cards));
-    const oneCard = await medianMs(9, (at) => addCards(service, [{ ...cards[at], n_pol: `8001${place}${at}` }]));
-    rows.push({ crowd, ms, '× ordinary': ms / (rows[0]?.ms ?? ms), 'changing one, ms': oneCard });
+    const oneCard = await medianMs(49, (at) => push({ ...cards[at], n_pol: `8001${place}${at}` }));
+    rows.push({
+      crowd,
+      ms,
+      '× ordinary': ms / (rows[0]?.ms ?? ms),
+      'pushing one, ms': oneCard,
+      '× an ordinary one': oneCard / (rows[0]?.['pushing one, ms'] ?? oneCard),
+    });
   }
   report(`Importing ${CROWD} cards`, rows);
 }

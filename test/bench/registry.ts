@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { createWriteStream, existsSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -28,12 +29,16 @@ export function inventCard(number, cards) {
   };
 }
 
-export async function writeCards(path, cards, without = []) {
+/** `reshape` gives other values for the card with a number. */
+export async function writeCards(path, cards, without = [], reshape = () => ({})) {
   const columns = Object.keys(inventCard(0, cards)).filter((name) => !without.includes(name));
   function* lines() {
     yield `${columns.join()}\n`;
     for (let first = 0; first < cards; first += 1000) {
-      const rows = Array.from({ length: Math.min(1000, cards - first) }, (_, at) => inventCard(first + at, cards));
+      const rows = Array.from({ length: Math.min(1000, cards - first) }, (_, at) => ({
+        ...inventCard(first + at, cards),
+        ...reshape(first + at),
+      }));
       yield rows.map((row) => `${columns.map((name) => row[name]).join()}\n`).join('');
     }
   }
@@ -85,6 +90,16 @@ export async function withCards(folder, cards, name = '', fill = async () => und
 /** The same cards for any build, each in its own format. */
 export const cardsFor = (build, { folder, cards }) =>
   withCards(folder, cards, build === OURS ? '' : '-baseline', undefined, build);
+
+/** A copy of the kept registry, which a scenario may change. */
+export async function copyOf(build, options, cards = options.cards) {
+  const { env, release } = await cardsFor(build, { ...options, cards });
+  release();
+  const DATA_DIR = join(options.folder, `copy-${build.name}`);
+  removeDataDir(DATA_DIR);
+  execFileSync('cp', ['-a', env.DATA_DIR, DATA_DIR]);
+  return DATA_DIR;
+}
 
 /** The server as shipped, with its log going to a file. */
 export function serve({ env, start }) {

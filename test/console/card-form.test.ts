@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { WHOLE_REGION } from '../../app/access/scope';
+import { typedCard } from '../support/imports';
 import { cardUrl, guidOn, useDesk } from '../support/desk';
 import { A, A2, B, daysAgo, enp, MAN, snils, THIRD, WOMAN } from '../support/people';
 import { card, person } from '../support/sample';
@@ -10,7 +10,7 @@ describe("a card's form", () => {
 
   const edit = (number) => clerk.open(`${cardUrl(number)}/edit`);
   const copyOf = async (number) => (await clerk.open(cardUrl(number))).follow('Add a card in another clinic');
-  const personOn = async (page) => (await service.cards.get(WHOLE_REGION, guidOn(page))).person;
+  const personOn = async (page) => (await typedCard(service, guidOn(page))).person;
   const cardCount = async () => (await service.sql('select from cards')).length;
   const withEnp = (number) => ({ ...MAN, enp: enp(number) });
 

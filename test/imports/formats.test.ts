@@ -1,10 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
-import { WHOLE_REGION } from '../../app/access/scope';
 import iconv from 'iconv-lite';
 import { perSuite } from '../support/cleanup';
 import { fixture } from '../support/files';
-import { importFile } from '../support/imports';
+import { importFile, typedCard } from '../support/imports';
 import { emptyRegistry } from '../support/people';
 import { card, PETROVA } from '../support/sample';
 import { startService } from '../support/service';
@@ -103,11 +102,11 @@ describe("the insurance funds' XML", () => {
     expect(await importFile(service, file, { lpu: '500101' })).to.include({ added: 2 });
     const mother = await service.token({ snils: '11223344595', birthday: '1970-02-01' });
     const child = await service.token({ s_doc: '11-МЮ', n_doc: '000802' });
-    expect(await service.cards.get(WHOLE_REGION, mother.claims.Patient.Mkab)).to.nested.include({
+    expect(await typedCard(service, mother.claims.Patient.Mkab)).to.nested.include({
       name: 'Вера',
       'document[0].number': '000801',
     });
-    expect(await service.cards.get(WHOLE_REGION, child.claims.Patient.Mkab)).to.include({
+    expect(await typedCard(service, child.claims.Patient.Mkab)).to.include({
       name: 'Глеб',
       birthday: '2025-06-07',
     });

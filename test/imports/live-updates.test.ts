@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
 import { LIMITS } from '../../app/imports/limits';
-import { ANYONE } from '../support/imports';
+import { ANYONE, typedCard } from '../support/imports';
 import { expectAsDocumented } from '../support/openapi';
 import { card, SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
@@ -42,7 +42,7 @@ describe('live updates', () => {
 
   it('a bare list works, null clears a field, and an empty batch changes nothing', async () => {
     await push([{ mkab: card(1), enp: null }], 200);
-    const { enp, snils } = await service.cards.get(WHOLE_REGION, card(1));
+    const { enp, snils } = await typedCard(service, card(1));
     expect([enp, snils]).to.eql([undefined, [{ number: '90010020194' }]]);
     expect(await push([], 200)).to.include({ rows: 0 });
   });

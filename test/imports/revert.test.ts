@@ -4,7 +4,7 @@ import { revertJob } from '../../app/imports/jobs/revert';
 import { lockRegistry } from '../../app/registry/changes';
 import { perSuite } from '../support/cleanup';
 import { TESTER } from '../support/database';
-import { importCards, importFile, storedCards } from '../support/imports';
+import { importCards, importFile, storedCards, typedCard } from '../support/imports';
 import { A, A2, B, emptyRegistry, enp, MAN, startRegistry, THIRD, WOMAN } from '../support/people';
 import { card } from '../support/sample';
 import { eventually, failureOf } from '../support/wait';
@@ -25,7 +25,7 @@ describe('reverting an import', () => {
       const caller = await service.application();
       expect((await revert()).reversal).to.include({ removed: 1, restored: 0, left: 0 });
       expect((await service.introspect(body.token, caller)).body).to.eql({ active: false });
-      expect(await service.cards.get(WHOLE_REGION, claims.Patient.Mkab)).to.include({ family: MAN.family });
+      expect(await typedCard(service, claims.Patient.Mkab)).to.include({ family: MAN.family });
 
       await service.load([0, A, MAN]);
       expect((await service.token({ n_pol: MAN.enp, birthday: MAN.birthday }, { lpu: B })).status).to.equal(404);
@@ -48,7 +48,7 @@ describe('reverting an import', () => {
       await service.load([1, A, MAN], [2, A, WOMAN], [3, A, THIRD]);
       const id = await lastId();
       await service.cards.close(WHOLE_REGION, TESTER, card(1), 'moved away');
-      await service.load([2, A, { ...WOMAN, enp: enp(9) }], [3, A, THIRD]);
+      await service.load([2, A, { ...WOMAN, enp: enp(9) }]);
       expect((await revert(id)).left).to.have.members([card(1), card(2)]);
       expect((await storedCards(service)).map(({ guid }) => guid)).to.have.members([card(1), card(2)]);
       expect(await service.imports.leftovers(id, 0, 10)).to.have.members([card(1), card(2)]);

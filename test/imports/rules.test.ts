@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { times } from '../support/client';
 import { TESTER } from '../support/database';
 import { fixture } from '../support/files';
-import { addCards, importCards, importFile } from '../support/imports';
+import { addCards, importCards, importFile, typedCard } from '../support/imports';
 import { emptyRegistry } from '../support/people';
 import { card, CLINIC, person, SEMYONOV } from '../support/sample';
 import { startService } from '../support/service';
@@ -19,7 +19,7 @@ describe('what an import does to the registry', () => {
   beforeEach(async () => (service = await startService()));
 
   const everything = () => service.sql('select * from cards order by guid');
-  const personOf = async (number) => (await service.cards.get(WHOLE_REGION, card(number))).person;
+  const personOf = async (number) => (await typedCard(service, card(number))).person;
   const statusOf = async (query) => (await service.token(query)).status;
 
   const LINKS = {
@@ -95,7 +95,7 @@ describe('what an import does to the registry', () => {
 
   it('a new value replaces the old, an empty cell clears it, and an absent column leaves it', async () => {
     await importFile(service, `mkab,enp,snils\n${card(1)},5099990000000078,`);
-    const { snils, document, family, person: guid } = await service.cards.get(WHOLE_REGION, card(1));
+    const { snils, document, family, person: guid } = await typedCard(service, card(1));
     expect([snils, document, family, guid]).to.eql([
       undefined,
       [{ series: '46 05', number: '000101' }],
@@ -114,7 +114,7 @@ describe('what an import does to the registry', () => {
     await importFile(service, `mkab,s_doc\n${card(1)},4606`);
     expect(await statusOf({ s_doc: '4606', n_doc: '000101' })).to.equal(200);
     await importFile(service, `mkab,n_doc\n${card(1)},000999`);
-    expect((await service.cards.get(WHOLE_REGION, card(1))).document).to.eql([{ number: '000999' }]);
+    expect((await typedCard(service, card(1))).document).to.eql([{ number: '000999' }]);
   });
 
   it('an import closes and reopens, but not what a clerk closed', async () => {

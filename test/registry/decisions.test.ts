@@ -62,15 +62,18 @@ describe("the clerks' decisions and their queue", () => {
     expect([await asks(THIRD, 'cod'), await asks(MAN, B)]).to.eql([await personOf(10), 'no_card_in_host']);
   });
 
-  it('a merge does not confirm what a card is rewritten into', async () => {
+  it('a merge does not pass to the human whom a card is rewritten into, and holds again if she returns', async () => {
     await load([10, A, MAN], [11, B, WOMAN]);
     await merge(10, 11);
     await load([11, B, THIRD]);
-    expect([await asks(THIRD, A), await kinds()]).to.eql(['conflict', ['conflict']]);
-    await settle((await queue())[0], 'not_same');
-    expect([await asks(THIRD, A), await kinds()]).to.eql(['no_card_in_host', []]);
-    await undo(11);
-    expect(await kinds()).to.eql(['conflict']);
+    expect([await asks(THIRD, A), await asks(MAN, B), await kinds()]).to.eql([
+      'no_card_in_host',
+      'no_card_in_host',
+      ['rewritten'],
+    ]);
+    expect(await service.decisions.about(WHOLE_REGION, [card(11)])).to.eql([]);
+    await load([11, B, WOMAN]);
+    expect([await asks(WOMAN, A), await kinds()]).to.eql([card(10), []]);
   });
 
   it('a card that is moved out stays out through imports, and the person keeps the GUID', async () => {

@@ -11,7 +11,7 @@ import { plainNewPerson, regroup } from '../../app/registry/rules/people';
 import { isChild, isStandInName } from '../../app/registry/rules/stand-ins';
 import { enp, MAN, snils } from '../support/people';
 
-const CONTEXT = { today: '2026-06-15', common: new Set() };
+const CONTEXT = { today: '2026-06-15', common: new Set(), crowdedNames: new Set() };
 const listed = (number) => (number ? [{ number }] : undefined);
 
 function identity(changes) {
@@ -126,23 +126,26 @@ describe('the rules of who is who', () => {
       enp: fc.constantFrom('', enp(1), enp(1), enp(2)),
       snils: fc.constantFrom('', snils(1), snils(1), snils(2)),
     });
-    const outcome = (placements) => placements.map(({ card, ...placement }) => ({ guid: card.guid, ...placement }));
+    const outcome = (placements) =>
+      placements.map(({ change, ...placement }) => ({ guid: change.after.guid, ...placement }));
     let shortened = 0;
     const property = fc.property(
       fc.array(rows, { maxLength: 3 }),
       fc.constantFrom(null, 'stated'),
       (values, statedPerson) => {
-        const cards = values.map(({ lpuId, ...changes }, at) => ({
-          ...identity(changes),
-          ...{
-            guid: `card ${at}`,
-            lpuId,
-            statedPerson,
-            person: statedPerson ?? `own ${at}`,
-            ownGuids: statedPerson ? [] : [`own ${at}`],
-          },
-          ...{ isNew: true, closed: false, absent: null, conflict: null, addedIn: 1, leaving: false, was: null },
-        }));
+        const cards = values
+          .map(({ lpuId, ...changes }, at) => ({
+            ...identity(changes),
+            ...{
+              guid: `card ${at}`,
+              lpuId,
+              statedPerson,
+              person: statedPerson ?? `own ${at}`,
+              ownGuids: statedPerson ? [] : [`own ${at}`],
+            },
+            ...{ closed: false, absent: null, conflict: null, addedIn: 1 },
+          }))
+          .map((after) => ({ after, isNew: true }));
         const plain = plainNewPerson(cards, CONTEXT);
         if (!plain) return;
         if (cards.length > 1) shortened++;

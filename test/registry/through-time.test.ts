@@ -3,7 +3,7 @@ import { WHOLE_REGION } from '../../app/access/scope';
 import { markMissing } from '../../app/registry/changes/missing';
 import { perSuite } from '../support/cleanup';
 import { TESTER } from '../support/database';
-import { importCards } from '../support/imports';
+import { importCards, typedCard } from '../support/imports';
 import { A, A2, B, daysAgo, emptyRegistry, enp, MAN, snils, startRegistry, THIRD, WOMAN } from '../support/people';
 import { card, person } from '../support/sample';
 import { failureOf } from '../support/wait';
@@ -230,9 +230,9 @@ describe('who is who, as cards change', () => {
       await service.cards.correct(WHOLE_REGION, TESTER, guid, { document: null, birthday: daysAgo(901) });
       expect(await load([number, A, child])).to.include({ added: 0, changed: 0 });
       expect(await load([number, A, { ...child, enp: enp(6) }])).to.include({ added: 0, changed: 1 });
-      expect((await service.cards.get(WHOLE_REGION, guid)).document).to.equal(undefined);
+      expect((await typedCard(service, guid)).document).to.equal(undefined);
       await load([number, A, { ...child, n_doc: '700102' }]);
-      expect(await service.cards.get(WHOLE_REGION, guid)).to.deep.include({
+      expect(await typedCard(service, guid)).to.deep.include({
         document: [{ series: '4605', number: '700102' }],
         birthday: daysAgo(901),
       });

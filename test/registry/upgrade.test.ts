@@ -1,10 +1,10 @@
 import { expect } from 'chai';
-import { WHOLE_REGION } from '../../app/access/scope';
 import released from '../fixtures/wrong-links-1.json';
 import { perSuite } from '../support/cleanup';
 import { newDatabase } from '../support/database';
 import { fixture } from '../support/files';
 import { findingsOf } from '../support/history';
+import { typedCard } from '../support/imports';
 import { A, B, registryOf } from '../support/people';
 import { succeed } from '../support/processes';
 import { card, person } from '../support/sample';
@@ -80,7 +80,7 @@ describe('the people of the first release, once upgraded', () => {
     );
     await load([30, A, humans.madeUp]);
     expect(await ask({ mkab: guids.madeUpCard })).to.equal(card(30));
-    expect((await service.cards.get(WHOLE_REGION, card(12))).madeUp).to.equal(false);
+    expect((await typedCard(service, card(12))).madeUp).to.equal(false);
   });
 
   it('what a clerk closed stays closed, and the history verifies', async () => {

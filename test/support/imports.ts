@@ -1,5 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import { WHOLE_REGION } from '../../app/access/scope';
+import { closedBy, valuesOf } from '../../app/registry/cards/card';
 import { TESTER } from './database';
 import { scratchFile } from './files';
 
@@ -25,10 +26,25 @@ export function csvOf(rows) {
 export const importCards = (service, rows, options?) =>
   importFile(service, csvOf(rows.map((row) => ({ ...ANYONE, ...row }))), options);
 
+const asTyped = (card) => ({
+  ...card,
+  family: undefined,
+  name: undefined,
+  patronymic: undefined,
+  ...valuesOf(card),
+  closedBy: closedBy(card),
+});
+
+/** A card with its values as they were typed, in place of the normalised ones. */
+export async function typedCard({ cards }, guid) {
+  const card = await cards.get(WHOLE_REGION, guid);
+  return card && asTyped(card);
+}
+
 /** The cards that answer, by name, each with its numbers as they were typed. */
 export async function storedCards({ cards }) {
   const stored = [];
-  await cards.readAll(WHOLE_REGION, undefined, (chunk) => void stored.push(...chunk));
+  await cards.readAll(WHOLE_REGION, undefined, (chunk) => void stored.push(...chunk.map(asTyped)));
   const described = stored.map(
     ({ guid, person, lpuId, family, name, patronymic = null, birthday, closedBy, ...card }) => {
       const numbers = [card.policy, card.enp, card.snils, card.document]

@@ -2,7 +2,7 @@ import { WHOLE_REGION } from '../../app/access/scope';
 import { enpCheckDigit } from '../../app/identifiers/policy';
 import { snilsCheckDigits } from '../../app/identifiers/snils';
 import { TESTER } from './database';
-import { addCards } from './imports';
+import { addCards, typedCard } from './imports';
 import { card } from './sample';
 import { startService } from './service';
 
@@ -37,7 +37,8 @@ export const daysAgo = (days) => new Date(Date.now() - days * 86_400_000).toISOS
 export const emptyRegistry = (service) =>
   service.sql(
     `delete from cards; delete from card_numbers; delete from common_numbers; delete from person_aliases;
-     delete from review_items; delete from decisions; delete from throttle_counters`,
+     delete from review_items; delete from decisions; delete from former_people; delete from pending_closings;
+     delete from throttle_counters`,
   );
 
 /** A service with ЛПУ and no cards, and short words for what tests of who is who keep doing. */
@@ -47,7 +48,7 @@ export async function startRegistry(settings = {}) {
 }
 
 export function registryOf(service) {
-  const stored = (number) => service.cards.get(WHOLE_REGION, card(number));
+  const stored = (number) => typedCard(service, card(number));
   /** The token's card or person, or else the reason in the history. */
   async function ask(query, lpu = A) {
     const { claims } = await service.token(query, { lpu });

@@ -77,7 +77,12 @@ export async function readAccessRequest(response: Response, services: Services):
       person: first.person,
       name,
       cards: await services.cards.getMany(scope, patient.cards),
-      filter: { patient, from, until: until && until < now ? until : now },
+      filter: {
+        patient,
+        formerPeople: await services.people.formerPeopleOf(patient.cards),
+        from,
+        until: until && until < now ? until : now,
+      },
     },
   };
 }
@@ -97,7 +102,7 @@ export function accessInWords(t: Translate, lpus: LpuIndex, cards: Card[], acces
   return {
     who: access.who,
     what: t.orElse(`action.${access.action}`, access.action),
-    lpu: [...new Set(shown.map((card) => lpus.byId(card.lpuId)?.name))].join(', '),
+    lpu: [...new Set(shown.map((card) => lpus.byId(card.lpuId)?.name))].sort().join(', '),
     through: t.orElse(`source.${access.source}`, access.source),
   };
 }

@@ -28,7 +28,7 @@ function notesOnNumbers({ offered }: TokenRequest, cards: readonly Card[], { com
     if (common.has(number)) return [{ key: 'explain.note.common', kind }];
     if (kind === 'document' && isRepeatedDigit(number)) return [{ key: 'explain.note.fillerDocument', kind }];
     if (looksLikeFiller(number)) return [{ key: 'explain.note.filler', kind }];
-    const onChildsCard = cards.some((card) => card.identity.numbers.includes(number) && isChild(card.birthday, today));
+    const onChildsCard = cards.some((card) => card.numbers.includes(number) && isChild(card.birthday, today));
     return isPassport(number) && onChildsCard ? [{ key: 'explain.note.parentsPassport', kind }] : [];
   });
 }

@@ -1,5 +1,5 @@
 // Writes cards as the rows of a registry file. It lies beside the import because it has to know what that would change.
-import type { Card } from '../../registry/cards/card';
+import { valuesOf, type Card } from '../../registry/cards/card';
 import { readCardTexts, TEXT_FIELDS, type Remarks, type TypedTexts } from '../../registry/cards/checks';
 import { isClosedOn, NUMBER_FIELDS } from '../../registry/cards/values';
 import type { LpuIndex } from '../../registry/lpus/lpu';
@@ -54,32 +54,34 @@ function cellsFor(texts: TypedTexts): TypedTexts {
 
 /** A card that a clerk has closed is closed now, whatever later date its file gave. */
 function closedCell(card: Card, today: string): string {
-  if (card.closedBy === 'console' && !isClosedOn(today, card)) return '1';
-  return card.closed === true ? '1' : (card.closed ?? '0');
+  const { closed } = valuesOf(card);
+  if (card.closedByClerk && !isClosedOn(today, { closed })) return '1';
+  return closed === true ? '1' : (closed ?? '0');
 }
 
 /** A card takes as many rows as it has numbers in any one field. */
 export function exportRows(card: Card, lpus: LpuIndex, today: string): ExportRow[] {
   const lpu = lpus.byId(card.lpuId);
-  const rowCount = Math.max(1, ...NUMBER_FIELDS.map((field) => card[field]?.length ?? 0));
+  const values = valuesOf(card);
+  const rowCount = Math.max(1, ...NUMBER_FIELDS.map((field) => values[field]?.length ?? 0));
   return Array.from({ length: rowCount }, (_, row) => ({
     mkab: card.guid,
     lpu: lpu?.mcod ?? lpu?.guid,
-    personguid: card.personGuid,
+    personguid: values.personGuid,
     birthday: card.birthday,
     closed: closedCell(card, today),
-    died: card.died,
+    died: values.died,
     person: card.person,
     ...cellsFor({
-      family: card.family,
-      name: card.name,
-      patronymic: card.patronymic,
-      s_pol: card.policy?.[row]?.series,
-      n_pol: card.policy?.[row]?.number,
-      enp: card.enp?.[row]?.number,
-      snils: card.snils?.[row]?.number,
-      s_doc: card.document?.[row]?.series,
-      n_doc: card.document?.[row]?.number,
+      family: values.family,
+      name: values.name,
+      patronymic: values.patronymic,
+      s_pol: values.policy?.[row]?.series,
+      n_pol: values.policy?.[row]?.number,
+      enp: values.enp?.[row]?.number,
+      snils: values.snils?.[row]?.number,
+      s_doc: values.document?.[row]?.series,
+      n_doc: values.document?.[row]?.number,
     }),
   }));
 }

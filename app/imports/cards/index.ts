@@ -1,7 +1,6 @@
 import type { Knex } from 'knex';
 import { loadCards } from '../../registry/loading';
 import type { CardRecord } from '../../registry/loading/record';
-import type { LpuIndex } from '../../registry/lpus/lpu';
 import { loadLpus } from '../../registry/lpus/store';
 import { createClock } from '../../time/clock';
 import { lpuFinder } from '../cell-values';
@@ -38,10 +37,9 @@ async function* checkedRows(
 }
 
 /** A revert may have removed an unused ЛПУ while the file was being read, and no foreign key would notice. */
-async function refuseRemovedLpus(trx: Knex.Transaction, lpus: LpuIndex): Promise<void> {
-  const present = new Set(await trx('lpus').pluck('id'));
-  const removed = lpus.all.map(({ id }) => id).filter((id) => !present.has(id));
-  if (removed.length > 0 && (await trx('cards').whereIn('lpu_id', removed).first('guid'))) throw fileError.lpuRemoved();
+async function refuseRemovedLpus(trx: Knex.Transaction, lpuIds: number[]): Promise<void> {
+  const present = await trx('lpus').whereRaw('id = any(?)', [lpuIds]).pluck('id');
+  if (present.length < lpuIds.length) throw fileError.lpuRemoved();
 }
 
 /**
@@ -56,7 +54,7 @@ export async function importCards(
 ): Promise<Summary> {
   const { options, listener, timeZone } = run;
   const summary = { ...EMPTY_SUMMARY };
-  const lpus = await loadLpus(trx);
+  const lpus = run.lpus ?? (await loadLpus(trx));
   const defaultLpu = lpus.find(options.lpu);
   if (options.lpu !== undefined && !defaultLpu) throw fileError.unknownLpu(options.lpu);
 
@@ -82,13 +80,13 @@ export async function importCards(
       : undefined,
     onStage: (stage) => listener.progress({ stage, rows: summary.rows }),
     onRejected: (rows) => listener.rejected(rows),
-    onCommonNumber(row, warnedBefore) {
+    onWarning(row, warnedBefore) {
       if (!warnedBefore) summary.warned++;
       listener.warned(row);
     },
   });
-  const { version, ...counts } = result;
-  if (version !== undefined) await refuseRemovedLpus(trx, lpus);
+  const { version, lpuIds, ...counts } = result;
+  if (version !== undefined) await refuseRemovedLpus(trx, lpuIds);
   run.keepUndo?.({ version });
   return { ...summary, ...counts, unchanged: summary.rows - counts.added - counts.changed - counts.rejected };
 }

@@ -69,6 +69,7 @@ const TOO_MANY = message('import.tooMany');
 export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dependencies): Imports {
   const stopping = new AbortController();
   const running = new Set<Promise<void>>();
+  let starting = 0;
   const get = (id: number): Promise<Job | undefined> => db.console('imports').where({ id }).first();
 
   async function supervise(task: WorkOrder['task'], actor: Actor, id: number): Promise<void> {
@@ -90,8 +91,11 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
     running.add(done);
   }
 
-  function refuseIfFull(): void {
-    if (running.size >= MAX_WORKERS) throw new InputError(TOO_MANY);
+  /** A job has its place from the first moment, also while its file is still arriving. */
+  async function withPlace<Result>(begin: () => Promise<Result>): Promise<Result> {
+    if (running.size + starting >= MAX_WORKERS) throw new InputError(TOO_MANY);
+    starting++;
+    return begin().finally(() => starting--);
   }
 
   async function start(actor: Actor, id: number, options: ImportOptions, from: Job['status']): Promise<void> {
@@ -122,31 +126,28 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
       return summary.finally(() => sweepJobs(db.service).catch(() => undefined));
     },
 
-    async upload(actor, kind, fileName, file, options) {
-      refuseIfFull();
-      const id = await createJob(db.console, actor, kind, fileName, 'uploading');
-      try {
-        await withHeartbeat(db.service, id, () => storeUpload(db.console, id, file));
-      } catch (error) {
-        await db.console('imports').where({ id }).delete();
-        throw error;
-      }
-      await start(actor, id, { ...options, dryRun: true }, 'uploading');
-      return id;
-    },
+    upload: (actor, kind, fileName, file, options) =>
+      withPlace(async () => {
+        const id = await createJob(db.console, actor, kind, fileName, 'uploading');
+        try {
+          await withHeartbeat(db.service, id, () => storeUpload(db.console, id, file));
+        } catch (error) {
+          await db.console('imports').where({ id }).delete();
+          throw error;
+        }
+        await start(actor, id, { ...options, dryRun: true }, 'uploading');
+        return id;
+      }),
 
-    async resume(actor, id, options) {
-      refuseIfFull();
-      await start(actor, id, options, 'checked');
-    },
+    resume: (actor, id, options) => withPlace(() => start(actor, id, options, 'checked')),
 
-    async startRevert(actor, id) {
-      refuseIfFull();
-      await findToRevert(db.console, id);
-      const started = await updateJob(db.console, id, { status: 'reverting', error: null }, ['done']);
-      if (!started) throw new InputError(message('revert.underWay'));
-      inBackground('revert', actor, id);
-    },
+    startRevert: (actor, id) =>
+      withPlace(async () => {
+        await findToRevert(db.console, id);
+        const started = await updateJob(db.console, id, { status: 'reverting', error: null }, ['done']);
+        if (!started) throw new InputError(message('revert.underWay'));
+        inBackground('revert', actor, id);
+      }),
 
     async cancel(id) {
       if (!(await updateJob(db.console, id, { status: 'cancelled' }, ['checked']))) throw new InputError(NOT_WAITING);

@@ -24,12 +24,18 @@ export const CARD_CHANGES = {
     'Пока страница была открыта, карты изменились или вопрос уже решили. Ничего не записано; посмотрите ещё раз',
     'The cards have changed, or someone has decided, since the page was opened. Nothing was recorded; look again',
   ],
+  'change.tooManyLinked': [
+    'Общие GUID пациента или номера связывают между собой {cards} карт или больше. Ничего не изменено; проверьте столбец personguid или разделите файл',
+    'Shared person GUIDs or numbers link {cards} cards or more to each other. Nothing was changed; check the personguid column, or divide the file',
+  ],
   'change.noSuchDecision': ['Это решение уже отменено', 'This decision has already been undone'],
 
   'action.card.export': ['Выгрузка карт', 'Cards were exported'],
   'action.card.missing': ['Карта пропала из выгрузки', 'A card went missing'],
   'action.card.return': ['Карта вернулась', 'A card returned'],
   'action.card.replace': ['Карта заменена картой из МИС', "A card was replaced by the clinic's own"],
+  'action.card.rewrite': ['В карту вписан другой пациент', 'Another patient was typed over a card'],
+  'action.card.review': ['Переписанная карта проверена', 'A rewritten card was checked'],
   'action.person.split': ['Решено: разные люди', 'Decided: not the same person'],
   'action.person.undo': ['Решение отменено', 'A decision was undone'],
 } as const;

@@ -12,6 +12,7 @@ export const CARD_PAGE = {
 
   'status.missing': ['пропала', 'missing'],
   'status.replaced': ['заменена', 'replaced'],
+  'status.rewritten': ['переписана', 'typed over'],
   'status.reverted': ['отменена', 'reverted'],
   'status.deceased': ['дата смерти', 'deceased'],
   'status.conflict': ['противоречие', 'conflict'],
@@ -22,6 +23,14 @@ export const CARD_PAGE = {
   'card.absent.replaced': [
     'Эту карту заменила карта из МИС. Прежний GUID продолжает работать.',
     "The clinic's own card has replaced this one. The old GUID keeps working.",
+  ],
+  'card.absent.rewritten': [
+    'В эту карту вписали другого пациента, и он получил карту с новым GUID. По этой токены не выдаются.',
+    'Another patient was typed over this card, and got a card with a new GUID. This one gives no tokens.',
+  ],
+  'card.wasRewritten': [
+    'Сохранено. Теперь это карта другого человека: паспорт, GUID пациента, дата смерти и объединения прежнего к нему не перешли',
+    "Saved. The card is now another person's, who has not inherited the former's passport, person GUID, death or merges",
   ],
   'card.absent.reverted': [
     'Загрузка, добавившая эту карту, отменена. Токены по ней не выдаются.',
@@ -39,8 +48,8 @@ export const CARD_PAGE = {
   'card.stated': ['В файле или при заведении', 'In the file, or as first entered'],
   'card.corrected': ['Действует', 'In force'],
   'card.edit.hint': [
-    'Исправление действует, пока файл или база хоста не дадут для этого поля новое значение.',
-    "A correction stands until a file or the host's database gives that field a new value.",
+    'Исправление действует всякий раз, когда файл или база хоста дают исправленное значение. Другое их значение вступает в силу.',
+    "A correction applies whenever a file or the host's database gives the value that it corrected. Any other value of theirs is taken.",
   ],
   'card.moreNumbers': ['Ещё номера', 'More numbers'],
   'card.copy.hint': [

@@ -22,8 +22,8 @@ export const CARD_VALUES = {
     'the number looks like a filler; it is kept, but links no cards',
   ],
   'value.commonNumber': [
-    'номер стоит на картах с более чем десятью датами рождения, это заглушка; по нему никого не найти',
-    'the number is on cards with more than ten birthdays, so it is a filler and finds nobody',
+    'номер стоит на картах с более чем десятью датами рождения или более чем на 2000 карт, это заглушка; по нему никого не найти',
+    'the number is on cards with more than ten birthdays, or on over 2,000 cards, so it is a filler and finds nobody',
   ],
   'value.fillerPerson': [
     'GUID пациента из одной повторяющейся цифры — заглушка; значение считается пустым',
@@ -64,6 +64,22 @@ export const CARD_VALUES = {
   'value.severalCards': [
     'у пациента несколько открытых карт в этом ЛПУ; укажите GUID карты',
     "the person has several open cards in this ЛПУ; give the card's mkab",
+  ],
+  'value.keptByHost': [
+    'эту карту ведёт база хоста, и там другое значение; оно остаётся в силе, исправьте его в МИС',
+    "this card is kept by its host's database, which says otherwise; the host's value stays, so change it there",
+  ],
+  'value.deletedAtHost': [
+    'эту карту ведёт база хоста, и там её больше нет; она не вернётся, пока её не вернёт хост',
+    "this card is kept by its host's database, which no longer has it; it stays missing until the host has it again",
+  ],
+  'value.namedTwice': [
+    'карту с этим GUID заменила другая, и у той есть своя строка; эта строка пропущена',
+    'the card with this GUID has been replaced by one that has a row of its own; this row is passed over',
+  ],
+  'value.tooManyRows': [
+    'этот GUID карты стоит в {rows} строках или больше; проверьте, тот ли это столбец',
+    '{rows} rows or more have this mkab; check that it is the right column',
   ],
   'value.disagrees': [
     'строка {line} говорит о той же записи другое',

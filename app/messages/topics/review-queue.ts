@@ -24,6 +24,7 @@ export const REVIEW_QUEUE = {
   'queue.back': ['К очереди', 'Back to the queue'],
   'queue.why': ['Причина', 'Why it is listed'],
   'queue.kind.conflict': ['Противоречие', 'Conflict'],
+  'queue.kind.rewritten': ['Карта переписана', 'Rewritten card'],
   'queue.kind.shared_number': ['Общий номер', 'Shared number'],
   'queue.kind.same_name': ['Полные тёзки', 'Same name and birthday'],
   'queue.kind.two_cards': ['Две карты в одном ЛПУ', 'Two cards in one clinic'],
@@ -31,6 +32,16 @@ export const REVIEW_QUEUE = {
     'Карты числятся за одним пациентом, но их данные расходятся. Если это опечатка или неверный GUID пациента, исправьте карту.',
     'The cards count as one person, but their data differ. If that is a typing mistake or a wrong person GUID, correct the card.',
   ],
+  'queue.why.rewritten': [
+    'В карте теперь другой человек. Исправления, дата смерти и объединения, внесённые для прежнего, к нему не относятся.',
+    'The card is now about another person. The corrections, death and merges that were entered for the former one do not apply.',
+  ],
+  'queue.stillClosed': [
+    'Регистратор закрыл карту ещё для прежнего пациента. Если новому она нужна, откройте её.',
+    'A clerk closed the card for its former patient. If the new one should get tokens, reopen it.',
+  ],
+  'queue.checked': ['Проверено', 'I have checked it'],
+  'queue.decided.checked': ['Записано: карта проверена', 'Recorded: the card has been checked'],
   'queue.why.shared_number': [
     'У двух пациентов один номер: человек заведён дважды, опечатка или ребёнок с документами матери.',
     "Two people have one number: someone entered twice, a typing mistake, or a child with the mother's documents.",

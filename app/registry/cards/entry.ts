@@ -5,16 +5,16 @@ import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import { cardOf, type Card, type StoredCard } from './card';
-import { cardChanges, cardEvent } from './staff-events';
-import { cardsOfPerson, presentCard } from './queries';
-import { identityOf, sameValues, type CardPatch, type CardValues } from './values';
-import { changeRegistry, loadRuleContext, type ChangeOptions } from '../changes';
-import { addDrafts, draftOf, newGuid } from '../changes/drafts';
+import { editCards, loadRuleContext } from '../changes';
+import { editCard, newCard } from '../changes/edit';
 import { loadCards } from '../loading';
 import { confirmStatedPerson, joinOriginal } from '../people/joining';
 import type { ClerkChange } from '../people/record-decision';
-import { applyCorrection } from './statements';
+import { applyCorrection } from '../rules/writers';
+import { newGuid, valuesOf, type Card } from './card';
+import { cardsOfPerson, presentCard, selectCards } from './queries';
+import { cardChanges, cardEvent } from './staff-events';
+import { identityOf, type CardPatch, type CardValues } from './values';
 
 interface Confirmation {
   /** The clerk has checked that the card is the person's whose GUID it states, although their data differ. */
@@ -32,8 +32,18 @@ export interface CorrectOptions extends Confirmation {
   check?: (card: Card) => void;
 }
 
-const storedCard = async (trx: Knex.Transaction, guid: Guid): Promise<StoredCard> =>
-  theOnly(await trx('cards').where({ guid }));
+export interface Corrected {
+  /** Another GUID than before, if that was made up by us and the card is now another human's. */
+  guid: Guid;
+  rewritten: boolean;
+}
+
+const storedCard = async (trx: Knex.Transaction, guid: Guid): Promise<Card> =>
+  theOnly(await selectCards(trx).where({ guid }));
+
+function logAdded(trx: Knex.Transaction, { staffLog, actor }: ClerkChange, card: Card): Promise<void> {
+  return staffLog.record(trx, actor, cardEvent('card.add', card, { changes: cardChanges(undefined, valuesOf(card)) }));
+}
 
 export async function addCard(
   trx: Knex.Transaction,
@@ -41,51 +51,63 @@ export async function addCard(
   values: CardValues,
   { mkab, copyOf, confirmed = false }: AddOptions,
 ): Promise<Card> {
-  const { scope, actor, staffLog } = change;
+  const { scope } = change;
   if (!inScope(scope, values.lpuId)) throw new InputError(message('value.otherHostsLpu'), 'lpu');
   const known = mkab && (await trx('cards').where('guid', mkab).first('absent'));
   if (known && known.absent !== 'reverted') throw new InputError(message('change.guidTaken'), 'mkab');
-  const guid = mkab ?? newGuid();
-  const record = { line: 1, mkab, guidIfNew: guid, statement: values, keys: identityOf(values) };
-  await loadCards(trx, [[{ ...record, problems: [], warnings: [], problemsIfNew: [] }]], change);
+  const record = {
+    line: 1,
+    mkab,
+    statement: values,
+    keys: identityOf(values),
+    problems: [],
+    warnings: [],
+    problemsIfNew: [],
+  };
+  let guid: Guid | undefined;
+  const loaded = await loadCards(trx, [[record]], { ...change, onPlaced: (_line, card) => (guid = card) });
 
   // The values turned out to be those of a known card, which adding must not change.
-  const added = await trx('cards').where({ guid }).first();
-  if (!added) throw new InputError(message('change.alreadyHasCard'));
-  const changes = cardChanges(undefined, cardOf(added));
-  await staffLog.record(trx, actor, cardEvent('card.add', cardOf(added), { changes }));
+  const added = guid && (mkab ?? loaded.added > 0) ? await storedCard(trx, guid) : undefined;
+  if (!added || added.absent) throw new InputError(message('change.alreadyHasCard'));
+  await logAdded(trx, change, added);
 
   if (values.personGuid) await confirmStatedPerson(trx, change, added, { formerCards: [], confirmed });
   else if (copyOf) await joinOriginal(trx, change, await presentCard(trx, scope, copyOf), added);
-  return cardOf(await storedCard(trx, guid));
-}
-
-/** Resolves to `false` if the card already was as the patch says. */
-export async function storeCorrection(
-  trx: Knex.Transaction,
-  card: StoredCard,
-  patch: CardPatch,
-  options: ChangeOptions,
-): Promise<boolean> {
-  const content = applyCorrection(card, patch, await loadRuleContext(trx, options.today));
-  if (sameValues(content.corrected, card.corrected)) return false;
-  await changeRegistry(trx, options, () => addDrafts(trx, [draftOf(card, content)], options.today));
-  return true;
+  return storedCard(trx, added.guid);
 }
 
 export async function correctCard(
   trx: Knex.Transaction,
   change: ClerkChange,
-  guid: Guid,
+  asked: Guid,
   patch: CardPatch,
   { check, confirmed = false }: CorrectOptions,
-): Promise<void> {
-  const before = await presentCard(trx, change.scope, guid);
-  check?.(cardOf(before));
+): Promise<Corrected> {
+  const before = await presentCard(trx, change.scope, asked);
+  check?.(before);
   if (patch.lpuId && !inScope(change.scope, patch.lpuId)) throw new InputError(message('value.otherHostsLpu'), 'lpu');
-  const formerCards = (await cardsOfPerson(trx, before.person_guid)).map((card) => card.guid);
-  await storeCorrection(trx, before, patch, change);
-  if (patch.personGuid && patch.personGuid !== before.stated_person) {
+  const formerCards = (await cardsOfPerson(trx, before.person)).map((card) => card.guid);
+  const { values, rewritten } = applyCorrection(before, patch, await loadRuleContext(trx, change.today));
+
+  // A GUID that we made up never passes to another human.
+  const guid = rewritten && before.madeUp ? newGuid() : asked;
+  if (guid === asked) {
+    await editCards(trx, change, [editCard(before, values, { rewrites: rewritten ? guid : undefined })]);
+  } else {
+    const { sourceId, sourceFields } = before;
+    await editCards(trx, change, [
+      editCard(before, { absent: 'rewritten' }),
+      newCard(
+        guid,
+        { ...values, madeUp: true, sourceId, sourceFields },
+        { isNew: true, rewrites: asked, takesOver: asked },
+      ),
+    ]);
+    await logAdded(trx, change, await storedCard(trx, guid));
+  }
+  if (patch.personGuid && patch.personGuid !== before.statedPerson) {
     await confirmStatedPerson(trx, change, await storedCard(trx, guid), { formerCards, confirmed });
   }
+  return { guid, rewritten };
 }

@@ -9,8 +9,8 @@ import { valid } from '../../identifiers/parsed';
 import { parsePolicy } from '../../identifiers/policy';
 import { parseSnils } from '../../identifiers/snils';
 import { mask } from '../../identifiers/text';
-import { cardOf, type Card, type StoredCard } from './card';
-import { cardsWithin } from './queries';
+import type { Card } from './card';
+import { IS_CLOSED, NAME_PARTS, selectCards, within } from './queries';
 import { numberKey, NUMBER_KINDS } from '../rules/numbers';
 
 export const CARD_STATUSES = ['open', 'closed', 'missing'] as const;
@@ -25,20 +25,14 @@ export interface CardQuery {
 /** One way to read the text, which one index can answer. */
 type Condition = (query: Knex.QueryBuilder) => unknown;
 
-/** The expressions of the index `cards_name`. */
-const NAME_PARTS = [
-  'coalesce(family_key, name_key)',
-  "coalesce(name_key, '')",
-  "coalesce(patronymic_key, '')",
-] as const;
 const BY_NAME = `${NAME_PARTS.join(', ')}, birthday, guid`;
 const MAX_WORDS = 6;
 
 /** A card that was replaced, or whose import was reverted, is never listed. */
 const STATUS_CONDITIONS = {
   any: `(absent is null or absent = 'missing')`,
-  open: 'absent is null and not (closed or closed_by_clerk)',
-  closed: 'absent is null and (closed or closed_by_clerk)',
+  open: `absent is null and not ${IS_CLOSED}`,
+  closed: `absent is null and ${IS_CLOSED}`,
   missing: `absent = 'missing'`,
 };
 
@@ -121,7 +115,7 @@ export async function searchCards(
   if (conditions.length === 0) return [];
 
   const parts = conditions.map((condition) => {
-    const query = cardsWithin(db, scope)
+    const query = within(scope, db('cards'))
       .select('guid')
       .whereRaw(STATUS_CONDITIONS[status ?? 'any'])
       .orderByRaw(BY_NAME)
@@ -130,10 +124,9 @@ export async function searchCards(
     if (lpuId !== undefined) query.where({ lpu_id: lpuId });
     return query;
   });
-  const rows: StoredCard[] = await db('cards')
+  return selectCards(db)
     .whereRaw('guid = any(array(?))', [db.unionAll(parts, true)])
     .orderByRaw(BY_NAME)
     .offset(offset)
     .limit(limit);
-  return rows.map(cardOf);
 }

@@ -1,12 +1,17 @@
 import type { Changes, StaffAction, StaffEvent, Value } from '../../history/staff-actions';
 import { mask } from '../../identifiers/text';
-import { fullName, type Card } from './card';
+import { closedBy, fullName, valuesOf, type Card } from './card';
 import { CARD_FIELDS, sameValues, type CardField, type CardValues } from './values';
 
 /** The names under which the staff log holds the fields. Those of the first release are kept. */
 const LOGGED_AS: Partial<Record<CardField, string>> = { lpuId: 'lpu_id', personGuid: 'personguid' };
 
-const ABSENCE_ACTIONS = { missing: 'card.missing', replaced: 'card.replace', reverted: 'card.missing' } as const;
+const ABSENCE_ACTIONS = {
+  missing: 'card.missing',
+  replaced: 'card.replace',
+  reverted: 'card.missing',
+  rewritten: 'card.rewrite',
+} as const;
 
 export function cardEvent(action: StaffAction, card: Card, details: Partial<StaffEvent> = {}): StaffEvent {
   return { action, subject: card.guid, subjectName: fullName(card), lpuIds: [card.lpuId], ...details };
@@ -38,13 +43,13 @@ export function cardChanges(before: CardValues | undefined, after: CardValues): 
 export function eventsBetween(before: Card, after: Card, reason: string | undefined): StaffEvent[] {
   const lpuIds = [...new Set([before.lpuId, after.lpuId])];
   const events: StaffEvent[] = [];
-  const changes = cardChanges(before, after);
+  const changes = cardChanges(valuesOf(before), valuesOf(after));
   if (Object.keys(changes).length > 0)
     events.push(cardEvent('card.change', after, { changes, lpuIds, facts: { reason } }));
-  if (before.closedBy !== after.closedBy) {
-    const status = { closed_by: { from: before.closedBy, to: after.closedBy } };
+  if (closedBy(before) !== closedBy(after)) {
+    const status = { closed_by: { from: closedBy(before), to: closedBy(after) } };
     events.push(
-      cardEvent(after.closedBy ? 'card.close' : 'card.reopen', after, { changes: status, facts: { reason } }),
+      cardEvent(closedBy(after) ? 'card.close' : 'card.reopen', after, { changes: status, facts: { reason } }),
     );
   }
   if (before.absent !== after.absent) {

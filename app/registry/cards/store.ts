@@ -1,20 +1,18 @@
 import type { Knex } from 'knex';
-import { inChunks, inSnapshot, theOnly } from '../../../db/sql';
+import { inChunks, inSnapshot } from '../../../db/sql';
 import type { Scope } from '../../access/scope';
 import { THE_SERVICE, type Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
 import type { Clock } from '../../time/clock';
-import { cardOf, type Card, type StoredCard } from './card';
-import { addCard, correctCard, storeCorrection, type AddOptions, type CorrectOptions } from './entry';
-import { eventsBetween } from './staff-events';
-import { cardsWithin, presentCard } from './queries';
+import { withRegistry } from '../changes';
+import type { ClerkChange } from '../people/record-decision';
+import type { Card } from './card';
+import { closeCard, closeDueCards, reopenCard } from './closing';
+import { addCard, correctCard, type AddOptions, type Corrected, type CorrectOptions } from './entry';
+import { selectCards, within } from './queries';
 import { searchCards, type CardQuery } from './search';
 import type { CardPatch, CardValues } from './values';
-import { changeRegistry, ifRegistryIsFree, withRegistry } from '../changes';
-import { addDrafts, draftOf } from '../changes/drafts';
-import { addDecidedCards } from '../changes/related';
-import type { ClerkChange } from '../people/record-decision';
 
 export interface Cards {
   /** Also a card that is absent. */
@@ -25,9 +23,9 @@ export interface Cards {
   readAll(scope: Scope, lpuId: number | undefined, onChunk: (cards: Card[]) => Promise<void>): Promise<void>;
   /** The card joins a person by the same rules as an imported one. It is refused if the patient has one in that ЛПУ. */
   add(scope: Scope, actor: Actor, values: CardValues, options?: AddOptions): Promise<Card>;
-  correct(scope: Scope, actor: Actor, guid: Guid, patch: CardPatch, options?: CorrectOptions): Promise<void>;
+  correct(scope: Scope, actor: Actor, guid: Guid, patch: CardPatch, options?: CorrectOptions): Promise<Corrected>;
   close(scope: Scope, actor: Actor, guid: Guid, reason: string): Promise<void>;
-  reopen(scope: Scope, actor: Actor, guid: Guid, reason: string | undefined): Promise<void>;
+  reopen(scope: Scope, actor: Actor, guid: Guid, reason: string | undefined): Promise<unknown>;
   /** Closes the cards whose closing date has come. */
   closeDue: () => Promise<void>;
 }
@@ -41,72 +39,28 @@ interface Dependencies {
   clock: Clock;
 }
 
-const CLOSED_AT_ONCE = 5000;
-
 export function createCards({ db, bulk, staffLog, clock }: Dependencies): Cards {
-  const changeBy = (actor: Actor): Omit<ClerkChange, 'scope'> => ({ actor, staffLog, today: clock.dayOf(new Date()) });
-
-  /** Closing changes nobody's person, only what the clerks' queue says. The next change to the card would mend that. */
-  const refreshQueue = (trx: Knex.Transaction, actor: Actor, guid: Guid): Promise<unknown> =>
-    changeRegistry(trx, changeBy(actor), () => addDecidedCards(trx, [guid], []));
+  const today = (): string => clock.dayOf(new Date());
+  const changeBy = (scope: Scope, actor: Actor): ClerkChange => ({ scope, actor, staffLog, today: today() });
 
   return {
-    async get(scope, guid) {
-      const row = await cardsWithin(db, scope).where('guid', guid).first();
-      return row && cardOf(row);
-    },
-    getMany: async (scope, guids) => (await cardsWithin(db, scope).whereRaw('guid = any(?)', [[...guids]])).map(cardOf),
+    get: async (scope, guid) => (await within(scope, selectCards(db)).where({ guid }))[0],
+    getMany: async (scope, guids) => within(scope, selectCards(db)).whereRaw('guid = any(?)', [[...guids]]),
     search: (scope, query, offset, limit) => searchCards(db, scope, query, offset, limit),
 
     readAll: (scope, lpuId, onChunk) =>
       inSnapshot(bulk, async (trx) => {
-        const query = cardsWithin(trx, scope).whereNull('absent').orderBy(['lpu_id', 'guid']);
+        const query = within(scope, selectCards(trx)).whereNull('absent').orderBy(['lpu_id', 'guid']);
         if (lpuId !== undefined) query.where('lpu_id', lpuId);
-        for await (const rows of inChunks<StoredCard>(trx, query.toQuery(), 1000)) await onChunk(rows.map(cardOf));
+        for await (const cards of inChunks<Card>(trx, query.toQuery(), 1000)) await onChunk(cards);
       }),
 
     add: (scope, actor, values, options = {}) =>
-      withRegistry(db, (trx) => addCard(trx, { ...changeBy(actor), scope }, values, options)),
-
+      withRegistry(db, (trx) => addCard(trx, changeBy(scope, actor), values, options)),
     correct: (scope, actor, guid, patch, options = {}) =>
-      withRegistry(db, (trx) => correctCard(trx, { ...changeBy(actor), scope }, guid, patch, options)),
-
-    // A card may have to be closed at once, so this does not wait for an import.
-    async close(scope, actor, guid, reason) {
-      await db.transaction(async (trx) => {
-        const before = await presentCard(trx, scope, guid);
-        const closing = trx('cards').where({ guid, closed_by_clerk: false });
-        const [after] = await closing.update({ closed_by_clerk: true }).returning('*');
-        if (after) await staffLog.record(trx, actor, ...eventsBetween(cardOf(before), cardOf(after), reason));
-      });
-      await ifRegistryIsFree(db, (trx) => refreshQueue(trx, actor, guid));
-    },
-
-    reopen: (scope, actor, guid, reason) =>
-      withRegistry(db, async (trx) => {
-        const before = await presentCard(trx, scope, guid);
-        await trx('cards').where({ guid }).update({ closed_by_clerk: false });
-        const unlogged = { ...changeBy(actor), staffLog: undefined };
-        const corrected =
-          before.closed &&
-          (await storeCorrection(trx, { ...before, closed_by_clerk: false }, { closed: null }, unlogged));
-        if (!corrected) await refreshQueue(trx, actor, guid);
-        const events = eventsBetween(cardOf(before), cardOf(theOnly(await trx('cards').where({ guid }))), reason);
-        if (events.length > 0) await staffLog.record(trx, actor, ...events);
-      }),
-
-    async closeDue() {
-      const options = changeBy(THE_SERVICE);
-      const due = (on: Knex): Promise<StoredCard[]> =>
-        on('cards').where('closes_on', '<=', options.today).limit(CLOSED_AT_ONCE);
-      if ((await due(db)).length === 0) return;
-      await ifRegistryIsFree(bulk, (trx) =>
-        changeRegistry(trx, options, async () => {
-          // Their values are as they were, so an import that gave the date can still be reverted.
-          const drafts = (await due(trx)).map((card) => draftOf(card, { version: card.version }));
-          await addDrafts(trx, drafts, options.today);
-        }),
-      );
-    },
+      withRegistry(db, (trx) => correctCard(trx, changeBy(scope, actor), guid, patch, options)),
+    close: (scope, actor, guid, reason) => closeCard(db, changeBy(scope, actor), guid, reason),
+    reopen: (scope, actor, guid, reason) => reopenCard(db, changeBy(scope, actor), guid, reason),
+    closeDue: () => closeDueCards({ quick: db, bulk }, { actor: THE_SERVICE, staffLog, today: today() }),
   };
 }

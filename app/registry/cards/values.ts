@@ -84,7 +84,13 @@ export function identityOf(values: CardValues): Identity {
   };
 }
 
-const isNumberField = (field: CardField): field is NumberField => (NUMBER_FIELDS as readonly string[]).includes(field);
+export const isNumberField = (field: CardField): field is NumberField =>
+  (NUMBER_FIELDS as readonly string[]).includes(field);
+
+/** The fields that hold the same kind of number as this one. A policy may come in either of two. */
+export function fieldsOfKind(field: NumberField): NumberField[] {
+  return field === 'policy' || field === 'enp' ? ['policy', 'enp'] : [field];
+}
 
 function meaningOf(field: CardField, values: CardPatch): unknown {
   if (isNumberField(field)) return keysIn(values, [field]).join();
@@ -101,6 +107,6 @@ export function sameValues(one: unknown, other: unknown): boolean {
   return JSON.stringify(one) === JSON.stringify(other);
 }
 
-export function isClosedOn(today: string, { closed }: Pick<CardValues, 'closed'>): boolean {
-  return closed === true || (closed !== undefined && closed <= today);
+export function isClosedOn(today: string, { closed }: Pick<CardPatch, 'closed'>): boolean {
+  return closed === true || (typeof closed === 'string' && closed <= today);
 }

@@ -1,53 +1,61 @@
-// The one way into the registry. A writer makes drafts of the cards that it changes; the change then finds the cards
-// related to them, works out their people again, and writes it all. It works in temporary tables, so that one card and
-// a million take the same path, in bounded memory:
-//
-//   drafts       the cards as they are to be          placements   the cards whose person is to change
-//   related      the other cards that may be touched  new_aliases  the other person GUIDs that lead to them
-//   common_now   the common numbers, once it is done  new_items    what the clerks' queue is to hold about them
+// The one way into the registry. A writer plans edits of cards; the change sorts them into groups that bear on each
+// other, and applies those about a thousand at a time. One card and a million take the same path.
 import type { Knex } from 'knex';
-import { advisoryLock, isLockTimeout, theOnly, tryAdvisoryLock } from '../../../db/sql';
+import { bulkLoad } from '../../../db/bulk-load';
+import { createSpool, MOST_IN_GROUP, type Spool } from '../../../db/spool';
+import { advisoryLock, isLockTimeout, selectOne, tryAdvisoryLock } from '../../../db/sql';
+import { THE_SERVICE } from '../../history/staff-actions';
+import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import { cardsByGuid } from '../cards/queries';
 import type { RuleContext } from '../rules/compare';
+import { isCommon, MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import type { PeopleCounts } from '../rules/people';
-import { CONTENT_COLUMNS } from './drafts';
-import { regroupAffected } from './regroup';
-import { findRelated, RULE_COLUMNS } from './related';
-import { writeChange, type WriteOptions } from './write';
+import { MOST_NAMESAKES } from '../rules/review';
+import { applyGroups } from './apply';
+import { editCard, type CardEdit, type PlannedEdit } from './edit';
+import { isNameLink, isNumberLink, linksOf } from './links';
+import type { ChangeOptions, Pass } from './pass';
 
-export interface ChangeOptions extends WriteOptions {
-  /** As `YYYY-MM-DD`, in the service's time zone. */
-  today: string;
-  /** Counts, takes no lock and writes nothing. */
-  dryRun?: boolean;
+export type { ChangeOptions };
+
+/** What a writer has while it plans. The registry is locked, and stays as it is until the plan is complete. */
+export interface Plan {
+  context: RuleContext;
+  /** The version of the registry that the change will make. */
+  version: number;
+  hasCards: boolean;
+  /** A card may have only one edit. */
+  add: (edits: readonly PlannedEdit[]) => Promise<void>;
 }
 
 export interface ChangeResult extends PeopleCounts {
-  /** The version of the registry that the change made, or `undefined` if it wrote nothing. */
+  /** The version of the registry that the change made, or `undefined` if it was not to be written. */
   version: number | undefined;
-  /** The common numbers after the change, if it had anything to do. */
-  common?: RuleContext['common'];
+  /** The common numbers after the change. */
+  common: RuleContext['common'];
 }
 
-const TABLES = 'drafts, related, common_now, placements, new_aliases, new_items';
-const CREATE_TABLES = `
-  create temp table drafts on commit drop as
-    select guid, person_guid, own_guids, version, closed_by_clerk, true as is_new, true as stored, true as leaving,
-      ${CONTENT_COLUMNS.join(', ')}
-    from cards with no data;
-  create temp table related on commit drop as
-    select ${RULE_COLUMNS.join(', ')}, closed, conflict, added_in, true as leaving, 0 as round from cards with no data;
-  create temp table common_now (like common_numbers) on commit drop;
-  create temp table placements (guid uuid, person_guid uuid, own_guids uuid[], conflict text, revokes boolean)
-    on commit drop;
-  create temp table new_aliases (like person_aliases) on commit drop;
-  create temp table new_items (like review_items) on commit drop`;
+interface State {
+  version: number;
+  common: string | null;
+  hasCards: boolean;
+  hasDecisions: boolean;
+  hasClosings: boolean;
+}
 
-const ANALYZE_DRAFTS = 'analyze drafts (guid, person_guid, stated_person, birthday, absent, stored, is_new)';
-const ANYTHING_TO_DO = 'select from drafts union all select from related limit 1';
+const STATE = `
+  select version, (select string_agg(number, ' ') from common_numbers) as common,
+    exists (select from cards) as "hasCards", exists (select from decisions) as "hasDecisions",
+    exists (select from pending_closings) as "hasClosings"
+  from registry_version`;
 
-const NOTHING_CHANGED: ChangeResult = { version: undefined, joined: 0, parted: 0, conflicts: 0 };
+const TAKE_CLOSINGS = `
+  with taken as (delete from pending_closings returning card)
+  select array(select coalesce(replaced_by, guid) from cards where guid in (select card from taken)) as guids`;
+
+const BULK_FROM_CARDS = 20_000;
 
 /** Only one writer at a time changes the registry, so no two can each create the same person. */
 export function lockRegistry(trx: Knex.Transaction): Promise<void> {
@@ -78,25 +86,88 @@ export async function loadRuleContext(db: Knex, today: string): Promise<RuleCont
   return { today, common: new Set(await db('common_numbers').pluck('number')) };
 }
 
-/** `draft` fills the drafts, under the registry's lock. By resolving to `false` it turns the change into a dry run. */
+/** The numbers and names that so many of the edited cards have that they link nobody. */
+async function crowdedLinks(edits: Spool<CardEdit>): Promise<Set<string>> {
+  const frequent = await edits.frequentKeys(MOST_BIRTHDAYS);
+  const crowded = frequent.filter(({ key, items, tags }) =>
+    isNumberLink(key) ? isCommon(items, tags) : isNameLink(key) && items > MOST_NAMESAKES,
+  );
+  return new Set(crowded.map(({ key }) => key));
+}
+
+async function applyAll(pass: Pass, edits: Spool<CardEdit>): Promise<void> {
+  let unfinished: CardEdit[] = [];
+  for await (const groups of edits.linkedGroups(pass.crowded)) {
+    if (groups.some((group) => group.length === MOST_IN_GROUP)) {
+      if (!pass.options.anySize) throw new InputError(message('change.tooManyLinked', { cards: MOST_IN_GROUP }));
+      unfinished = unfinished.concat(groups.flat());
+    } else {
+      await applyGroups(pass, unfinished.length > 0 ? [unfinished.splice(0).concat(groups.flat())] : groups);
+    }
+  }
+  if (unfinished.length > 0) await applyGroups(pass, [unfinished]);
+}
+
+type Planner = (plan: Plan) => Promise<unknown>;
+
+async function change(
+  trx: Knex.Transaction,
+  state: State,
+  asked: ChangeOptions,
+  planner: Planner,
+): Promise<ChangeResult> {
+  const { today } = asked;
+  const version = state.version + 1;
+  const context = { today, common: new Set(state.common?.split(' ') as NumberKey[] | undefined) };
+  const edits = createSpool<CardEdit>(trx);
+  const add: Plan['add'] = (planned) =>
+    edits.add(
+      planned.map(({ edit, card }) => {
+        // An edit that names another card goes together with that card's own.
+        const named = [card.absent ? edit.guid : undefined, edit.rewrites, edit.takesOver].filter((guid) => !!guid);
+        return { item: edit, keys: [...new Set([...linksOf(card, today), ...(named as Guid[])])], tag: card.birthday };
+      }),
+    );
+  const isWanted = (await planner({ context, version, hasCards: state.hasCards, add })) !== false;
+
+  const options = { ...asked, dryRun: asked.dryRun === true || !isWanted };
+  const isFirst = !state.hasCards && !state.hasDecisions;
+  const counts = { joined: 0, parted: 0, conflicts: 0 };
+  const pass: Pass = { trx, options, version, context, isFirst, counts, crowded: await crowdedLinks(edits) };
+  // A bulk load keeps look-ups out for a while, so it is only for a registry in which they could find nobody.
+  if (isFirst && !options.dryRun && edits.size() >= BULK_FROM_CARDS) {
+    await bulkLoad(trx, ['cards', 'card_numbers'], () => applyAll(pass, edits));
+  } else {
+    await applyAll(pass, edits);
+  }
+  if (!options.dryRun) await trx('registry_version').update({ version });
+  if (!options.dryRun && options.revertible) await trx('revertible_versions').insert({ version });
+  return { ...counts, version: options.dryRun ? undefined : version, common: context.common };
+}
+
+/**
+ * Changes cards within the caller's transaction. By resolving to `false`, `planner` turns the change into a dry run.
+ * The closings that clerks entered while the registry was busy are written first.
+ */
 export async function changeRegistry(
   trx: Knex.Transaction,
   options: ChangeOptions,
-  draft: () => Promise<unknown>,
+  planner: Planner,
 ): Promise<ChangeResult> {
   if (!options.dryRun) await lockRegistry(trx);
-  await trx.raw(CREATE_TABLES);
-  const writing = (await draft()) !== false && !options.dryRun;
-  let result = NOTHING_CHANGED;
-  if ((await trx.raw<{ rowCount: number }>(ANYTHING_TO_DO)).rowCount > 0) {
-    const version = theOnly(await trx('registry_version')).version + 1;
-    await trx.raw(ANALYZE_DRAFTS);
-    await findRelated(trx);
-    result = { ...(await regroupAffected(trx, options.today, version)), version: writing ? version : undefined };
-    if (writing) await writeChange(trx, version, options);
-  }
-  await trx.raw(`drop table ${TABLES}`);
-  return result;
+  const state = await selectOne<State>(trx, STATE);
+  if (options.dryRun || !state.hasClosings) return change(trx, state, options, planner);
+
+  await change(trx, state, { actor: THE_SERVICE, today: options.today }, async (plan) => {
+    const closing = await cardsByGuid(trx, (await selectOne<{ guids: Guid[] }>(trx, TAKE_CLOSINGS)).guids);
+    await plan.add([...closing.values()].map((card) => editCard(card, { closedByClerk: true })));
+  });
+  return change(trx, await selectOne<State>(trx, STATE), options, planner);
+}
+
+/** For a writer that already holds the registry's lock, and has read its cards under it. */
+export function editCards(trx: Knex.Transaction, options: ChangeOptions, edits: PlannedEdit[]): Promise<ChangeResult> {
+  return changeRegistry(trx, options, (plan) => plan.add(edits));
 }
 
 /** Renews the planner's picture of the registry, which is worth doing at once after a large change. */

@@ -1,7 +1,8 @@
 import type { Knex } from 'knex';
-import type { Scope } from '../../access/scope';
-import { changeRegistry, type ChangeOptions, type ChangeResult } from '.';
-import { INTO_DRAFTS, storedDraft } from './drafts';
+import { inScope, type Scope } from '../../access/scope';
+import { cardsByGuid } from '../cards/queries';
+import { changeRegistry, type ChangeOptions, type Plan } from '.';
+import { editCard } from './edit';
 
 const MOST_MISSING_SHARE = 0.02;
 const MOST_MISSING_CARDS = 20;
@@ -11,14 +12,13 @@ export function isSuspiciousLoss(missing: number, cards: number): boolean {
   return missing > MOST_MISSING_CARDS && missing > cards * MOST_MISSING_SHARE;
 }
 
-/** Drafts the present cards `c` that meet a condition as missing, and returns how many they are. */
-export async function draftMissing(
-  trx: Knex.Transaction,
-  condition: string,
-  bindings: Knex.ValueDict,
-): Promise<number> {
-  const sql = `${INTO_DRAFTS} select ${storedDraft({ absent: `'missing'` })} from cards c where c.absent is null and ${condition}`;
-  return (await trx.raw<{ rowCount: number }>(sql, bindings)).rowCount;
+/** Plans that those of the cards that are present, and within the scope, go missing. Returns how many they are. */
+export async function planMissing(trx: Knex, plan: Plan, scope: Scope, guids: readonly string[]): Promise<number> {
+  const cards = [...(await cardsByGuid(trx, guids)).values()].filter(
+    (card) => !card.absent && inScope(scope, card.lpuId),
+  );
+  await plan.add(cards.map((card) => editCard(card, { absent: 'missing' })));
+  return cards.length;
 }
 
 /** The cards are kept, with their clerks' decisions, and answer as if they did not exist until a row names them. */
@@ -26,12 +26,8 @@ export async function markMissing(
   trx: Knex.Transaction,
   guids: readonly string[],
   options: ChangeOptions & { scope: Scope },
-): Promise<ChangeResult & { missing: number }> {
-  const { lpuIds } = options.scope;
+): Promise<number> {
   let missing = 0;
-  const result = await changeRegistry(trx, options, async () => {
-    const condition = `c.guid = any(:guids) ${lpuIds ? 'and c.lpu_id = any(:lpuIds)' : ''}`;
-    missing = await draftMissing(trx, condition, { guids: [...guids], lpuIds: [...(lpuIds ?? [])] });
-  });
-  return { ...result, missing };
+  await changeRegistry(trx, options, async (plan) => (missing = await planMissing(trx, plan, options.scope, guids)));
+  return missing;
 }

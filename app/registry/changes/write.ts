@@ -1,118 +1,161 @@
+// Writes what one chunk of a change has worked out. A statement that would have nothing to do is not sent.
+import { createHash } from 'node:crypto';
 import type { Knex } from 'knex';
-import { bulkLoad } from '../../../db/bulk-load';
-import { inChunks, selectOne } from '../../../db/sql';
-import type { Actor } from '../../history/staff-actions';
-import type { StaffLog } from '../../history/staff-log';
-import { cardOf, type StoredCard } from '../cards/card';
+import { arrayLiteral, copyRows, type CopyValue } from '../../../db/copy';
+import { CARD_COLUMNS, CARD_PROPERTIES, rowOf, type Card, type CardRow } from '../cards/card';
 import { eventsBetween } from '../cards/staff-events';
-import { columnsOf, CONTENT_COLUMNS } from './drafts';
+import type { CardChange } from '../rules/member';
+import type { NumberKey } from '../rules/numbers';
+import type { Regrouping } from '../rules/people';
+import { REVIEW_KINDS, type ReviewQuestion } from '../rules/review';
+import { differIn, type EditedCard } from './edit';
+import type { Pass } from './pass';
 
-export interface WriteOptions {
-  actor: Actor;
-  /** Left out by a change that keeps no record of each card. */
-  staffLog?: StaffLog;
-  /** Goes into the staff log. */
-  reason?: string;
-  /** Keeps what each card was, so that the change can be reverted. */
-  revertible?: boolean;
+export interface Chunk {
+  edited: EditedCard[];
+  related: CardChange[];
+  results: Regrouping[];
+  common: Record<'added' | 'dropped', NumberKey[]>;
 }
 
-const BULK_FROM_CARDS = 20_000;
-const CONTENT = CONTENT_COLUMNS.join(', ');
-const AFFECTED = 'select guid from drafts where stored union all select guid from related';
+type Changed = CardChange & { before: Card };
 
-/** The draft `d` keeps its person unless a placement `p` says otherwise. */
-const PERSON = 'coalesce(p.person_guid, d.person_guid), coalesce(p.own_guids, d.own_guids)';
+const COLUMNS = Object.values(CARD_COLUMNS);
+/** A queue item shows this many cards of a side at the most, and a decision names those. */
+const MOST_CARDS_OF_A_SIDE = 200;
 
-const addCards = (version: number): string => `
-  insert into cards (guid, ${CONTENT}, person_guid, own_guids, conflict, revoked_in, closed_by_clerk, added_in, version)
-  select d.guid, ${columnsOf('d', CONTENT_COLUMNS)}, ${PERSON}, p.conflict, case when p.revokes then ${version} end,
-    d.closed_by_clerk, ${version}, ${version}
-  from drafts d left join placements p using (guid) where not d.stored`;
+// Each of these takes its rows as JSON.
+const UPDATE_CARDS = `
+  update cards c set (${COLUMNS.join(', ')}) = (${COLUMNS.map((column) => `new.${column}`).join(', ')})
+  from json_populate_recordset(null::cards, :rows) new where c.guid = new.guid`;
+const DELETE_NUMBERS = `
+  delete from card_numbers n using json_populate_recordset(null::card_numbers, :rows) old
+  where (n.number, n.birthday, n.card) = (old.number, old.birthday, old.card)`;
+const SAVE_ITEMS = `
+  insert into review_items as item select * from json_populate_recordset(null::review_items, :rows)
+  on conflict (id) do update set (urgency, kind, first_card, left_cards, right_cards, lpu_ids) =
+    (excluded.urgency, excluded.kind, excluded.first_card, excluded.left_cards, excluded.right_cards, excluded.lpu_ids)
+  where item is distinct from excluded`;
+const TAKE_OVER = `
+  with moves as (select * from json_to_recordset(:rows) as (former uuid, successor uuid)),
+    keys as (update source_keys set card = successor from moves where card = former)
+  insert into decision_cards (decision_id, card, side, identity)
+  select decision_id, successor, side, identity from moves join decision_cards on card = former on conflict do nothing`;
+const DELETE_WHAT_FOLLOWED = `
+  with aliases as (delete from person_aliases where card = any(:cards))
+  delete from review_items where first_card = any(:cards) and id <> all(:items)`;
 
-const NEW_CARDS = `(
-  select guid, coalesce(p.person_guid, d.person_guid) as person_guid, birthday, numbers, absent
-  from drafts d left join placements p using (guid) where not d.stored)`;
+async function send(trx: Knex.Transaction, sql: string, rows: readonly object[]): Promise<void> {
+  if (rows.length > 0) await trx.raw(sql, { rows: JSON.stringify(rows) });
+}
 
-const addNumbers = (cards: string): string => `
-  insert into card_numbers (card, person_guid, birthday, number)
-  select guid, person_guid, birthday, unnest(numbers) from ${cards} cards where absent is null`;
+function insert(trx: Knex.Transaction, table: string, rows: readonly object[]): Promise<void> {
+  return send(trx, `insert into ${table} select * from json_populate_recordset(null::${table}, :rows)`, rows);
+}
 
-/** Keeps `card_numbers` in step with the known cards whose numbers, birthday, person or presence are about to change. */
-const RENUMBER = `
-  create temp table renumbered on commit drop as
-  select guid, coalesce(p.person_guid, n.person_guid) as person_guid, n.birthday, n.numbers, n.absent,
-    c.birthday as former_birthday, c.numbers as former_numbers
-  from (
-    select guid, person_guid, birthday, numbers, absent from drafts where stored
-    union all select guid, r.person_guid, birthday, numbers, absent from related r join placements using (guid)
-  ) n join cards c using (guid) left join placements p using (guid)
-  where (coalesce(p.person_guid, n.person_guid), n.birthday, n.numbers, n.absent)
-    is distinct from (c.person_guid, c.birthday, c.numbers, c.absent);
-  analyze renumbered;
-  delete from card_numbers where (number, birthday, card) in (
-    select unnest(former_numbers), former_birthday, guid from renumbered);
-  ${addNumbers('renumbered')};
-  drop table renumbered`;
+function copyValue(value: Card[keyof Card]): CopyValue {
+  if (value === null || typeof value !== 'object') return value;
+  return Array.isArray(value) && typeof value[0] !== 'object' ? arrayLiteral(value as string[]) : JSON.stringify(value);
+}
 
-/** It leaves `closed_by_clerk` alone: a clerk may have closed the card since the draft was made. */
-const changeCards = (version: number): string => `
-  update cards c set (${CONTENT}, person_guid, own_guids, conflict, revoked_in, version) = (
-    ${columnsOf('d', CONTENT_COLUMNS)}, ${PERSON}, case when p.guid is null then c.conflict else p.conflict end,
-    case when p.revokes then ${version} else c.revoked_in end, coalesce(d.version, ${version}))
-  from drafts d left join placements p using (guid) where d.stored and d.guid = c.guid;
+/** The numbers that `card_numbers` lists for one state of a card, and not for the other. */
+function listedOnlyFor(card: Card | undefined, other: Card | undefined): readonly NumberKey[] {
+  if (!card || card.absent) return [];
+  const isListedAlike = other && !other.absent && other.birthday === card.birthday && other.person === card.person;
+  return isListedAlike ? card.numbers.filter((number) => !other.numbers.includes(number)) : card.numbers;
+}
 
-  update cards c set (person_guid, own_guids, conflict, revoked_in) = (
-    p.person_guid, p.own_guids, p.conflict, case when p.revokes then ${version} else c.revoked_in end)
-  from placements p join related using (guid) where p.guid = c.guid`;
-
-const REPLACE_WHAT_FOLLOWS = `
-  delete from person_aliases where card in (${AFFECTED});
-  insert into person_aliases select * from new_aliases;
-  delete from review_items where first_card in (${AFFECTED});
-  insert into review_items select * from new_items;
-  delete from common_numbers n where not exists (select from common_now where number = n.number);
-  insert into common_numbers select number from common_now except select number from common_numbers`;
-
-/** A reverted import has one entry of its own for all the cards that it takes away. */
-const BEFORE_AND_AFTER = `
-  select to_json(c) as before, to_json(d) as after from drafts d join cards c using (guid)
-  where d.stored and d.absent is distinct from 'reverted' and c.absent is distinct from 'reverted'`;
-
-/** A bulk load keeps look-ups out for a while, so it is only for a registry in which they could find nobody. */
-async function addNewCards(trx: Knex.Transaction, version: number): Promise<void> {
-  const { count } = await selectOne<{ count: number }>(
+async function writeCards(trx: Knex.Transaction, added: CardChange[], changed: Changed[]): Promise<void> {
+  const newRows = added.map(({ after }) => CARD_PROPERTIES.map((name) => copyValue(after[name])));
+  if (newRows.length > 0) await copyRows(trx, `cards (${COLUMNS.join(', ')})`, [newRows]);
+  await send(
     trx,
-    `select count(*) from (select from drafts where not stored limit ${BULK_FROM_CARDS}) added`,
+    UPDATE_CARDS,
+    changed.map(({ after }): CardRow => rowOf(after)),
   );
-  if (count === 0) return;
-  const numbers = addNumbers(NEW_CARDS);
-  if (count < BULK_FROM_CARDS || (await trx('cards').first('guid'))) {
-    await trx.raw(`${addCards(version)}; ${numbers}`);
-  } else {
-    await bulkLoad(trx, 'cards', addCards(version));
-    await bulkLoad(trx, 'card_numbers', numbers);
-  }
+
+  const lost = changed.flatMap(({ before, after }) =>
+    listedOnlyFor(before, after).map((number) => ({ number, birthday: before.birthday, card: before.guid })),
+  );
+  const gained = [...added, ...changed].flatMap(({ before, after }) =>
+    listedOnlyFor(after, before).map((number) => [number, after.birthday, after.guid, after.person]),
+  );
+  await send(trx, DELETE_NUMBERS, lost);
+  if (gained.length > 0) await copyRows(trx, 'card_numbers (number, birthday, card, person_guid)', [gained]);
 }
 
-async function logChanges(trx: Knex.Transaction, { staffLog, actor, reason }: WriteOptions): Promise<void> {
-  if (!staffLog) return;
-  for await (const pairs of inChunks<Record<'before' | 'after', StoredCard>>(trx, BEFORE_AND_AFTER, 1000)) {
-    const events = pairs.flatMap(({ before, after }) => eventsBetween(cardOf(before), cardOf(after), reason));
-    if (events.length > 0) await staffLog.record(trx, actor, ...events);
-  }
+function itemRow({ key, kind, left, right, affected }: ReviewQuestion): { id: string } & Record<string, unknown> {
+  const guids = (cards: Card[]): string[] => cards.slice(0, MOST_CARDS_OF_A_SIDE).map(({ guid }) => guid);
+  return {
+    id: createHash('sha256').update(key).digest('hex').slice(0, 32),
+    urgency: REVIEW_KINDS.indexOf(kind),
+    kind,
+    first_card: left[0]?.guid,
+    left_cards: guids(left),
+    right_cards: guids(right),
+    lpu_ids: [...new Set(affected.map((card) => card.lpuId))],
+  };
 }
 
-/** New cards go first, so that the known ones, which a clerk may want to close, are locked for the shortest time. */
-export async function writeChange(trx: Knex.Transaction, version: number, options: WriteOptions): Promise<void> {
-  await trx.raw('analyze placements (guid)');
-  await addNewCards(trx, version);
-  await logChanges(trx, options);
-  if (options.revertible) {
-    await trx.raw(`
-      insert into card_snapshots (changed_in, card, snapshot)
-      select ${version}, guid, to_json(c) from drafts d join cards c using (guid) where d.stored`);
-  }
-  await trx.raw(`${RENUMBER}; ${changeCards(version)}; ${REPLACE_WHAT_FOLLOWS}`);
-  await trx('registry_version').update({ version });
+async function writeWhatFollows(trx: Knex.Transaction, { results, common }: Chunk): Promise<void> {
+  const placements = results.flatMap((result) => result.placements);
+  const items = results.flatMap(({ questions }) => questions.map(itemRow));
+  const cards = placements.flatMap(({ change }) => change.before?.guid ?? []);
+  if (cards.length > 0) await trx.raw(DELETE_WHAT_FOLLOWED, { cards, items: items.map(({ id }) => id) });
+  await send(trx, SAVE_ITEMS, items);
+  await insert(
+    trx,
+    'person_aliases',
+    placements.flatMap(({ change, aliases }) => aliases.map((alias) => ({ ...alias, card: change.after.guid }))),
+  );
+  if (common.dropped.length > 0) await trx('common_numbers').whereRaw('number = any(?)', [common.dropped]).delete();
+  await insert(
+    trx,
+    'common_numbers',
+    common.added.map((number) => ({ number })),
+  );
+}
+
+/** What the staff log, a revert and a patient's access report need to know of the past. */
+async function writeRecords({ trx, version, options }: Pass, edited: EditedCard[], changed: Changed[]): Promise<void> {
+  const editOf = new Map<CardChange, EditedCard['edit']>(edited.map((change) => [change, change.edit]));
+  const own = changed.filter((change) => editOf.has(change));
+  const snapshots = options.revertible ? own : [];
+  await insert(
+    trx,
+    'card_snapshots',
+    snapshots.map(({ before }) => ({ changed_in: version, card: before.guid, snapshot: rowOf(before) })),
+  );
+
+  const moves = changed.flatMap((change) => {
+    const { guid: card, person, absent } = change.before;
+    const rewritten = editOf.get(change)?.rewrites === card;
+    if (person === change.after.person && !rewritten) return [];
+    return { card, left_in: version, person_guid: absent ? null : person, rewritten };
+  });
+  await insert(trx, 'former_people', moves);
+
+  // A reverted import has one entry of its own for all the cards that it takes away.
+  const logged = options.staffLog
+    ? own.filter(({ before, after }) => ![before.absent, after.absent].includes('reverted'))
+    : [];
+  const events = logged.flatMap(({ before, after }) => eventsBetween(before, after, options.reason));
+  if (events.length > 0) await options.staffLog?.record(trx, options.actor, ...events);
+}
+
+export async function writeChunk(pass: Pass, chunk: Chunk): Promise<void> {
+  const { edited, related } = chunk;
+  const added = edited.filter(({ before }) => !before);
+  const changed = [...new Set([...edited, ...related])].filter(
+    (change): change is Changed =>
+      change.before !== undefined && differIn(CARD_PROPERTIES, change.before, change.after),
+  );
+  await writeCards(pass.trx, added, changed);
+  await send(
+    pass.trx,
+    TAKE_OVER,
+    edited.flatMap(({ edit }) => (edit.takesOver ? { former: edit.takesOver, successor: edit.guid } : [])),
+  );
+  await writeWhatFollows(pass.trx, chunk);
+  if (changed.length > 0) await writeRecords(pass, edited, changed);
 }

@@ -1,36 +1,20 @@
+// Turns rows from a file, a live update or a host into edits of cards. Rows that name their card are placed first, then
+// those that have to be recognised. Nothing is written until every row has its place.
 import type { Knex } from 'knex';
-import { inChunks, selectOne } from '../../../db/sql';
-import { inScope, type Scope } from '../../access/scope';
-import type { Guid } from '../../identifiers/guid';
+import { createGuidSet } from '../../../db/guid-set';
+import { createSpool, type Spool, type SpoolEntry } from '../../../db/spool';
+import { inScope } from '../../access/scope';
 import { message } from '../../messages';
-import { changeRegistry, loadRuleContext, type ChangeOptions, type ChangeResult } from '../changes';
-import { arrayLiteral } from '../changes/drafts';
+import { changeRegistry, type ChangeResult } from '../changes';
+import { planMissing } from '../changes/missing';
+import { forgetRestated } from '../changes/revert';
 import { kindOf, looksLikeFiller, type NumberKey } from '../rules/numbers';
-import { draftCards, INHERIT_DECISIONS, type CardCounts } from './draft-cards';
-import { placeAgreeingRows } from './place-agreeing';
-import { placeCorrections } from './place-corrections';
-import { placeNamedRows } from './place-named';
-import type { CardRecord, RowRemarks } from './record';
-import { NOT_REJECTED, stage, STAGING_TABLES } from './staging';
-import { draftUnexported, type Loss } from './whole-export';
-
-export interface LoadOptions extends ChangeOptions {
-  /** A row that would touch a card outside it is rejected. */
-  scope: Scope;
-  /** Marks the cards as kept by this source. */
-  sourceId?: number;
-  /** Takes the good rows. Otherwise one rejected row holds back them all. */
-  skipInvalid?: boolean;
-  /** The rows are every card of their ЛПУ, and of these, so the other cards there are missing. */
-  full?: { lpuIds: readonly number[]; acceptMissing?: boolean };
-  onStage?: (stage: 'waiting' | 'matching' | 'writing') => void;
-  /** Hears of the rejected rows, in the order of their lines. */
-  onRejected?: (rows: RowRemarks[]) => Promise<void> | void;
-  /** Hears of the rows that carry a common number. `warnedBefore` is true if the record had other warnings. */
-  onCommonNumber?: (row: RowRemarks, warnedBefore: boolean) => void;
-  /** Hears which card each accepted row is. */
-  onPlaced?: (rows: { line: number; card: Guid }[]) => Promise<void> | void;
-}
+import type { Row } from '../rules/rows';
+import { forMatching, notesOn, type CardCounts, type Load, type LoadOptions, type Note } from './load';
+import { placeNamedRows } from './named-rows';
+import type { CardRecord } from './record';
+import { placeUnmatchedRows } from './unmatched-rows';
+import { planUnexported, type Loss } from './whole-export';
 
 export interface LoadResult extends CardCounts, Omit<ChangeResult, 'common'> {
   rejected: number;
@@ -38,87 +22,128 @@ export interface LoadResult extends CardCounts, Omit<ChangeResult, 'common'> {
   loss: Loss | undefined;
   /** False after a dry run, and when rejected rows or a suspicious loss held the load back. */
   applied: boolean;
+  /** The ЛПУ that the rows are about. */
+  lpuIds: number[];
 }
 
-/** The check lets the server notice, in the middle of a long statement, that the loader has been killed. */
-const SETTINGS = `
-  set local work_mem = '64MB';
-  set local maintenance_work_mem = '256MB';
-  ${process.platform === 'win32' ? '' : `set local client_connection_check_interval = '1s'`}`;
-
-const PLACES = `
-  select line, coalesce(p.card, r.guid) as card from staged_rows r left join row_places p using (line)
-  where ${NOT_REJECTED} order by line`;
+type Records = AsyncIterable<CardRecord[]> | Iterable<CardRecord[]>;
+type Sorted = Pick<Load, 'unmatched' | 'rejected' | 'lpuIds'> & { named: Spool<Row> };
 
 const COLUMN_OF = { policy: 'n_pol', snils: 'snils', document: 'n_doc' };
+const OTHER_HOSTS_LPU = [{ field: 'lpu', text: message('value.otherHostsLpu') }];
 
-async function reportRejected(trx: Knex.Transaction, { onRejected }: LoadOptions): Promise<number> {
-  const { count } = await selectOne<{ count: number }>(trx, 'select count(*) from rejected_rows');
-  if (count === 0 || !onRejected) return count;
-  for await (const rows of inChunks<RowRemarks>(trx, 'select * from rejected_rows order by line', 1000)) {
-    await onRejected(rows);
+function rowOf({ line, mkab, key, statement, keys, former, problemsIfNew, warnings }: CardRecord): Row {
+  return {
+    lines: [line],
+    namedBy: mkab ? 'mkab' : key ? 'key' : undefined,
+    guid: mkab ?? key?.card ?? key?.guid,
+    statement,
+    keys,
+    former,
+    key,
+    lacks: problemsIfNew.length > 0 ? problemsIfNew : undefined,
+    warned: warnings.length > 0 || undefined,
+  };
+}
+
+/** This needs no lock, so the registry stays free while a long file is read. */
+async function sortRecords(trx: Knex.Transaction, records: Records, { scope }: LoadOptions): Promise<Sorted> {
+  const sorted: Sorted = {
+    named: createSpool(trx),
+    unmatched: createSpool(trx),
+    rejected: createSpool(trx),
+    lpuIds: new Set(),
+  };
+  for await (const chunk of records) {
+    const [named, unmatched, rejected] = [[], [], []] as [SpoolEntry<Row>[], SpoolEntry<Row>[], SpoolEntry<Note>[]];
+    for (const record of chunk) {
+      const [row, { lpuId }] = [rowOf(record), record.statement];
+      const isForeign = typeof lpuId === 'number' && !inScope(scope, lpuId);
+      if (typeof lpuId === 'number' && !isForeign) sorted.lpuIds.add(lpuId);
+      if (record.problems.length > 0) rejected.push(...notesOn(row, record.problems));
+      else if (isForeign) rejected.push(...notesOn(row, OTHER_HOSTS_LPU));
+      else if (row.guid) named.push({ item: row, group: row.guid, keys: row.keys.numbers });
+      else unmatched.push(forMatching(row));
+    }
+    await sorted.named.add(named);
+    await sorted.unmatched.add(unmatched);
+    await sorted.rejected.add(rejected);
   }
-  return count;
+  return sorted;
+}
+
+async function planReleased({ trx, plan, options, released, taken }: Load): Promise<void> {
+  for await (const groups of released.groups()) {
+    const guids = groups.map(([guid]) => guid);
+    const kept = await taken.add(guids);
+    await planMissing(
+      trx,
+      plan,
+      options.scope,
+      guids.filter((guid) => !kept.has(guid)),
+    );
+  }
 }
 
 /** Numbers that look like fillers have had their warning when they were read. */
-async function reportCommonNumbers(
-  trx: Knex.Transaction,
+async function reportWarnings(
+  { options, warned }: Load,
+  spools: Spool<Row>[],
   common: Iterable<NumberKey>,
-  options: LoadOptions,
 ): Promise<void> {
-  const numbers = [...common].filter((number) => !looksLikeFiller(number));
-  if (numbers.length === 0 || !options.onCommonNumber) return;
-  await trx.raw('create temp table warned_numbers (number text collate "C") on commit drop');
-  await trx.raw('insert into warned_numbers select unnest(cast(? as text[]))', [arrayLiteral(numbers)]);
-  const sql = `
-    select line, warned, array_agg(number) as numbers
-    from (select line, warned, unnest(numbers) as number from staged_rows r where ${NOT_REJECTED}) held
-    where number in (select number from warned_numbers) group by line, warned order by line`;
-  for await (const rows of inChunks<{ line: number; warned: boolean; numbers: NumberKey[] }>(trx, sql)) {
-    for (const { line, warned, numbers: own } of rows) {
-      const remarks = own.map((number) => ({ field: COLUMN_OF[kindOf(number)], text: message('value.commonNumber') }));
-      options.onCommonNumber({ line, remarks }, warned);
+  const numbers = new Set([...common].filter((number) => !looksLikeFiller(number)));
+  const remarksOn = ({ keys }: Row): Note['remarks'] =>
+    keys.numbers
+      .filter((number) => numbers.has(number))
+      .map((number) => ({ field: COLUMN_OF[kindOf(number)], text: message('value.commonNumber') }));
+  for (const spool of numbers.size > 0 ? spools : []) {
+    for await (const rows of spool.withAnyKey(numbers))
+      await warned.add(rows.flatMap((row) => notesOn(row, remarksOn(row))));
+  }
+  for await (const lines of warned.groups()) {
+    for (const notes of lines) {
+      // A row that was placed in two steps is in both spools.
+      const remarks = new Map(notes.flatMap((note) => note.remarks).map((remark) => [JSON.stringify(remark), remark]));
+      options.onWarning?.({ line: notes[0].line, remarks: [...remarks.values()] }, notes[0].row.warned === true);
     }
   }
-  await trx.raw('drop table warned_numbers');
 }
 
 /** Adds and changes cards as the records say, all or nothing, within the caller's transaction. */
-export async function loadCards(
-  trx: Knex.Transaction,
-  records: AsyncIterable<CardRecord[]> | Iterable<CardRecord[]>,
-  options: LoadOptions,
-): Promise<LoadResult> {
-  const { today, scope, full, onStage, onPlaced } = options;
-  await trx.raw(SETTINGS);
-  await stage(trx, records, today);
+export async function loadCards(trx: Knex.Transaction, records: Records, options: LoadOptions): Promise<LoadResult> {
+  const { full, onStage, onRejected } = options;
+  const { named, ...sorted } = await sortRecords(trx, records, options);
   if (!options.dryRun) onStage?.('waiting');
 
-  let outcome!: Omit<LoadResult, keyof ChangeResult>;
-  let commonBefore: Iterable<NumberKey> = [];
-  const { common, ...change } = await changeRegistry(trx, options, async () => {
+  let load!: Load;
+  let loss: Loss | undefined;
+  const { common, ...change } = await changeRegistry(trx, options, async (plan) => {
     onStage?.('matching');
-    const context = await loadRuleContext(trx, today);
-    commonBefore = context.common;
-    await placeNamedRows(trx, scope);
-    await placeAgreeingRows(trx, context);
-    await placeCorrections(trx, context, scope.lpuIds);
-    const counts = await draftCards(trx, context, options.sourceId);
-    const loss = full && (await draftUnexported(trx, full.lpuIds, (lpuId) => inScope(scope, lpuId)));
-    const rejected = await reportRejected(trx, options);
+    const counts = { added: 0, madeUp: 0, changed: 0, closed: 0, reopened: 0, keptClosed: 0 };
+    load = {
+      ...sorted,
+      trx,
+      options,
+      plan,
+      counts,
+      taken: createGuidSet(trx),
+      released: createSpool(trx),
+      warned: createSpool(trx),
+    };
+    await placeNamedRows(load, named);
+    await placeUnmatchedRows(load);
+    await planReleased(load);
+    loss = full && (await planUnexported(load, full.lpuIds));
+    for await (const lines of load.rejected.groups())
+      await onRejected?.(lines.map(([{ line, remarks }]) => ({ line, remarks })));
 
-    const heldBack = (rejected > 0 && !options.skipInvalid) || (loss?.suspicious && !full?.acceptMissing);
-    outcome = { ...counts, rejected, loss, applied: !options.dryRun && !heldBack };
-    if (outcome.applied) {
-      onStage?.('writing');
-      await trx.raw(INHERIT_DECISIONS);
-    }
-    return outcome.applied;
+    const isHeldBack = (load.rejected.size() > 0 && !options.skipInvalid) || (loss?.suspicious && !full?.acceptMissing);
+    if (isHeldBack && !options.dryRun) await forgetRestated(trx, plan.version);
+    else if (!options.dryRun) onStage?.('writing');
+    return !isHeldBack;
   });
 
-  await reportCommonNumbers(trx, common ?? commonBefore, options);
-  if (onPlaced) for await (const rows of inChunks<{ line: number; card: Guid }>(trx, PLACES)) await onPlaced(rows);
-  await trx.raw(`drop table ${STAGING_TABLES}`);
-  return { ...outcome, ...change };
+  if (options.onWarning) await reportWarnings(load, [named, sorted.unmatched], common);
+  const applied = change.version !== undefined;
+  return { ...load.counts, ...change, rejected: load.rejected.size(), loss, applied, lpuIds: [...sorted.lpuIds] };
 }

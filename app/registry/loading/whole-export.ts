@@ -1,6 +1,9 @@
-import type { Knex } from 'knex';
-import { selectOne } from '../../../db/sql';
-import { draftMissing, isSuspiciousLoss } from '../changes/missing';
+import { inChunks, select } from '../../../db/sql';
+import { inScope } from '../../access/scope';
+import type { Guid } from '../../identifiers/guid';
+import { NAME_PARTS } from '../cards/queries';
+import { isSuspiciousLoss, planMissing } from '../changes/missing';
+import type { Load } from './load';
 
 export interface Loss {
   missing: number;
@@ -9,41 +12,52 @@ export interface Loss {
   suspicious: boolean;
 }
 
-const REJECTED = 'select * from staged_rows where line in (select line from rejected_rows)';
-
-const EXPORTED_LPUS = `
-  select array(
-    select lpu_id from staged_rows where lpu_id is not null
-    union select c.lpu_id from staged_rows r join cards c using (guid) where r.lpu_id is null
-  ) as "lpuIds"`;
-
 /** A host's own database is the judge of the cards that are read from it. */
-const EXPORTED = 'c.lpu_id = any(:lpuIds) and c.source_id is null';
+const EXPORTED = 'select guid from cards where lpu_id = any(:lpuIds) and absent is null and source_id is null';
+
+const NAMED_OR_ALIKE = `
+  select coalesce(replaced_by, guid) as guid from cards where guid = any(:guids)
+  union select card from card_numbers where number = any(:numbers)
+  union select guid from json_to_recordset(:names) as r (family text, name text, day date), lateral (
+    select guid from cards
+    where (${NAME_PARTS[0]}, ${NAME_PARTS[1]}) = (coalesce(family, name), name) and birthday = coalesce(day, birthday)
+    offset 0) namesakes`;
 
 /** No card goes missing for a bad row: whatever such a row may have been about stays. */
-const NOT_IN_FILE = `
-  not exists (select from row_places where card = c.guid)
-  and not exists (select from replaced_cards where card = c.guid)
-  and not exists (select from (${REJECTED}) r where r.guid = c.guid)
-  and not exists (
-    select from card_numbers n where n.card = c.guid and n.number in (
-      select unnest(numbers) from (${REJECTED}) r where r.named_by = 'us' except select number from common_numbers))
-  and not exists (
-    select from (${REJECTED}) r
-    where r.named_by = 'us' and r.name_key = c.name_key and coalesce(r.family_key, '') = coalesce(c.family_key, '')
-      and coalesce(r.birthday, c.birthday) = c.birthday)`;
+async function keepCardsOfRejected({ trx, plan, rejected, taken }: Load): Promise<void> {
+  for await (const lines of rejected.groups()) {
+    const rows = lines.map(([{ row }]) => row);
+    const unnamed = rows.filter((row) => !row.guid);
+    const names = unnamed.map(({ keys, statement }) => ({
+      family: keys.family,
+      name: keys.name,
+      day: statement.birthday,
+    }));
+    const cards = await select<{ guid: Guid }>(trx, NAMED_OR_ALIKE, {
+      guids: rows.flatMap((row) => row.guid ?? []),
+      numbers: unnamed.flatMap(({ keys }) => keys.numbers).filter((number) => !plan.context.common.has(number)),
+      names: JSON.stringify(names),
+    });
+    await taken.add(cards.map(({ guid }) => guid));
+  }
+}
 
-/** Drafts as missing the other cards of the ЛПУ that the rows are about, and of `alsoLpuIds`. */
-export async function draftUnexported(
-  trx: Knex.Transaction,
-  alsoLpuIds: readonly number[],
-  inScope: (lpuId: number) => boolean,
-): Promise<Loss> {
-  await trx.raw('analyze rejected_rows, row_places');
-  const named = await selectOne<{ lpuIds: number[] }>(trx, EXPORTED_LPUS);
-  const lpuIds = [...named.lpuIds, ...alsoLpuIds].filter(inScope);
-  const sql = `select count(*) as "outOf" from cards c where c.absent is null and ${EXPORTED}`;
-  const { outOf } = await selectOne<{ outOf: number }>(trx, sql, { lpuIds });
-  const missing = await draftMissing(trx, `${EXPORTED} and ${NOT_IN_FILE}`, { lpuIds });
+/** Plans that the other cards of the ЛПУ that the rows are about, and of `alsoLpuIds`, go missing. */
+export async function planUnexported(load: Load, alsoLpuIds: readonly number[]): Promise<Loss> {
+  const { trx, plan, options, taken } = load;
+  await keepCardsOfRejected(load);
+  const lpuIds = [...load.lpuIds, ...alsoLpuIds].filter((lpuId) => inScope(options.scope, lpuId));
+  let [missing, outOf] = [0, 0];
+  for await (const rows of inChunks<{ guid: Guid }>(trx, EXPORTED, 2000, { lpuIds })) {
+    const guids = rows.map(({ guid }) => guid);
+    const exported = await taken.among(guids);
+    outOf += guids.length;
+    missing += await planMissing(
+      trx,
+      plan,
+      options.scope,
+      guids.filter((guid) => !exported.has(guid)),
+    );
+  }
   return { missing, outOf, suspicious: isSuspiciousLoss(missing, outOf) };
 }

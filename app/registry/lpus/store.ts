@@ -9,6 +9,7 @@ import type { Mcod } from '../../identifiers/mcod';
 import { Malformed } from '../../identifiers/parsed';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import { IS_CLOSED } from '../cards/queries';
 import { indexLpus, type Host, type HostRow, type Lpu, type LpuFields, type LpuIndex } from './lpu';
 import { parseHostName } from './hosts';
 import { changesAnything, writeLpus } from './writes';
@@ -77,8 +78,8 @@ export function createLpus(db: Knex, staffLog: StaffLog): Lpus {
     async cardCounts(ids) {
       const rows = await select<CardCounts & { id: number }>(
         db,
-        `select lpu_id as id, count(*) filter (where not (closed or closed_by_clerk)) as open,
-           count(*) filter (where closed or closed_by_clerk) as closed
+        `select lpu_id as id, count(*) filter (where not ${IS_CLOSED}) as open,
+           count(*) filter (where ${IS_CLOSED}) as closed
          from cards where lpu_id = any(:ids) and absent is null group by lpu_id`,
         { ids },
       );

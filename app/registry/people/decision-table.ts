@@ -19,6 +19,16 @@ declare module 'knex/types/tables' {
   }
 }
 
+/** The `cards` of a `ClerkDecision`, beside a row of `decisions`. */
+export const DECIDED_CARDS = `(
+  select json_agg(json_build_object('guid', card, 'side', side, 'identity', identity) order by card)
+  from decision_cards where decision_id = id) as cards`;
+
+/** The standing decisions that name any of `:cards`. */
+export const DECISIONS_ABOUT = `
+  select id, kind, ${DECIDED_CARDS} from decisions
+  where overruled_by is null and id in (select decision_id from decision_cards where card = any(:cards))`;
+
 /** A merge is contradicted by a decision that parts two of its cards, and the other way round. */
 const OVERRULE = `
   update decisions d set overruled_by = :id where overruled_by is null and (kind = 'same') <> :same and id in (

@@ -6,10 +6,13 @@ import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { Clock } from '../../time/clock';
-import { cardOf, type Card, type StoredCard } from '../cards/card';
+import type { Card } from '../cards/card';
 import { cardsOfPerson, presentCard, refuseBeyondScope } from '../cards/queries';
-import { loadRuleContext, withRegistry } from '../changes';
+import { cardEvent } from '../cards/staff-events';
+import { editCards, loadRuleContext, withRegistry } from '../changes';
+import { editCard } from '../changes/edit';
 import type { DecisionKind } from '../rules/decisions';
+import { decisionsNaming } from './decided-cards';
 import { cardsOfDecisions, recordDecision, regroupDecided, type ClerkChange } from './record-decision';
 import { readItem, stampOf } from './review-queue';
 import { closestTo, onSide, sidesOfMerge } from './sides';
@@ -38,6 +41,8 @@ export interface Decisions {
   moveOut(scope: Scope, actor: Actor, card: Guid): Promise<void>;
   /** Answers an item of the clerks' queue. */
   settle(scope: Scope, actor: Actor, item: string, verdict: 'same' | 'not_same', stamp?: string): Promise<void>;
+  /** Takes a rewritten card out of the queue, once a clerk has looked at it. */
+  dismiss(scope: Scope, actor: Actor, item: string, stamp?: string): Promise<void>;
   undo(scope: Scope, actor: Actor, id: number): Promise<void>;
 }
 
@@ -46,42 +51,32 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
 
   const changeBy = (scope: Scope, actor: Actor): ClerkChange => ({ scope, actor, staffLog, today: today() });
 
-  function refuseIfChanged(cards: StoredCard[], stamp: string | undefined): void {
+  function refuseIfChanged(cards: Card[], stamp: string | undefined): void {
     if (stamp !== undefined && stamp !== stampOf(cards)) throw new InputError(message('change.questionChanged'));
   }
 
   return {
     async about(scope, guids) {
-      const naming = db('decision_cards').whereIn('card', guids).whereNot('side', 'seen').select('decision_id');
-      const decisions = await db('decisions').whereIn('id', naming).orderBy('id', 'desc');
-      const cards = await cardsOfDecisions(
-        db,
-        decisions.map(({ id }) => id),
-      );
-      return decisions.map(({ id, kind, actor, decided_at, overruled_by }) => {
-        const own = cards.filter((card) => card.decision_id === id);
-        const visible = own.filter((card) => inScope(scope, card.lpu_id));
-        return {
-          id,
-          kind,
-          actor,
-          decidedAt: decided_at,
-          overruled: overruled_by !== null,
-          left: visible.filter(({ side }) => side === 'left').map(cardOf),
-          right: visible.filter(({ side }) => side === 'right').map(cardOf),
-          elsewhere: [...new Set(own.filter((card) => !visible.includes(card)).map((card) => card.lpu_id))],
-        };
-      });
+      return (await decisionsNaming(db, guids, today())).map(({ row, left, right, cards }) => ({
+        id: row.id,
+        kind: row.kind,
+        actor: row.actor,
+        decidedAt: row.decided_at,
+        overruled: row.overruled_by !== null,
+        left: left.filter((card) => inScope(scope, card.lpuId)),
+        right: right.filter((card) => inScope(scope, card.lpuId)),
+        elsewhere: [...new Set(cards.map((card) => card.lpuId).filter((lpuId) => !inScope(scope, lpuId)))],
+      }));
     },
 
     merge: (scope, actor, into, from, stamp) =>
       withRegistry(db, async (trx) => {
-        async function sideOf(guid: Guid): Promise<{ anchor: StoredCard; cards: StoredCard[] }> {
+        async function sideOf(guid: Guid): Promise<{ anchor: Card; cards: Card[] }> {
           const anchor = await presentCard(trx, scope, guid);
-          return { anchor, cards: await cardsOfPerson(trx, anchor.person_guid) };
+          return { anchor, cards: await cardsOfPerson(trx, anchor.person) };
         }
         const [left, right] = [await sideOf(into), await sideOf(from)];
-        if (left.anchor.person_guid === right.anchor.person_guid) throw new InputError(message('change.notTwoPeople'));
+        if (left.anchor.person === right.anchor.person) throw new InputError(message('change.notTwoPeople'));
         refuseBeyondScope(scope, [...left.cards, ...right.cards]);
         refuseIfChanged([...left.cards, ...right.cards], stamp);
         await recordDecision(
@@ -95,17 +90,11 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
     moveOut: (scope, actor, guid) =>
       withRegistry(db, async (trx) => {
         const card = await presentCard(trx, scope, guid);
-        const others = (await cardsOfPerson(trx, card.person_guid)).filter((other) => other.guid !== guid);
+        const others = (await cardsOfPerson(trx, card.person)).filter((other) => other.guid !== guid);
         if (others.length === 0) throw new InputError(message('change.onlyCard'));
         // Taking one card out of a wrong merge would leave its patient's other cards with the stranger.
-        const merges = trx('decisions').where({ kind: 'same', overruled_by: null }).select('id');
-        if (
-          await trx('decision_cards')
-            .where('card', guid)
-            .whereNot('side', 'seen')
-            .whereIn('decision_id', merges)
-            .first()
-        ) {
+        const decided = await decisionsNaming(trx, [guid], today());
+        if (decided.some(({ row }) => row.kind === 'same' && row.overruled_by === null)) {
           throw new InputError(message('change.undoMergeFirst'));
         }
         await recordDecision(trx, changeBy(scope, actor), 'split', [
@@ -117,39 +106,46 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
     settle: (scope, actor, id, verdict, stamp) =>
       withRegistry(db, async (trx) => {
         const item = await readItem(trx, scope, id);
-        if (!item) throw new InputError(message('change.questionChanged'));
+        if (!item || item.kind === 'rewritten') throw new InputError(message('change.questionChanged'));
         const { left, right } = item;
         refuseIfChanged([...left, ...right], stamp);
         const context = await loadRuleContext(trx, today());
         const [into, from] = [closestTo(right, left, context), closestTo(left, right, context)];
         const sides =
-          verdict === 'same' && into && from && into.person_guid !== from.person_guid
+          verdict === 'same' && into && from && into.person !== from.person
             ? sidesOfMerge({ anchor: into, cards: left }, { anchor: from, cards: right }, context)
             : [...onSide('left', left), ...onSide('right', right)];
         await recordDecision(trx, changeBy(scope, actor), verdict, sides);
+      }),
+
+    dismiss: (scope, actor, id, stamp) =>
+      withRegistry(db, async (trx) => {
+        const item = await readItem(trx, scope, id);
+        if (item?.kind !== 'rewritten') throw new InputError(message('change.questionChanged'));
+        refuseIfChanged(item.left, stamp);
+        await editCards(
+          trx,
+          changeBy(scope, actor),
+          item.left.map((card) => editCard(card, { rewrittenFrom: null })),
+        );
+        await staffLog.record(trx, actor, ...item.left.map((card) => cardEvent('card.review', card)));
       }),
 
     undo: (scope, actor, id) =>
       withRegistry(db, async (trx) => {
         const decision = await trx('decisions').where({ id }).first();
         const own = await cardsOfDecisions(trx, [id]);
-        if (!decision || !own.some((card) => inScope(scope, card.lpu_id))) {
+        if (!decision || !own.some((card) => inScope(scope, card.lpuId))) {
           throw new InputError(message('change.noSuchDecision'));
         }
         const restored = await trx('decisions')
           .where('overruled_by', id)
           .update({ overruled_by: decision.overruled_by })
           .returning('id');
-        const cards = [
-          ...own,
-          ...(await cardsOfDecisions(
-            trx,
-            restored.map((one) => one.id),
-          )),
-        ];
+        const cards = await cardsOfDecisions(trx, [id, ...restored.map((one) => one.id)]);
         refuseBeyondScope(scope, cards);
+        const cameOrLeft = await trx('decision_cards').where({ decision_id: id, side: 'right' }).pluck('card');
         await trx('decisions').where({ id }).delete();
-        const cameOrLeft = own.filter(({ side }) => side === 'right').map(({ guid }) => guid);
         await regroupDecided(
           trx,
           changeBy(scope, actor),

@@ -4,12 +4,12 @@ import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import type { StoredCard } from '../cards/card';
+import type { Card } from '../cards/card';
 import { cardsOfPerson } from '../cards/queries';
 import { loadRuleContext } from '../changes';
 import { alike, differences, traitsOf, type Identity, type RuleContext } from '../rules/compare';
 import { recordDecision, type ClerkChange } from './record-decision';
-import { identityIn, onSide, sidesOfMerge } from './sides';
+import { onSide, sidesOfMerge } from './sides';
 
 /** The card differs from the person whose GUID was typed, and the clerk has yet to confirm that they are one. */
 export class UnconfirmedPerson extends InputError {
@@ -25,21 +25,21 @@ export class UnconfirmedPerson extends InputError {
 export async function confirmStatedPerson(
   trx: Knex.Transaction,
   change: ClerkChange,
-  card: StoredCard,
+  card: Card,
   { formerCards, confirmed }: { formerCards: readonly Guid[]; confirmed: boolean },
 ): Promise<void> {
-  const everyone = await cardsOfPerson(trx, card.person_guid);
+  const everyone = await cardsOfPerson(trx, card.person);
   const joined = everyone.filter(({ guid }) => guid !== card.guid && !formerCards.includes(guid));
   const [anchor] = joined;
   if (!anchor) return;
 
   const context = await loadRuleContext(trx, change.today);
-  const own = traitsOf(identityIn(card), context);
-  const theirs = joined.map((other) => traitsOf(identityIn(other), context));
+  const own = traitsOf(card, context);
+  const theirs = joined.map((other) => traitsOf(other, context));
   const differs = theirs.some((other) => differences(own, other).length > 0);
   // A card of stand-ins differs from nobody, and must not be a way into another host's patient.
   const isPlain = !differs && theirs.some((other) => alike(own, other));
-  if (!isPlain && joined.some((other) => !inScope(change.scope, other.lpu_id))) {
+  if (!isPlain && joined.some((other) => !inScope(change.scope, other.lpuId))) {
     throw new InputError(message('change.beyondYourHosts'), 'personguid');
   }
   if (!differs) return;
@@ -67,11 +67,11 @@ function isCopyOf(original: Identity, copy: Identity, context: RuleContext): boo
 export async function joinOriginal(
   trx: Knex.Transaction,
   change: ClerkChange,
-  original: StoredCard,
-  copy: StoredCard,
+  original: Card,
+  copy: Card,
 ): Promise<void> {
   const context = await loadRuleContext(trx, change.today);
-  if (!isCopyOf(identityIn(original), identityIn(copy), context)) return;
-  if ((await cardsOfPerson(trx, copy.person_guid)).length > 1) return;
+  if (!isCopyOf(original, copy, context)) return;
+  if ((await cardsOfPerson(trx, copy.person)).length > 1) return;
   await recordDecision(trx, change, 'same', [...onSide('left', [original]), ...onSide('right', [copy])]);
 }

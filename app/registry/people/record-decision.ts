@@ -3,11 +3,11 @@ import type { Scope } from '../../access/scope';
 import type { Actor, StaffAction } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
-import { cardOf, type StoredCard } from '../cards/card';
+import type { Card } from '../cards/card';
 import { cardEvent } from '../cards/staff-events';
-import { refuseBeyondScope } from '../cards/queries';
-import { changeRegistry } from '../changes';
-import { addDecidedCards } from '../changes/related';
+import { cardsByGuid, refuseBeyondScope, selectCards } from '../cards/queries';
+import { editCards } from '../changes';
+import { editCard } from '../changes/edit';
 import type { DecidedCard, DecisionKind } from '../rules/decisions';
 import { insertDecision } from './decision-table';
 
@@ -25,15 +25,11 @@ const ACTIONS: Record<DecisionKind, StaffAction> = {
   split: 'card.move',
 };
 
-export function cardsOfDecisions(
-  db: Knex,
-  ids: number[],
-): Promise<(StoredCard & { decision_id: number; side: string })[]> {
-  return db('decision_cards')
-    .join('cards', 'cards.guid', 'card')
-    .whereIn('decision_id', ids)
-    .orderBy('guid')
-    .select('cards.*', 'decision_id', 'side');
+/** The cards that the decisions name, each once. */
+export async function cardsOfDecisions(db: Knex, ids: number[]): Promise<Card[]> {
+  return selectCards(db)
+    .whereIn('guid', db('decision_cards').whereIn('decision_id', ids).select('card'))
+    .orderBy('guid');
 }
 
 /** Works out the cards' people again, and logs what became of each card. */
@@ -41,16 +37,18 @@ export async function regroupDecided(
   trx: Knex.Transaction,
   { actor, staffLog, today }: ClerkChange,
   action: StaffAction,
-  before: StoredCard[],
+  before: Card[],
   leaving: Guid[],
 ): Promise<void> {
-  const guids = before.map(({ guid }) => guid);
-  await changeRegistry(trx, { actor, today }, () => addDecidedCards(trx, guids, leaving));
-  const formerPerson = new Map(before.map((card) => [card.guid, card.person_guid]));
-  const events = (await trx('cards').whereIn('guid', guids)).map((card) => {
-    const from = formerPerson.get(card.guid) ?? null;
-    const changes = from === card.person_guid ? undefined : { person_guid: { from, to: card.person_guid } };
-    return cardEvent(action, cardOf(card), { changes });
+  const edits = before.map((card) => editCard(card, {}, { regroup: true, leaving: leaving.includes(card.guid) }));
+  await editCards(trx, { actor, today }, edits);
+  const after = await cardsByGuid(
+    trx,
+    before.map(({ guid }) => guid),
+  );
+  const events = before.map((card) => {
+    const [from, to] = [card.person, after.get(card.guid)?.person ?? null];
+    return cardEvent(action, card, { changes: from === to ? undefined : { person_guid: { from, to } } });
   });
   await staffLog.record(trx, actor, ...events);
 }

@@ -5,7 +5,8 @@ import type { Scope } from '../../access/scope';
 import { createBatcher } from '../../concurrency/batcher';
 import type { Guid } from '../../identifiers/guid';
 import type { Clock } from '../../time/clock';
-import { cardOf, type Card, type StoredCard } from '../cards/card';
+import type { Card } from '../cards/card';
+import { cardsByGuid } from '../cards/queries';
 import { loadRuleContext } from '../changes';
 import type { RuleContext } from '../rules/compare';
 import { REVIEW_KINDS, type ReviewKind } from '../rules/review';
@@ -20,7 +21,7 @@ interface ItemRow {
   refused_at: Date | null;
 }
 
-/** One question for a clerk: are the left and the right the same human? */
+/** One question for a clerk: are the left and the right the same human? A rewritten card stands alone, on the left. */
 export interface ReviewItem {
   id: string;
   kind: ReviewKind;
@@ -81,30 +82,20 @@ function itemsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<ItemRow, It
   return lpuIds ? query.whereRaw(WITHIN, [[...lpuIds]]) : query;
 }
 
-async function withCards(db: Knex, rows: ItemRow[]): Promise<(ItemRow & Record<'left' | 'right', StoredCard[]>)[]> {
-  const guids = rows.flatMap((row) => [...row.left_cards, ...row.right_cards]);
-  const cards = new Map((await db('cards').whereRaw('guid = any(?)', [guids])).map((card) => [card.guid, card]));
-  const stored = (side: Guid[]): StoredCard[] => side.flatMap((guid) => cards.get(guid) ?? []);
-  return rows.map((row) => ({ ...row, left: stored(row.left_cards), right: stored(row.right_cards) }));
-}
-
-export async function readItem(
-  db: Knex,
-  scope: Scope,
-  id: string,
-): Promise<Record<'left' | 'right', StoredCard[]> | undefined> {
-  return (await withCards(db, await itemsWithin(db, scope).where('id', id)))[0];
-}
-
 async function itemsOf(db: Knex, rows: ItemRow[]): Promise<ReviewItem[]> {
-  return (await withCards(db, rows)).map(({ id, kind, left, right, refused_at }) => ({
-    id,
-    kind,
-    left: left.map(cardOf),
-    right: right.map(cardOf),
-    refusedAt: refused_at,
-    stamp: stampOf([...left, ...right]),
-  }));
+  const cards = await cardsByGuid(
+    db,
+    rows.flatMap((row) => [...row.left_cards, ...row.right_cards]),
+  );
+  const stored = (side: Guid[]): Card[] => side.flatMap((guid) => cards.get(guid) ?? []);
+  return rows.map(({ id, kind, left_cards, right_cards, refused_at }) => {
+    const [left, right] = [stored(left_cards), stored(right_cards)];
+    return { id, kind, left, right, refusedAt: refused_at, stamp: stampOf([...left, ...right]) };
+  });
+}
+
+export async function readItem(db: Knex, scope: Scope, id: string): Promise<ReviewItem | undefined> {
+  return (await itemsOf(db, await itemsWithin(db, scope).where('id', id)))[0];
 }
 
 export function createReviewQueue({ db, service, bulk, clock }: Dependencies): ReviewQueue {
@@ -128,7 +119,7 @@ export function createReviewQueue({ db, service, bulk, clock }: Dependencies): R
       );
     },
 
-    get: async (scope, id) => (await itemsOf(db, await itemsWithin(db, scope).where('id', id)))[0],
+    get: (scope, id) => readItem(db, scope, id),
 
     async about(scope, cards) {
       const items = itemsWithin(db, scope).whereRaw(SHOWS_ANY, [[...cards]]);

@@ -1,38 +1,25 @@
-import type { StoredCard } from '../cards/card';
+import { identityIn, type Card } from '../cards/card';
 import { differences, traitsOf, type Identity, type RuleContext, type Traits } from '../rules/compare';
 import { clerkDecisions, type DecidedCard } from '../rules/decisions';
 import { groupIntoPeople } from '../rules/grouping';
 
-export type IdentifiedCard = Pick<
-  StoredCard,
-  'guid' | 'birthday' | 'family_key' | 'name_key' | 'patronymic_key' | 'numbers' | 'stated_person'
->;
-
-export function identityIn(card: IdentifiedCard): Identity {
-  return {
-    birthday: card.birthday,
-    family: card.family_key,
-    name: card.name_key,
-    patronymic: card.patronymic_key,
-    numbers: card.numbers,
-  };
-}
+export type IdentifiedCard = Pick<Card, keyof Identity | 'guid' | 'statedPerson'>;
 
 export function onSide(side: DecidedCard['side'], cards: readonly IdentifiedCard[]): DecidedCard[] {
   return cards.map((card) => ({ guid: card.guid, side, identity: identityIn(card) }));
 }
 
 /** Of `cards`, those that would be one person with `anchor` if no clerk had decided anything. */
-export function linkedWithoutClerks<Card extends IdentifiedCard>(
-  anchor: Card,
-  cards: readonly Card[],
+export function linkedWithoutClerks<Item extends IdentifiedCard>(
+  anchor: Item,
+  cards: readonly Item[],
   context: RuleContext,
-): Card[] {
+): Item[] {
   const members = cards.map((card) => ({
     card,
     guid: card.guid,
-    statedPerson: card.stated_person,
-    traits: traitsOf(identityIn(card), context),
+    statedPerson: card.statedPerson,
+    traits: traitsOf(card, context),
   }));
   const groups = groupIntoPeople(members, clerkDecisions([], context), ({ statedPerson }) =>
     statedPerson ? [statedPerson] : [],
@@ -42,14 +29,14 @@ export function linkedWithoutClerks<Card extends IdentifiedCard>(
 }
 
 /** The card of `cards` that differs least from any of `others`. */
-export function closestTo<Card extends IdentifiedCard>(
+export function closestTo<Item extends IdentifiedCard>(
   others: readonly IdentifiedCard[],
-  cards: readonly Card[],
+  cards: readonly Item[],
   context: RuleContext,
-): Card | undefined {
-  const traits = (card: IdentifiedCard): Traits => traitsOf(identityIn(card), context);
+): Item | undefined {
+  const traits = (card: IdentifiedCard): Traits => traitsOf(card, context);
   const targets = others.map(traits);
-  const distance = (card: Card): number => Math.min(...targets.map((other) => differences(traits(card), other).length));
+  const distance = (card: Item): number => Math.min(...targets.map((other) => differences(traits(card), other).length));
   return cards.toSorted((one, other) => distance(one) - distance(other))[0];
 }
 
@@ -57,9 +44,9 @@ export function closestTo<Card extends IdentifiedCard>(
  * A merge ties the two chosen cards, each with the cards that are linked to it anyway. The people's other cards come
  * along only through their own decisions, so that each decision can later be undone alone.
  */
-export function sidesOfMerge<Card extends IdentifiedCard>(
-  into: { anchor: Card; cards: readonly Card[] },
-  from: { anchor: Card; cards: readonly Card[] },
+export function sidesOfMerge<Item extends IdentifiedCard>(
+  into: { anchor: Item; cards: readonly Item[] },
+  from: { anchor: Item; cards: readonly Item[] },
   context: RuleContext,
 ): DecidedCard[] {
   const left = linkedWithoutClerks(into.anchor, into.cards, context);

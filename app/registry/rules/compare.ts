@@ -16,7 +16,7 @@ export interface Identity {
 export interface RuleContext {
   /** As `YYYY-MM-DD`, in the service's time zone. */
   today: string;
-  /** The numbers that stand on cards with more than ten birthdays. */
+  /** The numbers that stand on so many cards that they are nobody's own. */
   common: ReadonlySet<NumberKey>;
 }
 
@@ -31,6 +31,9 @@ export interface Traits {
   snils: NumberKey[];
   enp: NumberKey[];
 }
+
+/** A card or row beside its traits, which are worked out once and compared many times. */
+export type Compared<Item> = Item & { traits: Traits };
 
 export function traitsOf(identity: Identity, { today, common }: RuleContext): Traits {
   const sound = (name: Name | null): Name | undefined => (name === null || isStandInName(name) ? undefined : name);
@@ -76,8 +79,12 @@ export function differences(one: Traits, other: Traits): Difference[] {
   return DIFFERENCES.filter((way) => DIFFERS_IN[way](one, other));
 }
 
+/** Two differences; or, for cards with too little on them to differ twice, no sign at all of being one human's. */
 export function conflict(one: Traits, other: Traits): boolean {
-  return differences(one, other).length >= 2;
+  return (
+    differences(one, other).length >= 2 ||
+    (DIFFERS_IN.birthday(one, other) && unequal(one.family, other.family) && !overlap(one.numbers, other.numbers))
+  );
 }
 
 /** The same sound birthday and first name, and no difference but the ЕНП, which a person may have had replaced. */
@@ -99,15 +106,15 @@ export function agree(one: Traits, other: Traits): boolean {
 export const MOST_CARDS_COMPARED = 200;
 
 /** One card for each set of traits. */
-export function distinctByTraits<Card extends { traits: Traits }>(cards: readonly Card[]): readonly Card[] {
+export function distinctByTraits<Item extends { traits: Traits }>(cards: readonly Item[]): readonly Item[] {
   return cards.length <= 2 ? cards : [...new Map(cards.map((card) => [traitsKey(card.traits), card])).values()];
 }
 
 /** The first two of the cards that conflict, leaving out the pairs that are `excused`. */
-export function findConflict<Card extends { traits: Traits }>(
-  cards: readonly Card[],
-  excused: (one: Card, other: Card) => boolean = () => false,
-): [Card, Card] | undefined {
+export function findConflict<Item extends { traits: Traits }>(
+  cards: readonly Item[],
+  excused: (one: Item, other: Item) => boolean = () => false,
+): [Item, Item] | undefined {
   const distinct = distinctByTraits(cards);
   const compared = distinct.slice(0, MOST_CARDS_COMPARED);
   for (const [place, one] of compared.entries()) {

@@ -1,6 +1,17 @@
 import { indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
-import { agree, conflict, differences, traitsOf, type Identity, type RuleContext, type Traits } from './compare';
+import type { Card } from '../cards/card';
+import {
+  agree,
+  alike,
+  type Compared,
+  conflict,
+  differences,
+  traitsOf,
+  type Identity,
+  type RuleContext,
+  type Traits,
+} from './compare';
 
 /** `split` is a "not the same" that also says who leaves: the cards on the right do not belong to the person. */
 export type DecisionKind = 'same' | 'not_same' | 'split';
@@ -20,11 +31,6 @@ export interface ClerkDecision {
   cards: DecidedCard[];
 }
 
-export interface JudgedCard {
-  guid: Guid;
-  traits: Traits;
-}
-
 /** Answers what the clerks' standing decisions say about cards. */
 export interface ClerkDecisions {
   /** The decisions that name the card. */
@@ -34,7 +40,7 @@ export interface ClerkDecisions {
   /** A clerk has said that the two cards are one person. */
   unite(one: Guid, other: Guid): boolean;
   /** A clerk has seen how the two cards differ, and has still said that they are one person. */
-  confirm(one: JudgedCard, other: JudgedCard): boolean;
+  confirm(one: Compared<Pick<Card, 'guid'>>, other: Compared<Pick<Card, 'guid'>>): boolean;
 }
 
 export function sideOf(decision: ClerkDecision, card: Guid): DecidedCard['side'] | undefined {
@@ -47,13 +53,33 @@ export function opponentsOf(decision: ClerkDecision, card: Guid): Guid[] {
   return side ? decision.cards.filter((other) => other.side !== side).map(({ guid }) => guid) : [];
 }
 
+/**
+ * A merge is about humans, and so leaves out a card that has since been rewritten into someone whom the clerk did not
+ * see. The card is part of it again if it returns to what it was.
+ */
+export function withoutRewritten(
+  decision: ClerkDecision,
+  cardOf: (guid: Guid) => Identity | undefined,
+  context: RuleContext,
+): ClerkDecision {
+  if (decision.kind !== 'same') return decision;
+  const seen = decision.cards.flatMap(({ identity }) => (identity ? traitsOf(identity, context) : []));
+  const cards = decision.cards.filter(({ guid, identity }) => {
+    const card = cardOf(guid);
+    if (!card || !identity) return true;
+    const traits = traitsOf(card, context);
+    return !conflict(traits, traitsOf(identity, context)) || seen.some((other) => alike(traits, other));
+  });
+  return { ...decision, cards };
+}
+
 export function clerkDecisions(decisions: readonly ClerkDecision[], context: RuleContext): ClerkDecisions {
   const byCard = indexBy(decisions, ({ cards }) => cards.map(({ guid }) => guid));
   const about = (card: Guid): ClerkDecision[] => byCard.get(card) ?? [];
   const merges = decisions.filter(({ kind }) => kind === 'same');
 
   /** What the clerk saw of this card, unless it has since become someone else, or of a card that it agrees with. */
-  function seenAs(card: JudgedCard, decision: ClerkDecision): Traits[] {
+  function seenAs(card: Compared<Pick<Card, 'guid'>>, decision: ClerkDecision): Traits[] {
     return decision.cards.flatMap(({ guid, identity }) => {
       const seen = identity && traitsOf(identity, context);
       return seen && (guid === card.guid ? !conflict(card.traits, seen) : agree(card.traits, seen)) ? [seen] : [];

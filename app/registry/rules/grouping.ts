@@ -2,20 +2,29 @@ import { components, edgesWithin, pairsOf, type Edge } from '../../collections/g
 import { indexBy } from '../../collections/group-by';
 import { joinCompatible } from './join-compatible';
 import type { Guid } from '../../identifiers/guid';
-import { agree, differences, distinctByTraits, MOST_CARDS_COMPARED, overlap, traitsKey, type Traits } from './compare';
-import { opponentsOf, sideOf, type JudgedCard, type ClerkDecisions } from './decisions';
+import type { Card } from '../cards/card';
+import {
+  agree,
+  conflict,
+  type Compared,
+  differences,
+  distinctByTraits,
+  MOST_CARDS_COMPARED,
+  overlap,
+  traitsKey,
+  type Traits,
+} from './compare';
+import { opponentsOf, sideOf, type ClerkDecisions } from './decisions';
 
-export interface GroupedCard extends JudgedCard {
-  statedPerson: Guid | null;
-}
+export type GroupedCard = Pick<Compared<Card>, 'guid' | 'statedPerson' | 'traits'>;
 
-type Incompatible<Card> = (one: Card[], other: Card[]) => boolean;
+type Incompatible<Item> = (one: Item[], other: Item[]) => boolean;
 
 /** Joins groups of cards along edges between their cards. */
-export function joinGroups<Card>(groups: Card[][], edges: Edge<Card>[], incompatible?: Incompatible<Card>): Card[][] {
+export function joinGroups<Item>(groups: Item[][], edges: Edge<Item>[], incompatible?: Incompatible<Item>): Item[][] {
   if (edges.length === 0) return groups;
   const groupOf = new Map(groups.flatMap((group) => group.map((card) => [card, group] as const)));
-  const between = edges.map(([one, other]): Edge<Card[]> => [groupOf.get(one) ?? [], groupOf.get(other) ?? []]);
+  const between = edges.map(([one, other]): Edge<Item[]> => [groupOf.get(one) ?? [], groupOf.get(other) ?? []]);
   const joined = incompatible
     ? joinCompatible(groups, between, incompatible, MOST_CARDS_COMPARED)
     : components(groups, between);
@@ -36,14 +45,15 @@ export function mustStayApart(one: GroupedCard[], other: GroupedCard[], decision
   const [left, right] = [distinctByTraits(one), distinctByTraits(other)];
   if (left.length + right.length > MOST_CARDS_COMPARED) return true;
   return left.some((card) =>
-    right.some((rival) => {
-      const ways = differences(card.traits, rival.traits);
-      return (ways.length >= 2 || ways.includes('snils')) && !decisions.confirm(card, rival);
-    }),
+    right.some(
+      (rival) =>
+        (conflict(card.traits, rival.traits) || differences(card.traits, rival.traits).includes('snils')) &&
+        !decisions.confirm(card, rival),
+    ),
   );
 }
 
-export function agreements<Card extends GroupedCard>(sides: Card[][]): Edge<Card>[] {
+export function agreements<Item extends GroupedCard>(sides: Item[][]): Edge<Item>[] {
   const holders = indexBy(
     sides.flatMap((side) => distinctByTraits(side)),
     (card) => agreementKeys(card.traits),
@@ -54,7 +64,7 @@ export function agreements<Card extends GroupedCard>(sides: Card[][]): Edge<Card
 }
 
 /** Joins the groups whose cards agree, also through a third card. */
-function joinByAgreement<Card extends GroupedCard>(groups: Card[][], decisions: ClerkDecisions): Card[][] {
+function joinByAgreement<Item extends GroupedCard>(groups: Item[][], decisions: ClerkDecisions): Item[][] {
   if (groups.length === 1) return groups;
   // Exact copies go together first, so that any number of them costs as much to compare as one.
   const undecided = groups.flatMap((group) => (group.length === 1 ? group : []));
@@ -103,16 +113,16 @@ export function disputesOver(cards: readonly GroupedCard[], decisions: ClerkDeci
  * Divides cards into people: first by the clerks' decisions, then by the person GUIDs that they answer to, then by
  * agreement. `claimsOf` gives keys that make one person of the cards that have one in common.
  */
-export function groupIntoPeople<Card extends GroupedCard>(
-  cards: readonly Card[],
+export function groupIntoPeople<Item extends GroupedCard>(
+  cards: readonly Item[],
   decisions: ClerkDecisions,
-  claimsOf: (card: Card) => string[],
-): Card[][] {
+  claimsOf: (card: Item) => string[],
+): Item[][] {
   const merged = indexBy(cards, ({ guid }) =>
     decisions.about(guid).filter((decision) => decision.kind === 'same' && sideOf(decision, guid) !== 'seen'),
   );
   const anyParted = cards.some(({ guid }) => decisions.about(guid).some(({ kind }) => kind !== 'same'));
-  const parted = anyParted ? (one: Card[], other: Card[]) => decisions.separate(one, other) : undefined;
+  const parted = anyParted ? (one: Item[], other: Item[]) => decisions.separate(one, other) : undefined;
 
   const alone = cards.map((card) => [card]);
   const byDecision = joinGroups(alone, edgesWithin(merged.values()), parted);

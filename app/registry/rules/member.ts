@@ -1,41 +1,41 @@
-import type { Guid } from '../../identifiers/guid';
-import type { Identity, Traits } from './compare';
+import type { Card } from '../cards/card';
+import { conflict, traitsOf, type RuleContext, type Traits } from './compare';
 
-/** `open` is a conflict between a person's cards that no clerk has confirmed. */
-export type ConflictState = 'open' | 'confirmed';
-
-/** Why a card answers as if it did not exist. */
-export type Absence = 'missing' | 'replaced' | 'reverted';
-
-/** A card as it will be after a change, with what is needed of its past to keep GUIDs with their humans. */
-export interface MemberCard extends Identity {
-  guid: Guid;
-  lpuId: number;
-  closed: boolean;
-  absent: Absence | null;
-  statedPerson: Guid | null;
-  /** Its person so far. For a new card it is the GUID that it gets if it joins nobody. */
-  person: Guid;
+/** A card in a change. One that the change only concerns is the same before and after. */
+export interface CardChange {
+  /** As it is stored. */
+  before: Card | undefined;
+  /** As it is to be, but still with the person that it has had so far. */
+  after: Card;
+  /** It has belonged to no person yet. Its `person` is the GUID that it gets if it joins nobody. */
   isNew: boolean;
-  /** The person GUIDs that we made up for this card, oldest first. */
-  ownGuids: readonly Guid[];
-  conflict: ConflictState | null;
-  /** The version of the registry that added it. */
-  addedIn: number;
-  /** A clerk says that it is this card that leaves its person. */
-  leaving: boolean;
-  /** What it was before this change, if the change is to this card. */
-  was: (Identity & Pick<MemberCard, 'absent' | 'statedPerson' | 'ownGuids'>) | null;
+  /** If its person parts, the person's GUID is not to go with it. */
+  leaving?: boolean;
+  /** Its row now belongs to another human, who has got another card. */
+  abandoned?: boolean;
 }
 
-export interface Member extends MemberCard {
+/** A card as it will be, with what is needed of its past to keep GUIDs with their humans. */
+export interface Member extends Card {
+  change: CardChange;
+  isNew: boolean;
+  /** What it was, unless it has only now come to exist. */
+  was: Card | undefined;
   traits: Traits;
   formerTraits: Traits;
   /** It has changed so that it conflicts with what it was, and so is taken for another human. */
   rewritten: boolean;
 }
 
-/** True if the card counted as one of `person`'s before this change. */
-export function wasPresent(card: MemberCard): boolean {
+export function memberOf(change: CardChange, context: RuleContext): Member {
+  const { before, after, isNew } = change;
+  const was = isNew || (before?.absent === 'reverted' && after.absent === null) ? undefined : before;
+  const traits = traitsOf(after, context);
+  const formerTraits = was ? traitsOf(was, context) : traits;
+  return Object.assign({ change, isNew, was, traits, formerTraits, rewritten: conflict(formerTraits, traits) }, after);
+}
+
+/** True if the card counted as one of its person's before this change. */
+export function wasPresent(card: Member): boolean {
   return !card.isNew && (card.was ?? card).absent === null;
 }

@@ -9,8 +9,13 @@ export const NUMBER_KINDS = Object.keys(PREFIXES) as NumberKind[];
 /** A normalised number after a letter for its kind, such as `s90010020194`. An ЕНП is a policy like any other. */
 export type NumberKey = Normalised<'NumberKey'>;
 
-/** A number on cards with more birthdays than this is a common number: a filler, however real it looks. */
 export const MOST_BIRTHDAYS = 10;
+export const MOST_HOLDERS = 2000;
+
+/** A number on too many cards, or beside too many birthdays, is a common number: a filler, however real it looks. */
+export function isCommon(cards: number, birthdays: number): boolean {
+  return cards > MOST_HOLDERS || birthdays > MOST_BIRTHDAYS;
+}
 
 const REPEATED_DIGIT = /^(\d)\1*$/;
 const RISING = '0123456789'.repeat(4);

@@ -1,19 +1,17 @@
 import { pairsOf } from '../../collections/graph';
 import { groupBy, indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
-import { agree, conflict, findConflict, traitsOf, type RuleContext } from './compare';
-import { clerkDecisions, type ClerkDecision, type ClerkDecisions } from './decisions';
+import type { Card } from '../cards/card';
+import { agree, findConflict, traitsOf, type RuleContext } from './compare';
+import { clerkDecisions, withoutRewritten, type ClerkDecision, type ClerkDecisions } from './decisions';
 import { disputesOver, groupIntoPeople } from './grouping';
-import { wasPresent, type ConflictState, type Member, type MemberCard } from './member';
+import { memberOf, wasPresent, type CardChange, type Member } from './member';
 import { chooseGuid, inheritGuids, ownedBy, settleOwnership, type Claim, type Ownership } from './person-guids';
-import { questionsAbout, type ReviewQuestion, type Person } from './review';
+import { questionsAbout, type Person, type ReviewContext, type ReviewQuestion } from './review';
 
 /** What is stored on a card about its person. */
-export interface Placement {
-  card: MemberCard;
-  person: Guid;
-  ownGuids: readonly Guid[];
-  conflict: ConflictState | null;
+export interface Placement extends Pick<Card, 'person' | 'ownGuids' | 'conflict'> {
+  change: CardChange;
   /** The other GUIDs that the card states or owns. A disputed one is not `usable`: it leads to nobody. */
   aliases: { guid: Guid; usable: boolean }[];
   /** The tokens issued so far may have gone to another human than the card's person now is. */
@@ -30,13 +28,6 @@ export interface PeopleCounts {
 export interface Regrouping extends PeopleCounts {
   placements: Placement[];
   questions: ReviewQuestion[];
-}
-
-function memberOf(card: MemberCard, context: RuleContext): Member {
-  const traits = traitsOf(card, context);
-  const formerTraits = card.was ? traitsOf(card.was, context) : traits;
-  const rewritten = card.was !== null && conflict(formerTraits, traits);
-  return Object.assign({ traits, formerTraits, rewritten }, card);
 }
 
 /** A card may state a GUID that we made up. It then joins the owners of that GUID, if they are one person. */
@@ -90,10 +81,13 @@ const MOST_PLAIN_CARDS = 8;
  * What `regroup` would make of the commonest case in a large import, at a fraction of its cost: new cards in different
  * ЛПУ that all agree and state the same person GUID or none. `undefined` for any other case.
  */
-export function plainNewPerson(cards: readonly MemberCard[], context: RuleContext): Placement[] | undefined {
+export function plainNewPerson(changes: readonly CardChange[], context: RuleContext): Placement[] | undefined {
+  const cards = changes.map(({ after }) => after);
   const [first] = cards;
   if (!first || cards.length > MOST_PLAIN_CARDS) return undefined;
-  if (!cards.every((card) => card.isNew && card.statedPerson === first.statedPerson)) return undefined;
+  const isPlain = ({ isNew, after }: CardChange): boolean =>
+    isNew && after.statedPerson === first.statedPerson && !after.absent && !after.rewrittenFrom;
+  if (!changes.every(isPlain)) return undefined;
   if (cards.length > 1) {
     const compared = cards.map((card) => ({ lpuId: card.lpuId, traits: traitsOf(card, context) }));
     for (const [one, other] of pairsOf(compared)) {
@@ -101,7 +95,7 @@ export function plainNewPerson(cards: readonly MemberCard[], context: RuleContex
     }
   }
   const { person, ownGuids } = cards.reduce((lowest, card) => (card.guid < lowest.guid ? card : lowest));
-  return cards.map((card) => ({ card, person, ownGuids, conflict: null, aliases: [], revokesTokens: false }));
+  return changes.map((change) => ({ change, person, ownGuids, conflict: null, aliases: [], revokesTokens: false }));
 }
 
 /**
@@ -109,13 +103,17 @@ export function plainNewPerson(cards: readonly MemberCard[], context: RuleContex
  * cards' present values and on the decisions; their past only decides which GUID each person gets.
  */
 export function regroup(
-  cards: readonly MemberCard[],
-  standing: readonly ClerkDecision[],
-  context: RuleContext,
+  changes: readonly CardChange[],
+  stored: readonly ClerkDecision[],
+  context: ReviewContext,
   newGuid: () => Guid,
 ): Regrouping {
-  const members = cards.map((card) => memberOf(card, context)).sort((one, other) => (one.guid < other.guid ? -1 : 1));
+  const members = changes
+    .map((change) => memberOf(change, context))
+    .sort((one, other) => (one.guid < other.guid ? -1 : 1));
   const present = members.filter((card) => card.absent === null);
+  const byGuid = new Map(members.map((card) => [card.guid, card]));
+  const standing = stored.map((decision) => withoutRewritten(decision, (guid) => byGuid.get(guid), context));
   const decisions = clerkDecisions(standing, context);
   const ownership = inheritGuids(members);
   const disputes = disputesOver(members, decisions);
@@ -124,11 +122,13 @@ export function regroup(
 
   const formerPeopleIn = (person: Person): Guid[] => person.cards.filter(wasPresent).map((card) => card.person);
   const parted = [...indexBy(people, formerPeopleIn)].filter(([, parts]) => parts.length > 1).map(([guid]) => guid);
-  const undone = members.filter((card) => card.rewritten || (card.absent === 'reverted' && wasPresent(card)));
+  const undone = members.filter(
+    (card) => card.rewritten || card.change.abandoned || (card.absent === 'reverted' && wasPresent(card)),
+  );
   const revoked = new Set([...parted, ...undone.map((card) => card.person)]);
 
-  const place = (card: Member, person: Guid, state: ConflictState | null): Placement => ({
-    card,
+  const place = (card: Member, person: Guid, state: Card['conflict']): Placement => ({
+    change: card.change,
     person,
     ownGuids: ownedBy(ownership, card),
     conflict: state,
@@ -145,7 +145,7 @@ export function regroup(
 
   return {
     placements,
-    questions: questionsAbout(people, decisions),
+    questions: questionsAbout(people, decisions, context),
     joined: people.filter((person) => new Set(formerPeopleIn(person)).size > 1).length,
     parted: parted.length,
     conflicts: people.filter((one) => one.conflicting && !one.cards.some((card) => card.conflict === 'open')).length,

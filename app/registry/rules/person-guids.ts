@@ -36,7 +36,7 @@ export function inheritGuids(cards: readonly Member[]): Ownership {
 /** How far this change has moved a card from what it was: 0 for not at all. */
 function movementOf(card: Member): number {
   const { was } = card;
-  if (card.leaving) return 3;
+  if (card.change.leaving) return 3;
   if (!was) return 0;
   if (was.birthday !== card.birthday || was.name !== card.name || was.statedPerson !== card.statedPerson) return 2;
   return was.family !== card.family || was.numbers.join() !== card.numbers.join() || was.absent ? 1 : 0;

@@ -1,12 +1,13 @@
 import { pairsOf, type Edge } from '../../collections/graph';
 import { groupBy, indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
-import { differences } from './compare';
+import { differences, type Identity, type RuleContext } from './compare';
 import type { ClerkDecisions } from './decisions';
 import type { Member } from './member';
+import { isStandInBirthday, isStandInName } from './stand-ins';
 
-/** Why two sides need a clerk's decision, most urgent first. */
-export const REVIEW_KINDS = ['conflict', 'shared_number', 'same_name', 'two_cards'] as const;
+/** Why cards need a clerk's attention, most urgent first. The queue stores each kind's place in this list. */
+export const REVIEW_KINDS = ['conflict', 'rewritten', 'shared_number', 'same_name', 'two_cards'] as const;
 export type ReviewKind = (typeof REVIEW_KINDS)[number];
 
 export interface Person {
@@ -16,7 +17,7 @@ export interface Person {
   conflicting: Edge<Member> | undefined;
 }
 
-/** One question for a clerk: are the left and the right the same human? */
+/** One question for a clerk: are the left and the right the same human? A rewritten card stands alone, on the left. */
 export interface ReviewQuestion {
   /** The same for as long as the question is. */
   key: string;
@@ -32,10 +33,16 @@ export const MOST_NAMESAKES = 50;
 /** Of the people who share one number or name. Further pairs come up as these are decided. */
 const MOST_PAIRS_LISTED = 20;
 
-export function namesakeKey({ birthday, family, name, patronymic }: Pick<Member, NamesakeField>): string {
-  return `${birthday} ${family ?? ''} ${name ?? ''} ${patronymic ?? ''}`;
+export interface ReviewContext extends RuleContext {
+  /** The keys of the names that more than `MOST_NAMESAKES` cards have, though those may not all be at hand. */
+  crowdedNames: ReadonlySet<string>;
 }
-type NamesakeField = 'birthday' | 'family' | 'name' | 'patronymic';
+
+/** Equal for cards with one full name and birthday. A stand-in has no namesakes. */
+export function namesakeKey({ birthday, family, name, patronymic }: Identity, today: string): string | undefined {
+  if (name === null || isStandInName(name) || isStandInBirthday(birthday, today)) return undefined;
+  return `${birthday}/${family ?? ''}/${name}/${patronymic ?? ''}`;
+}
 
 /** Each card goes to the side of whichever of the two conflicting cards it is closer to. */
 function conflictIn({ guid, cards, conflicting }: Person): ReviewQuestion[] {
@@ -47,9 +54,15 @@ function conflictIn({ guid, cards, conflicting }: Person): ReviewQuestion[] {
   return [{ key: `conflict ${guid}`, kind: 'conflict', left, right, affected: cards }];
 }
 
+function rewrittenCards({ cards }: Person): ReviewQuestion[] {
+  return cards
+    .filter((card) => card.rewrittenFrom)
+    .map((card) => ({ key: `rewritten ${card.guid}`, kind: 'rewritten', left: [card], right: [], affected: [card] }));
+}
+
 function openCardsInOneLpu({ guid, cards, conflicting }: Person, decisions: ClerkDecisions): ReviewQuestion[] {
   if (conflicting || cards.length < 2) return [];
-  const open = cards.filter((card) => !card.closed);
+  const open = cards.filter((card) => !card.closed && !card.closedByClerk);
   return groupBy(open, (card) => card.lpuId).flatMap((inLpu): ReviewQuestion[] => {
     for (const [one, other] of pairsOf(inLpu)) {
       if (decisions.unite(one.guid, other.guid)) continue;
@@ -69,9 +82,10 @@ function undecidedPairs(kind: ReviewKind, people: Person[], decisions: ClerkDeci
   return questions;
 }
 
-function lookAlikes(people: readonly Person[], decisions: ClerkDecisions): ReviewQuestion[] {
+function lookAlikes(people: readonly Person[], decisions: ClerkDecisions, context: ReviewContext): ReviewQuestion[] {
   if (people.length < 2) return [];
-  const nameOf = (card: Member): string[] => (card.traits.birthday && card.traits.firstName ? [namesakeKey(card)] : []);
+  const nameOf = (card: Member): string[] =>
+    [namesakeKey(card, context.today) ?? []].flat().filter((name) => !context.crowdedNames.has(name));
   const everyCard = people.flatMap(({ cards }) => cards);
   const namesakes = indexBy(everyCard, nameOf);
   const byNumber = indexBy(people, ({ cards }) => cards.flatMap((card) => card.traits.numbers));
@@ -87,10 +101,15 @@ function lookAlikes(people: readonly Person[], decisions: ClerkDecisions): Revie
 }
 
 /** What the clerks' queue holds about these people, who include everyone with whom they share a number or a name. */
-export function questionsAbout(people: readonly Person[], decisions: ClerkDecisions): ReviewQuestion[] {
+export function questionsAbout(
+  people: readonly Person[],
+  decisions: ClerkDecisions,
+  context: ReviewContext,
+): ReviewQuestion[] {
   return [
     ...people.flatMap(conflictIn),
-    ...lookAlikes(people, decisions),
+    ...people.flatMap(rewrittenCards),
+    ...lookAlikes(people, decisions, context),
     ...people.flatMap((person) => openCardsInOneLpu(person, decisions)),
   ];
 }

@@ -24,7 +24,7 @@ interface Move {
   at: Date;
 }
 
-interface Card extends IdentifiedCard {
+interface UpgradedCard extends IdentifiedCard {
   person: Guid;
   /** When its birthday or first name was last changed. */
   editedAt: Date | null;
@@ -35,7 +35,7 @@ const MOVES = `
     details::json #>> '{changes,person_guid,to}' as "to"
   from staff_log where action in ('card.move', 'person.merge') order by id`;
 
-async function cardsWhere(trx: Knex.Transaction, column: string, values: Guid[]): Promise<Card[]> {
+async function cardsWhere(trx: Knex.Transaction, column: string, values: Guid[]): Promise<UpgradedCard[]> {
   const rows = await select<FormerCard & { edited_at: Date | null }>(
     trx,
     `select c.*, e.edited_at from cards_to_upgrade c left join former_edits e using (guid)
@@ -44,18 +44,8 @@ async function cardsWhere(trx: Knex.Transaction, column: string, values: Guid[])
   );
   return rows.map((row) => {
     const stated = formerValuesOf(row);
-    const { birthday, family, name, patronymic, numbers } = identityOf(stated);
-    return {
-      guid: row.guid,
-      person: row.person_guid,
-      editedAt: row.edited_at,
-      stated_person: stated.personGuid ?? null,
-      birthday,
-      family_key: family,
-      name_key: name,
-      patronymic_key: patronymic,
-      numbers: [...numbers],
-    };
+    const statedPerson = stated.personGuid ?? null;
+    return { ...identityOf(stated), guid: row.guid, person: row.person_guid, editedAt: row.edited_at, statedPerson };
   });
 }
 
@@ -78,7 +68,7 @@ async function convertMerges(
     'person_guid',
     merges.map((merge) => merge.person_guid),
   );
-  const cameWith = (merge: Merge | undefined): Card[] =>
+  const cameWith = (merge: Merge | undefined): UpgradedCard[] =>
     cards.filter((card) => mergesOf(card.guid, merges)[0] === merge);
 
   for (const merge of merges) {

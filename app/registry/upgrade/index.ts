@@ -1,11 +1,15 @@
-// Converts the cards of format 1, which a migration has set aside. It goes the one way in, so the result is what
-// today's rules make of them.
+// Finishes what migrations cannot: converts the cards of format 1, and works out again the people of format 2 that
+// today's rules see differently. Both go the one way in.
 import type { Knex } from 'knex';
 import { inChunks } from '../../../db/sql';
 import { THE_SERVICE } from '../../history/staff-actions';
 import type { Guid } from '../../identifiers/guid';
-import { analyzeRegistry, changeRegistry, lockRegistry } from '../changes';
-import { addDrafts, type Draft } from '../changes/drafts';
+import type { Card } from '../cards/card';
+import { selectCards } from '../cards/queries';
+import { analyzeRegistry, changeRegistry, lockRegistry, type Plan } from '../changes';
+import { editCard, newCard, type PlannedEdit } from '../changes/edit';
+import type { RuleContext } from '../rules/compare';
+import { contentOf } from '../rules/writers';
 import type { PeopleCounts } from '../rules/people';
 import { FORMER_COLUMNS, formerValuesOf, type FormerCard } from './former-cards';
 import { convertDecisions } from './former-decisions';
@@ -54,44 +58,50 @@ const FORMER_CARDS = `
 
 type Row = FormerCard & { edited: boolean; made_up: boolean; own_guid: Guid | null };
 
-function draftOfFormer(card: Row): Draft {
-  return {
-    guid: card.guid,
-    stated: formerValuesOf(card),
-    corrected: null,
-    person_guid: card.person_guid,
-    own_guids: card.own_guid ? [card.own_guid] : [],
-    made_up: card.made_up,
-    absent: null,
-    replaced_by: null,
-    source_id: null,
-    closed_by_clerk: card.closed_by === 'console',
-    is_new: false,
-    stored: false,
-    leaving: card.edited,
-    version: null,
+function editOf(card: Row, context: RuleContext): PlannedEdit {
+  const set = {
+    ...contentOf(formerValuesOf(card), null, context),
+    person: card.person_guid,
+    ownGuids: card.own_guid ? [card.own_guid] : [],
+    madeUp: card.made_up,
+    closedByClerk: card.closed_by === 'console',
   };
+  return newCard(card.guid, set, { leaving: card.edited });
 }
 
-const isPending = async (db: Knex): Promise<boolean> =>
-  (await db('cards_to_upgrade').first<unknown>('guid')) !== undefined;
+async function convertCards(trx: Knex.Transaction, plan: Plan): Promise<void> {
+  for await (const cards of inChunks<Row>(trx, FORMER_CARDS, 2000))
+    await plan.add(cards.map((card) => editOf(card, plan.context)));
+  await trx.raw('truncate cards_to_upgrade, merges_to_upgrade');
+}
 
-/** All or nothing. Resolves to `undefined` if there was nothing to convert, or another node has just done it. */
+/** A migration lists the cards about which the rules now say something else. */
+async function regroupCards(trx: Knex.Transaction, plan: Plan): Promise<void> {
+  const listed = selectCards(trx).whereIn('guid', trx('cards_to_regroup').select('guid'));
+  for await (const cards of inChunks<Card>(trx, listed.toQuery(), 2000)) {
+    await plan.add(cards.map((card) => editCard(card, {}, { regroup: true })));
+  }
+  await trx('cards_to_regroup').delete();
+}
+
+const hasRows = async (db: Knex, table: string): Promise<boolean> =>
+  (await db(table).first<unknown>('guid')) !== undefined;
+
+/** All or nothing. Resolves to `undefined` if there was nothing to convert. */
 export async function upgradeCards(db: Knex, today: string, onStart: () => void): Promise<PeopleCounts | undefined> {
-  if (!(await isPending(db))) return undefined;
+  if (!(await hasRows(db, 'cards_to_upgrade')) && !(await hasRows(db, 'cards_to_regroup'))) return undefined;
   onStart();
-  const counts = await db.transaction(async (trx) => {
+  const { joined, parted, conflicts } = await db.transaction(async (trx) => {
     await lockRegistry(trx);
-    if (!(await isPending(trx))) return undefined;
-    await trx.raw(`${FIND_EDITS}; ${FIND_IMPORTS}`);
-    await convertDecisions(trx, { today, common: new Set() });
-    const { joined, parted, conflicts } = await changeRegistry(trx, { actor: THE_SERVICE, today }, async () => {
-      for await (const cards of inChunks<Row>(trx, FORMER_CARDS, 2000))
-        await addDrafts(trx, cards.map(draftOfFormer), today);
-    });
-    await trx.raw('truncate cards_to_upgrade, merges_to_upgrade');
-    return { joined, parted, conflicts };
+    // Another node may just have done it, and then there is nothing left to regroup either.
+    const isFormat1 = await hasRows(trx, 'cards_to_upgrade');
+    if (isFormat1) {
+      await trx.raw(`${FIND_EDITS}; ${FIND_IMPORTS}`);
+      await convertDecisions(trx, { today, common: new Set() });
+    }
+    const planner = isFormat1 ? convertCards : regroupCards;
+    return changeRegistry(trx, { actor: THE_SERVICE, today, anySize: true }, (plan) => planner(trx, plan));
   });
-  if (counts) await analyzeRegistry(db);
-  return counts;
+  await analyzeRegistry(db);
+  return { joined, parted, conflicts };
 }

@@ -6,8 +6,6 @@ import type { SourceKey } from '../source';
 
 /** A key as it is stored, held against its card. */
 export interface KnownKey extends Pick<SourceKey, 'key' | 'card' | 'row_hash' | 'presence' | 'accepted' | 'problems'> {
-  /** Someone else has changed the card since we wrote it: a file, perhaps with older data, or a clerk. */
-  cardChanged: boolean;
   /** It was written so lately that a request's look-up may have come before that. */
   justWritten: boolean;
 }
@@ -21,18 +19,16 @@ export interface Reading {
   askedAt: number;
 }
 
-/** Of `source_keys k`. */
-export const CARD_CHANGED = 'k.card_version is distinct from (select version from cards where guid = k.card)';
-/** Five seconds is longer than any request waits for a decision. */
+/** Of `source_keys k`. Five seconds is longer than any request waits for a decision. */
 export const KNOWN_KEY = `
-  k.key, k.card, k.row_hash, k.presence, k.accepted, k.problems, ${CARD_CHANGED} as "cardChanged",
+  k.key, k.card, k.row_hash, k.presence, k.accepted, k.problems,
   k.written_at > now() - interval '5 seconds' as "justWritten"`;
 
 /** A moment that this process measured, on the database's clock, which all nodes share. */
 export const msAgo = (milliseconds: string): string => `(clock_timestamp() - ${milliseconds} * interval '1 ms')`;
 
 export function isUnchanged({ hash, known }: Reading): boolean {
-  return known?.row_hash === hash && known.presence === 'present' && !known.cardChanged;
+  return known?.row_hash === hash && known.presence === 'present';
 }
 
 export async function knownByKey(db: Knex, sourceId: number, keys: readonly string[]): Promise<Map<string, KnownKey>> {
@@ -61,35 +57,43 @@ export async function countKnownKeys(db: Knex, sourceId: number): Promise<number
 
 export type KeyUpdate = Pick<SourceKey, 'key' | 'card' | 'row_hash' | 'accepted' | 'problems'> & { age: number };
 
+/** A card belongs to one key, so any other key that had it is forgotten. */
 const SAVE = `
-  insert into source_keys
-    (source_id, key, card, card_version, row_hash, presence, accepted, problems, read_at, seen_at, written_at)
-  select :sourceId, key, card, (select version from cards where guid = card), row_hash, 'present', accepted, problems,
-    ${msAgo('age')}, ${msAgo('age')}, clock_timestamp()
-  from json_to_recordset(:updates) as (key text, card uuid, row_hash text, accepted boolean, problems json, age float8)
+  with given as (
+    select * from json_to_recordset(:updates) as (key text, card uuid, row_hash text, accepted boolean, problems json, age float8)
+  ), forgotten as (
+    delete from source_keys where id = any(array(
+      select k.id from given, lateral (select * from source_keys where card = given.card offset 0) k
+      where k.source_id = :sourceId and k.key not in (select key from given)))
+  )
+  insert into source_keys (source_id, key, card, row_hash, presence, accepted, problems, read_at, seen_at, written_at)
+  select :sourceId, key, card, row_hash, 'present', accepted, problems, ${msAgo('age')}, ${msAgo('age')}, clock_timestamp()
+  from given
   on conflict (source_id, key) do update set
-    (card, card_version, row_hash, presence, accepted, problems, read_at, seen_at, written_at) = (
-      excluded.card, excluded.card_version, excluded.row_hash, excluded.presence, excluded.accepted, excluded.problems,
+    (card, row_hash, presence, accepted, problems, read_at, seen_at, written_at) = (
+      excluded.card, excluded.row_hash, excluded.presence, excluded.accepted, excluded.problems,
       excluded.read_at, excluded.seen_at, excluded.written_at)`;
 
 export async function saveKeys(trx: Knex.Transaction, sourceId: number, updates: KeyUpdate[]): Promise<void> {
   await trx.raw(SAVE, { sourceId, updates: JSON.stringify(updates) });
 }
 
-const READ_SINCE = `
-  select r.key from unnest(cast(:keys as text[]), cast(:ages as float8[])) r (key, age)
-  where (select read_at from source_keys where source_id = :sourceId and key = r.key) > ${msAgo('r.age')}`;
+const CURRENT = `
+  select r.key, k.card from unnest(cast(:keys as text[]), cast(:ages as float8[])) r (key, age)
+  left join lateral (select * from source_keys where source_id = :sourceId and key = r.key offset 0) k on true
+  where k.read_at is null or k.read_at <= ${msAgo('r.age')}`;
 
-/** Drops the readings that a later one, by a request or on another node, has overtaken. */
-export async function withoutOvertaken<Item extends Reading>(
+/**
+ * The card that each reading's key stands for, now that the registry is locked. A reading that a later one has
+ * overtaken, by a request or on another node, is left out.
+ */
+export async function currentCards(
   trx: Knex.Transaction,
   sourceId: number,
-  readings: Item[],
-): Promise<Item[]> {
+  readings: Reading[],
+): Promise<Map<string, Guid | null>> {
   const keys = readings.map(({ card }) => card.key);
   const ages = readings.map(({ askedAt }) => performance.now() - askedAt);
-  const overtaken = new Set(
-    (await select<{ key: string }>(trx, READ_SINCE, { sourceId, keys, ages })).map(({ key }) => key),
-  );
-  return readings.filter(({ card }) => !overtaken.has(card.key));
+  const rows = await select<Pick<SourceKey, 'key' | 'card'>>(trx, CURRENT, { sourceId, keys, ages });
+  return new Map(rows.map(({ key, card }) => [key, card]));
 }

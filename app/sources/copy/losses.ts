@@ -30,6 +30,6 @@ export function markKeysMissing({ source, transact }: Copy, keys: string[], aske
   return transact(async (trx, options) => {
     const bindings = { sourceId: source.id, keys, age: performance.now() - askedAt };
     const cards = (await select<{ card: Guid }>(trx, setPresence('missing'), bindings)).map(({ card }) => card);
-    return cards.length === 0 ? 0 : (await markMissing(trx, cards, options)).missing;
+    return cards.length === 0 ? 0 : markMissing(trx, cards, options);
   });
 }

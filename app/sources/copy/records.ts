@@ -105,7 +105,9 @@ export function createCardMapper(
 
     hashOf({ rows }) {
       const lines = rows.map((row) => `${lpuOf(row).id}\0${Object.values(row).join('\0')}\0`).sort();
-      return hash('sha256', queryHash + lines.join('\n'), 'base64url').slice(0, HASH_LENGTH);
+      // A view may lose a column while the query stays as it is.
+      const columns = Object.keys(rows[0] ?? {}).join();
+      return hash('sha256', queryHash + columns + lines.join('\n'), 'base64url').slice(0, HASH_LENGTH);
     },
 
     check(card, known) {
@@ -128,13 +130,15 @@ export function createCardMapper(
         all = rows.map((row) => (parseGuid(row.mkab) === undefined ? read(row, standIn) : read(row)));
       }
 
-      const guidIfNew = mkab ? undefined : (known ?? guidFromKey(keyring, host, card.key));
       const passed = all.filter(passes);
       const records = passed.length === 0 && known && rows[0] ? closing(rows[0], known) : passed;
-      const identity = passed.length > 0 ? { mkab, guidIfNew } : { mkab: undefined, guidIfNew: known ?? undefined };
+      const named =
+        passed.length > 0 && mkab
+          ? { mkab, key: {} }
+          : { mkab: undefined, key: { guid: guidFromKey(keyring, host, card.key) } };
       return {
         mkab,
-        records: records.map((record) => ({ ...record, ...identity })),
+        records: records.map((record) => ({ ...record, ...named })),
         problems: distinctRemarks(all.flatMap((record) => record.problems)),
         accepted: passed.length > 0,
       };

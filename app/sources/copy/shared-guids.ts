@@ -12,12 +12,11 @@ export interface CheckedReading extends Reading, CheckedCard {
 /**
  * A GUID belongs to one key: two keys that shared one would overwrite each other's card at every sweep. The key that
  * had it first keeps it for as long as the host says so, and the others are rejected.
- * Returns the keys whose GUID has passed to another, as when a card is deleted and entered again.
  */
-export async function settleSharedGuids(
+export async function rejectSharedGuids(
   { db, source, mapper, reader }: Copy,
   readings: CheckedReading[],
-): Promise<string[]> {
+): Promise<void> {
   const claims = readings.filter(({ mkab, known, accepted }) => accepted && mkab && mkab !== known?.card);
   const holders = await knownByCard(
     db,
@@ -27,11 +26,9 @@ export async function settleSharedGuids(
   const atHost = new Map((await reader.byKeys(holders.map(({ key }) => key))).map((card) => [card.key, card]));
 
   const owners = new Map<Guid, string>();
-  const dispossessed: string[] = [];
   for (const { key, card: guid } of holders) {
     const card = atHost.get(key);
     if (card && guid && (mapper.check(card, guid).mkab ?? guid) === guid) owners.set(guid, key);
-    else dispossessed.push(key);
   }
 
   for (const claim of claims) {
@@ -44,5 +41,4 @@ export async function settleSharedGuids(
     claim.accepted = false;
     claim.retry = true;
   }
-  return dispossessed;
 }

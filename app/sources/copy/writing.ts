@@ -3,13 +3,15 @@ import type { StaffLog } from '../../history/staff-log';
 import { message } from '../../messages';
 import { AppError } from '../../messages/errors';
 import { lockRegistry } from '../../registry/changes';
-import type { LoadOptions } from '../../registry/loading';
+import type { LoadOptions } from '../../registry/loading/load';
 import type { Clock } from '../../time/clock';
 import type { HostReader } from '../reading/reader';
 import type { Source } from '../source';
 import type { CardMapper } from './records';
 
-export type RegistryOptions = Pick<LoadOptions, 'actor' | 'staffLog' | 'scope' | 'today' | 'dryRun'>;
+export type RegistryOptions = Pick<LoadOptions, 'actor' | 'staffLog' | 'scope' | 'today' | 'dryRun'> & {
+  sourceId: number;
+};
 
 /** Runs `work` in a transaction that may change the host's cards, and no others. */
 export type Transact = <Result>(
@@ -53,6 +55,7 @@ export function transactor(db: Knex, source: Source, { host }: CardMapper, optio
       return work(trx, {
         actor: { source: 'service', name: `source ${host.name}` },
         staffLog,
+        sourceId: source.id,
         scope: { lpuIds },
         today: clock.dayOf(new Date()),
         dryRun,

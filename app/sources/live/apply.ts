@@ -1,7 +1,7 @@
 import { isSuspiciousLoss } from '../../registry/changes/missing';
 import { countKnownKeys, knownByKey } from '../copy/keys';
 import { markKeysMissing } from '../copy/losses';
-import { take } from '../copy/take';
+import { applyHostRows } from '../copy/apply-rows';
 import type { Copy } from '../copy/writing';
 import type { HostReader } from '../reading/reader';
 import type { Comparison } from './compare';
@@ -26,7 +26,7 @@ async function countLoss({ db, source }: Copy, reader: HostReader): Promise<{ lo
 /** Writes the changes that a batch of requests has found. */
 export async function applyChanges(copy: Copy, comparisons: Comparison[]): Promise<void> {
   const readings = comparisons.flatMap(({ changed }) => changed).sort((one, other) => one.askedAt - other.askedAt);
-  await take(copy, [...new Map(readings.map((reading) => [reading.card.key, reading])).values()]);
+  await applyHostRows(copy, [...new Map(readings.map((reading) => [reading.card.key, reading])).values()]);
 }
 
 /**

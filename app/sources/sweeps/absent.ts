@@ -3,7 +3,7 @@ import { isSuspiciousLoss } from '../../registry/changes/missing';
 import { msAgo } from '../copy/keys';
 import { markKeysMissing, noteAbsent } from '../copy/losses';
 import type { SweepSummary } from '../source';
-import { takeCards, type Run } from './pages';
+import { applyCards, type Run } from './pages';
 
 const KEYS_AT_ONCE = 2048;
 
@@ -37,7 +37,7 @@ async function askAgain(run: Run, ids: number[], dryRun: boolean): Promise<numbe
     const known = await run.db('source_keys').whereIn('id', group).select('id', 'key', 'card');
     const askedAt = performance.now();
     const cards = await run.reader.byKeys(known.map(({ key }) => key));
-    await takeCards(run, cards, askedAt);
+    await applyCards(run, cards, askedAt);
     const returned = new Set(cards.map(({ key }) => key));
     const gone = known.filter(({ key }) => !returned.has(key));
     if (!dryRun)

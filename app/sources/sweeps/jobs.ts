@@ -32,7 +32,7 @@ interface Dependencies {
   staffLog: StaffLog;
 }
 
-type BaseRun = Omit<Run, 'onTaken'>;
+type BaseRun = Omit<Run, 'onApplied'>;
 
 const LOCK_WITHIN_MS = 2000;
 const RETRY_SECONDS = 20;
@@ -140,6 +140,6 @@ export function createJobs({ db, clients, keyring, clock, staffLog }: Dependenci
       return underLease(source, lease, options.dryRun ?? false, (run) => sweepAndRecord(run, actor, options));
     },
 
-    poll: (source, lease) => underLease(source, lease, false, (run) => poll({ ...run, onTaken: () => undefined })),
+    poll: (source, lease) => underLease(source, lease, false, (run) => poll({ ...run, onApplied: () => undefined })),
   };
 }

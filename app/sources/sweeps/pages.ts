@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { select } from '../../../db/sql';
 import { inSmallBatches } from '../../concurrency/yielding';
-import { CARD_CHANGED, KNOWN_KEY, type KnownKey, type Reading } from '../copy/keys';
-import { take, type Taken } from '../copy/take';
+import { KNOWN_KEY, type KnownKey, type Reading } from '../copy/keys';
+import { applyHostRows, type Applied } from '../copy/apply-rows';
 import type { Copy } from '../copy/writing';
 import type { HostCard } from '../reading/reader';
 import type { Lease } from './lease';
@@ -12,7 +12,7 @@ export interface Run extends Copy {
   lease: Lease;
   signal: AbortSignal;
   /** Hears of each set of cards that has been compared and, where they differed, written. */
-  onTaken: (taken: Taken) => void;
+  onApplied: (applied: Applied) => void;
 }
 
 /** Short enough that a reader's locks at the host, and ours on the registry, last a moment. */
@@ -25,7 +25,7 @@ const PAGE_ROWS = 2000;
 const COMPARE = `
   with compared as materialized (
     select r.key, k.id,
-      k.id is null or k.row_hash <> r.hash or k.presence <> 'present' or k.problems is not null or ${CARD_CHANGED} as differs
+      k.id is null or k.row_hash <> r.hash or k.presence <> 'present' or k.problems is not null as differs
     from unnest(cast(:keys as text[]), cast(:hashes as text[])) r (key, hash)
     left join lateral (select * from source_keys where source_id = :sourceId and key = r.key offset 0) k on true
   ), met as (
@@ -35,7 +35,12 @@ const COMPARE = `
   select compared.key, (select to_json(known) from (select ${KNOWN_KEY} from source_keys k where id = compared.id) known) as known
   from compared where differs`;
 
-export async function takeCards(run: Run, cards: HostCard[], askedAt: number, { noteMet = false } = {}): Promise<void> {
+export async function applyCards(
+  run: Run,
+  cards: HostCard[],
+  askedAt: number,
+  { noteMet = false } = {},
+): Promise<void> {
   if (cards.length === 0) return;
   const hashed = new Map<string, Omit<Reading, 'known'>>();
   for await (const batch of inSmallBatches(cards)) {
@@ -52,7 +57,7 @@ export async function takeCards(run: Run, cards: HostCard[], askedAt: number, { 
     const read = hashed.get(key);
     return read ? { ...read, known: known ?? undefined } : [];
   });
-  run.onTaken(await take(run, readings));
+  run.onApplied(await applyHostRows(run, readings));
 }
 
 /** Reads to the host's last key. It rests as long as each page took, so the host works for us half the time at most. */

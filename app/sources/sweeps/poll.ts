@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { countKnownKeys } from '../copy/keys';
 import type { SourceStatus } from '../source';
 import { inSeconds } from './lease';
-import { pagesOf, takeCards, type Run } from './pages';
+import { pagesOf, applyCards, type Run } from './pages';
 
 export const POLL_EVERY_SECONDS = 10;
 
@@ -10,11 +10,11 @@ export const POLL_EVERY_SECONDS = 10;
 const COUNT_REST = 50;
 const EARLY_SWEEP_REST = 10;
 
-/** Takes the cards above a key, and returns the highest key now. */
-export async function takeNewCards(run: Run, highest: string | null): Promise<string | null> {
+/** Applies the cards above a key, and returns the highest key now. */
+export async function applyNewCards(run: Run, highest: string | null): Promise<string | null> {
   let last = highest;
   for await (const { cards, askedAt } of pagesOf(run, highest ?? undefined)) {
-    await takeCards(run, cards, askedAt);
+    await applyCards(run, cards, askedAt);
     last = cards.at(-1)?.key ?? last;
   }
   return last;
@@ -41,6 +41,6 @@ async function lookForUnseenCards(
 
 /** Between sweeps, brings in the cards that are new, for the ЦОД tokens that no live check serves. */
 export async function poll(run: Run): Promise<void> {
-  const highest_key = await takeNewCards(run, run.lease.status.highest_key);
+  const highest_key = await applyNewCards(run, run.lease.status.highest_key);
   await run.lease.update({ highest_key, ...(await lookForUnseenCards(run, highest_key)) });
 }

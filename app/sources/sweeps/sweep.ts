@@ -1,9 +1,9 @@
-import type { Rejection, Taken } from '../copy/take';
+import type { Rejection, Applied } from '../copy/apply-rows';
 import { HostError } from '../engines/host-error';
 import type { SweepProgress, SweepSummary } from '../source';
 import { settleAbsent } from './absent';
-import { pagesOf, takeCards, type Run } from './pages';
-import { POLL_EVERY_SECONDS, takeNewCards } from './poll';
+import { pagesOf, applyCards, type Run } from './pages';
+import { POLL_EVERY_SECONDS, applyNewCards } from './poll';
 
 export interface SweepOptions {
   /** Counts, and changes nothing. */
@@ -33,19 +33,19 @@ function every(milliseconds: number): () => boolean {
 }
 
 /** Reads every card of a host, page by page. Each page is committed by itself, so a sweep that fails loses nothing. */
-export async function sweep(base: Omit<Run, 'onTaken'>, options: SweepOptions): Promise<Swept> {
+export async function sweep(base: Omit<Run, 'onApplied'>, options: SweepOptions): Promise<Swept> {
   const { db, lease, reader, source } = base;
   const { dryRun = false, onProgress, onRejected } = options;
   const startedAt = performance.now();
   const tally = { cards: 0, added: 0, changed: 0, closed: 0, reopened: 0, rejected: 0 };
-  function count({ rejections, ...counts }: Taken): void {
+  function count({ rejections, ...counts }: Applied): void {
     for (const name of ['added', 'changed', 'closed', 'reopened'] as const) tally[name] += counts[name];
     tally.rejected += rejections.length;
     if (onRejected) rejections.forEach(onRejected);
   }
-  const run = { ...base, onTaken: count };
+  const run = { ...base, onApplied: count };
   // The sweep meets these cards again at its end, and lists their bad rows then.
-  const polling = { ...base, onTaken: (taken: Taken) => count({ ...taken, rejections: [] }) };
+  const polling = { ...base, onApplied: (applied: Applied) => count({ ...applied, rejections: [] }) };
   const forgetPages = (): Promise<unknown> => db('source_sweep_pages').where({ source_id: source.id }).delete();
 
   await forgetPages();
@@ -56,7 +56,7 @@ export async function sweep(base: Omit<Run, 'onTaken'>, options: SweepOptions): 
   let polledUpTo = dryRun ? null : lease.status.highest_key;
   let highestKey: string | null = null;
   for await (const { cards, askedAt } of pagesOf(run)) {
-    await takeCards(run, cards, askedAt, { noteMet: true });
+    await applyCards(run, cards, askedAt, { noteMet: true });
     tally.cards += cards.length;
     highestKey = cards.at(-1)?.key ?? highestKey;
     if (timeToReport()) {
@@ -65,7 +65,7 @@ export async function sweep(base: Omit<Run, 'onTaken'>, options: SweepOptions): 
       await lease.update({ progress });
     }
     // New cards must not wait for a long sweep to reach them.
-    if (polledUpTo !== null && timeToPoll()) polledUpTo = await takeNewCards(polling, polledUpTo);
+    if (polledUpTo !== null && timeToPoll()) polledUpTo = await applyNewCards(polling, polledUpTo);
   }
 
   const acceptedLoss = options.acceptMissing ? Infinity : lease.status.accepted_loss;

@@ -1,9 +1,9 @@
 import { Router, type Response } from 'express';
 import { parseGuid, type Guid } from '../../../identifiers/guid';
 import { valid } from '../../../identifiers/parsed';
-import type { Card } from '../../../registry/cards/card';
+import { valuesOf, type Card } from '../../../registry/cards/card';
 import { cardEvent } from '../../../registry/cards/staff-events';
-import { patched } from '../../../registry/cards/values';
+import { patched, type CardValues } from '../../../registry/cards/values';
 import type { LpuIndex } from '../../../registry/lpus/lpu';
 import type { Services } from '../../../services';
 import { creation } from '../../creation';
@@ -49,13 +49,14 @@ export function cardEditingRoutes({ cards, formSubmissions, lpus, people, review
     if (card) await staffLog.note(actor, cardEvent('card.view', card));
     const index = await lpus.load();
     const own = ownLpu(response, index)?.id;
-    const start = isNew ? { ...card, personGuid: undefined, lpuId: own === card?.lpuId ? undefined : own } : card;
+    const values: Partial<CardValues> = card ? valuesOf(card) : {};
+    const start = isNew ? { ...values, personGuid: undefined, lpuId: own === card?.lpuId ? undefined : own } : values;
     const lastSent = [...Array(MOST_SETS).keys()].findLast((set) => inputName('enp', set) in form.typed) ?? 0;
     renderForm(response, isNew ? 'card.new' : 'card.edit', {
       card,
       isNew,
-      values: inputValues(start ?? {}, index),
-      sets: Math.max(setsFor(card ?? {}), lastSent + 1),
+      values: inputValues(start, index),
+      sets: Math.max(setsFor(values), lastSent + 1),
       inputName,
       toConfirm: await cardsToConfirm(response),
       lpus: index,
@@ -86,10 +87,15 @@ export function cardEditingRoutes({ cards, formSubmissions, lpus, people, review
     const { actor, scope } = response.locals;
     const card = await cardIn(response, cards);
     const index = await lpus.load();
-    const { patch, checked, warnings } = await readCard(response, index, await reviewQueue.ruleContext(), card);
-    const check = unchangedSinceOpened(response, (current: Card) => inputValues(current, index));
-    await cards.correct(scope, actor, card.guid, patch, { check, confirmed: checked });
-    return [`/admin/cards/${card.guid}`, { key: 'saved', warnings }];
+    const { patch, checked, warnings } = await readCard(
+      response,
+      index,
+      await reviewQueue.ruleContext(),
+      valuesOf(card),
+    );
+    const check = unchangedSinceOpened(response, (current: Card) => inputValues(valuesOf(current), index));
+    const { guid, rewritten } = await cards.correct(scope, actor, card.guid, patch, { check, confirmed: checked });
+    return [`/admin/cards/${guid}`, { key: rewritten ? 'card.wasRewritten' : 'saved', warnings }];
   });
 
   return Router().get('/new', newPage).post('/new', add).get('/:guid/edit', editPage).post('/:guid/edit', correct);

@@ -1,5 +1,5 @@
 import type { Key } from '../../../messages';
-import type { Card } from '../../../registry/cards/card';
+import { valuesOf, type Card } from '../../../registry/cards/card';
 import { CARD_FIELDS, type CardField, type CardPatch } from '../../../registry/cards/values';
 import type { LpuIndex } from '../../../registry/lpus/lpu';
 import type { RuleContext } from '../../../registry/rules/compare';
@@ -33,7 +33,7 @@ function noteOn({ field, key }: ShownNumber, card: Card, { common, today }: Rule
 }
 
 export function notedNumbers(card: Card, context: RuleContext): NotedNumber[] {
-  return numbersOf(card).map((number) => ({ ...number, note: noteOn(number, card, context) }));
+  return numbersOf(valuesOf(card)).map((number) => ({ ...number, note: noteOn(number, card, context) }));
 }
 
 export function correctionsOf(card: Card, lpus: LpuIndex, { t, day }: Pick<ViewHelpers, 't' | 'day'>): Correction[] {
@@ -50,6 +50,6 @@ export function correctionsOf(card: Card, lpus: LpuIndex, { t, day }: Pick<ViewH
   return CARD_FIELDS.filter((field) => card.corrected?.[field] !== undefined).map((field) => ({
     label: t(LABELS[field] ?? (`card.${field}` as Key)),
     stated: inWords(field, card.stated),
-    corrected: inWords(field, card),
+    corrected: inWords(field, valuesOf(card)),
   }));
 }

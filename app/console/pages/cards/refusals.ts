@@ -26,7 +26,7 @@ export async function recentRefusals(
   cards: readonly Card[],
   { common }: RuleContext,
 ): Promise<RepeatedRefusal[]> {
-  const keys = [...new Set(cards.flatMap((card) => card.identity.numbers))].filter((key) => !common.has(key));
+  const keys = [...new Set(cards.flatMap((card) => card.numbers))].filter((key) => !common.has(key));
   const unnamedWith = keys.map((key) => ({ kind: kindOf(key), value: withoutKind(key) }));
   const rows = [
     ...(await history.find(scope, { patient, outcome: 'refused' }, RECENT)),

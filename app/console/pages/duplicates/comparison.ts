@@ -1,6 +1,7 @@
 import { groupBy } from '../../../collections/group-by';
 import type { Key } from '../../../messages';
-import type { Card } from '../../../registry/cards/card';
+import { valuesOf, type Card } from '../../../registry/cards/card';
+import type { CardValues } from '../../../registry/cards/values';
 import { differences, traitsOf, type Difference, type RuleContext, type Traits } from '../../../registry/rules/compare';
 import { kindOf, type NumberKind } from '../../../registry/rules/numbers';
 import { numbersOf } from '../../card-numbers';
@@ -28,7 +29,7 @@ export interface Comparison {
 
 interface Row {
   label: Key;
-  valuesOf: (card: Card, traits: Traits) => Value[];
+  shown: (card: CardValues, traits: Traits) => Value[];
   isNumber?: boolean;
 }
 
@@ -37,19 +38,19 @@ const one = (text: string | undefined, key: string | undefined): Value[] => (tex
 const numberRow = (kind: NumberKind): Row => ({
   label: kind === 'document' ? 'compare.document' : `card.${kind}`,
   isNumber: true,
-  valuesOf: (card, traits) =>
+  shown: (card, traits) =>
     numbersOf(card)
       .filter(({ key }) => kindOf(key) === kind)
       .map(({ masked, key }) => ({ text: masked, key: traits.numbers.includes(key) ? key : undefined })),
 });
 
 const ROWS: Row[] = [
-  { label: 'card.family', valuesOf: (card, traits) => one(card.family, traits.family) },
-  { label: 'card.name', valuesOf: (card, traits) => one(card.name, traits.firstName) },
-  { label: 'card.patronymic', valuesOf: (card, traits) => one(card.patronymic, traits.patronymic) },
+  { label: 'card.family', shown: (card, traits) => one(card.family, traits.family) },
+  { label: 'card.name', shown: (card, traits) => one(card.name, traits.firstName) },
+  { label: 'card.patronymic', shown: (card, traits) => one(card.patronymic, traits.patronymic) },
   {
     label: 'card.birthday',
-    valuesOf: (card, traits) => one(card.birthday.split('-').reverse().join('.'), traits.birthday),
+    shown: (card, traits) => one(card.birthday.split('-').reverse().join('.'), traits.birthday),
   },
   numberRow('policy'),
   numberRow('snils'),
@@ -69,10 +70,11 @@ function marked(own: Value[], theirs: Value[], { isNumber }: Row): MarkedValue[]
 }
 
 export function compare(left: Card[], right: Card[], context: RuleContext): Comparison {
-  const withTraits = (cards: Card[]): [Card, Traits][] => cards.map((card) => [card, traitsOf(card.identity, context)]);
+  const withTraits = (cards: Card[]): [Card, Traits][] => cards.map((card) => [card, traitsOf(card, context)]);
   const [ours, theirs] = [withTraits(left), withTraits(right)];
   const rows = ROWS.map((row): Comparison['rows'][number] => {
-    const valuesOn = (side: [Card, Traits][]): Value[] => side.flatMap(([card, traits]) => row.valuesOf(card, traits));
+    const valuesOn = (side: [Card, Traits][]): Value[] =>
+      side.flatMap(([card, traits]) => row.shown(valuesOf(card), traits));
     const [onLeft, onRight] = [valuesOn(ours), valuesOn(theirs)];
     return { label: row.label, values: [marked(onLeft, onRight, row), marked(onRight, onLeft, row)] };
   });

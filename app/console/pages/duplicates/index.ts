@@ -14,7 +14,7 @@ import { defineView } from '../../view';
 import { compare, type Comparison } from './comparison';
 import { mergeRoutes } from './merge';
 
-const VERDICTS = ['same', 'not_same'] as const;
+const VERDICTS = ['same', 'not_same', 'checked'] as const;
 
 interface Question extends ReviewItem {
   comparison: Comparison;
@@ -87,7 +87,9 @@ export function duplicateRoutes(services: Services): Router {
     if (!item || (stamp ?? item.stamp) !== item.stamp) throw new InputError(message('change.questionChanged'));
     const { differing } = compare(item.left, item.right, await reviewQueue.ruleContext());
     if (verdict === 'same' && differing.length > 0 && !checked) throw new InputError(message('merge.unchecked'));
-    await decisions.settle(scope, actor, item.id, verdict, item.stamp);
+    await (verdict === 'checked'
+      ? decisions.dismiss(scope, actor, item.id, item.stamp)
+      : decisions.settle(scope, actor, item.id, verdict, item.stamp));
     return [link('/admin/duplicates', { kind }), `queue.decided.${verdict}`];
   });
 

@@ -3,7 +3,7 @@ import { BYTE_ORDER_MARK, spreadsheetLines } from '../../../csv/spreadsheet';
 import type { Key } from '../../../messages';
 import type { Card } from '../../../registry/cards/card';
 import type { Services } from '../../../services';
-import type { Rejection } from '../../../sources/copy/take';
+import type { Rejection } from '../../../sources/copy/apply-rows';
 import type { Source } from '../../../sources/source';
 import type { SourceReport } from '../../../sources/status';
 import { sourceEvent } from '../../../sources/store';

@@ -1,0 +1,35 @@
+import type { Knex } from 'knex';
+import type { Actor } from '../../history/staff-actions';
+import type { StaffLog } from '../../history/staff-log';
+import type { NumberKey } from '../rules/numbers';
+import type { PeopleCounts } from '../rules/people';
+
+export interface ChangeOptions {
+  actor: Actor;
+  /** As `YYYY-MM-DD`, in the service's time zone. */
+  today: string;
+  /** Left out by a change that keeps no record of each card. */
+  staffLog?: StaffLog;
+  /** Goes into the staff log. */
+  reason?: string;
+  /** Keeps what each card was, so that the change can be reverted. */
+  revertible?: boolean;
+  /** Counts, takes no lock and writes nothing. */
+  dryRun?: boolean;
+  /** Takes any number of cards that are linked to each other, in as much memory as they need. */
+  anySize?: boolean;
+}
+
+/** One change, while it passes over its edits. */
+export interface Pass {
+  readonly trx: Knex.Transaction;
+  readonly options: ChangeOptions;
+  readonly version: number;
+  /** `common` follows the cards that have been written so far. */
+  readonly context: { today: string; common: Set<NumberKey> };
+  /** The numbers and names that link nobody because so many of the edited cards have them. */
+  readonly crowded: ReadonlySet<string>;
+  /** The registry was empty, so no group of edits has anything to do with a stored card. */
+  readonly isFirst: boolean;
+  readonly counts: PeopleCounts;
+}

@@ -1,0 +1,105 @@
+// The stored cards that rows may be. Each is found through an index, so a crowded birthday costs no more than any other.
+import type { Knex } from 'knex';
+import { select } from '../../../db/sql';
+import { inScope } from '../../access/scope';
+import type { Guid } from '../../identifiers/guid';
+import type { Card } from '../cards/card';
+import { cardsByGuid, NAME_PARTS } from '../cards/queries';
+import { patched } from '../cards/values';
+import type { RuleContext } from '../rules/compare';
+import { isSoundNumber } from '../rules/numbers';
+import type { Row } from '../rules/rows';
+import type { Load } from './load';
+
+const ROWS = `json_to_recordset(:rows) as r (
+  lpu integer, day date, family text, name text, patronymic text, keys text[], sound text[], person uuid)`;
+
+/**
+ * In the row's ЛПУ: the holders of its sound numbers and of its person GUID; the missing cards of its birthday, which
+ * hold no numbers for look-ups; and, if it has only fillers, its exact namesakes. In any ЛПУ: the corrected cards.
+ */
+const CANDIDATES = `
+  select guid from ${ROWS}, lateral (
+    select guid from cards where lpu_id = lpu and guid = any(array(
+      select card from unnest(sound) wanted, lateral (select card from card_numbers where number = wanted offset 0) held
+      union all select guid from (select guid from cards where person_guid = person offset 0) own
+      union all select card from person_aliases where guid = person))
+    union all
+    select guid from cards
+    where sound = '{}' and (${NAME_PARTS.join(', ')}, birthday) = (coalesce(family, name), coalesce(name, ''), coalesce(patronymic, ''), day)
+      and lpu_id + 0 = lpu and numbers = keys and (person is null or stated_person is null or stated_person = person)
+    offset 0) found
+  union all
+  select guid from (select distinct lpu, day from ${ROWS}) blocks,
+    lateral (select * from cards where absent = 'missing' and birthday = day and lpu_id = lpu offset 0) c
+  where stated_person = any(:people) or exists (select from unnest(numbers) held where held = any(:numbers))
+  union all
+  select guid from cards where corrected is not null and stated ->> 'birthday' = any(:days)`;
+
+/** Thousands of rows that nothing tells apart are all offered the same cards, and need no more than one each. */
+const MOST_CANDIDATES = 40_000;
+
+/** The cards that no other row has taken. */
+export async function candidatesFor(
+  { trx, plan, options, taken }: Load,
+  rows: Row[],
+  context: RuleContext,
+): Promise<Card[]> {
+  if (!plan.hasCards || rows.length === 0) return [];
+  const wanted = rows.map(({ statement, keys: { numbers, ...names } }) => ({
+    ...names,
+    lpu: statement.lpuId,
+    day: statement.birthday,
+    person: statement.personGuid,
+    keys: numbers,
+    sound: numbers.filter((number) => isSoundNumber(number, context.common)),
+  }));
+  const found = await select<{ guid: Guid }>(trx, CANDIDATES, {
+    rows: `[${[...new Set(wanted.map((row) => JSON.stringify(row)))].join()}]`,
+    people: wanted.flatMap(({ person }) => person ?? []),
+    numbers: wanted.flatMap(({ sound }) => sound),
+    days: wanted.flatMap(({ day }) => day ?? []),
+  });
+  const guids = [...new Set(found.map(({ guid }) => guid))];
+  const others = await taken.among(guids);
+  const cards = await cardsByGuid(trx, guids.filter((guid) => !others.has(guid)).slice(0, MOST_CANDIDATES));
+  return [...cards.values()].filter(
+    (card) => (card.absent === null || card.absent === 'missing') && inScope(options.scope, card.lpuId),
+  );
+}
+
+const WITH_MADE_UP = `
+  select lpu, day from json_to_recordset(:rows) as r (lpu integer, day date), lateral (
+    select from cards where made_up and birthday = day and lpu_id = lpu and (absent is null or absent = 'missing') limit 1) c`;
+
+/** Tells whether a row has a made-up card of its ЛПУ and birthday, which it may replace. */
+export async function besideMadeUpCards(trx: Knex, rows: Row[]): Promise<(row: Row) => boolean> {
+  const blockOf = ({ statement }: Row): string => JSON.stringify({ lpu: statement.lpuId, day: statement.birthday });
+  const blocks = new Set(rows.filter((row) => row.namedBy === 'mkab' && !row.lacks).map(blockOf));
+  const found = blocks.size > 0 ? await select(trx, WITH_MADE_UP, { rows: `[${[...blocks].join()}]` }) : [];
+  const withMadeUp = new Set(found.map((block) => JSON.stringify(block)));
+  return (row) => withMadeUp.has(blockOf(row));
+}
+
+const REPEATED = `
+  select place, c.* from rows from (json_to_recordset(:rows) as (mkab uuid, number text, day date, says json))
+    with ordinality as r (mkab, wanted, day, says, place), lateral (
+    select guid, version, closed_by_clerk as "closedByClerk" from cards
+    where guid = any(array(select mkab union all select card from card_numbers where number = wanted and birthday = day))
+      and absent is null and stated::text = says::text
+    order by made_up, guid limit 1) c`;
+
+export type Repeated = Pick<Card, 'guid' | 'version' | 'closedByClerk'>;
+
+/** For each row that says exactly what is stated of a present card, that card. It is far cheaper than reading them. */
+export async function findRepeated(trx: Knex, rows: Row[], { common }: RuleContext): Promise<Map<Row, Repeated>> {
+  const wanted = rows.map(({ guid, statement, keys }) => ({
+    mkab: guid,
+    number: guid ? undefined : keys.numbers.findLast((number) => isSoundNumber(number, common)),
+    day: statement.birthday,
+    says: patched({}, statement),
+  }));
+  const found =
+    rows.length > 0 ? await select<Repeated & { place: number }>(trx, REPEATED, { rows: JSON.stringify(wanted) }) : [];
+  return new Map(found.map((card) => [rows[card.place - 1] as Row, card]));
+}

@@ -1,0 +1,152 @@
+// Turns rows whose cards are settled into edits, and counts what they do.
+import type { SpoolEntry } from '../../../db/spool';
+import { message } from '../../messages';
+import { newGuid, valuesOf, type Card } from '../cards/card';
+import { combine, disagreement, sameInAnyOrder } from '../cards/statements';
+import { identityOf, isClosedOn, patched, type CardField } from '../cards/values';
+import { differIn, editCard, newCard, type PlannedEdit } from '../changes/edit';
+import { noteRestated } from '../changes/revert';
+import type { Row } from '../rules/rows';
+import { applyRow, contentOf, hostFieldsOf, inheriting, type Written } from '../rules/writers';
+import { findRepeated, type Repeated } from './candidates';
+import { notesOn, type Load, type Note } from './load';
+
+/** Which card a row is. With neither `card` nor `replaces` it is a new one. */
+export interface Place {
+  row: Row;
+  card?: Card;
+  /** The made-up card whose place the row's real one takes. */
+  replaces?: Card;
+  /** The row's GUID is that of a card that a revert took away. */
+  reverted?: boolean;
+  isSamePatient?: boolean;
+}
+
+const COLUMN_OF: Partial<Record<CardField, string>> = {
+  lpuId: 'lpu',
+  personGuid: 'personguid',
+  policy: 'n_pol',
+  document: 'n_doc',
+};
+const columnOf = (field: CardField | undefined): string | undefined => field && (COLUMN_OF[field] ?? field);
+
+/** Rows about one card give it all their numbers. If they disagree they are all rejected, since nothing says which is right. */
+export function combineRows(rows: Row[]): { row?: Row; notes: SpoolEntry<Note>[] } {
+  const [first, ...rest] = rows;
+  if (!first || rest.length === 0) return { row: first, notes: [] };
+  const dissenter = rest.find(({ statement }) => disagreement(first.statement, statement));
+  if (!dissenter) {
+    const statement = combine(rows.map((row) => row.statement));
+    const lines: Row['lines'] = [...first.lines, ...rest.flatMap((row) => row.lines)];
+    return { row: { ...first, lines, statement, keys: identityOf(patched({}, statement)) }, notes: [] };
+  }
+  const notes = rows.flatMap((row) => {
+    const other = disagreement(first.statement, row.statement) ? first : dissenter;
+    const field = disagreement(other.statement, row.statement) ?? disagreement(first.statement, dissenter.statement);
+    return notesOn(row, [{ field: columnOf(field), text: message('value.disagrees', { line: other.lines[0] }) }]);
+  });
+  return { notes };
+}
+
+function countKeptClosed({ counts, plan }: Load, { statement }: Row, card: Pick<Card, 'closedByClerk'>): void {
+  if (card.closedByClerk && statement.closed !== undefined && !isClosedOn(plan.context.today, statement))
+    counts.keptClosed++;
+}
+
+function countChange({ counts }: Load, before: Card, after: Written['values'], isReplacement: boolean): void {
+  const [was, now] = [valuesOf(before), valuesOf(after)];
+  // A file that closes a card which a clerk has already closed tells nothing new.
+  const known = before.closedByClerk && after.closed ? patched(was, { closed: now.closed }) : was;
+  const returns = before.absent !== null && after.absent === null;
+  if (isReplacement || returns || !sameInAnyOrder(known, now)) counts.changed++;
+  if (!before.closedByClerk && before.closed !== after.closed) counts[after.closed ? 'closed' : 'reopened']++;
+}
+
+function addition({ counts, options, plan }: Load, { row, reverted }: Place): PlannedEdit {
+  const { statement, keys, rewrites } = row;
+  const set: PlannedEdit['card'] = contentOf(patched({}, statement), null, plan.context, keys);
+  set.madeUp = row.namedBy !== 'mkab';
+  if (options.sourceId !== undefined)
+    Object.assign(set, { sourceId: options.sourceId, sourceFields: hostFieldsOf(statement) });
+  counts.added++;
+  if (set.madeUp) counts.madeUp++;
+  return newCard(row.guid ?? newGuid(), set, { isNew: true, rewrites }, reverted);
+}
+
+function hostWarnings({ overruled, values }: Written, card: Card): Note['remarks'] {
+  const isDeleted = card.absent !== null && values.absent === undefined;
+  return [
+    ...(isDeleted ? [{ field: 'mkab', text: message('value.deletedAtHost') }] : []),
+    ...overruled.map((field) => ({ field: columnOf(field), text: message('value.keptByHost') })),
+  ];
+}
+
+/** The edits of a known card, or of a real card and the made-up one that it replaces. None, if nothing changes. */
+function update(load: Load, place: Place, before: Card, warnings: SpoolEntry<Note>[]): PlannedEdit[] {
+  const { row, card, replaces, reverted, isSamePatient } = place;
+  const written = applyRow(before, row.statement, load.plan.context, {
+    sourceId: load.options.sourceId,
+    isSamePatient,
+  });
+  const remarks = hostWarnings(written, before);
+  if (remarks.length > 0) warnings.push(...notesOn(row, remarks));
+  countKeptClosed(load, row, before);
+  countChange(load, card ?? before, written.values, replaces !== undefined);
+
+  const guid = card?.guid ?? row.guid ?? newGuid();
+  const options = { rewrites: written.rewritten ? guid : row.rewrites, takesOver: replaces?.guid };
+  if (!replaces) {
+    const changes = differIn(Object.keys(written.values) as (keyof Card)[], before, { ...before, ...written.values });
+    return changes || options.rewrites ? [editCard(before, written.values, options)] : [];
+  }
+  const { absent, closedByClerk, sourceId, sourceFields } = before;
+  const set = { absent, closedByClerk, sourceId, sourceFields, ...written.values };
+  // The clerks' entries move, so that none comes back should the made-up card be needed again.
+  const emptied = { ...contentOf(replaces.stated, null, load.plan.context), closedByClerk: false, rewrittenFrom: null };
+  return [
+    card ? editCard(card, set, options) : newCard(guid, { ...set, madeUp: false }, options, reverted),
+    editCard(replaces, { ...emptied, absent: 'replaced', replacedBy: guid }),
+  ];
+}
+
+/** A host states all its cards at each sweep, so only a file or a live update keeps a revert from a card this way. */
+async function restate({ trx, options, plan }: Load, cards: Repeated[]): Promise<void> {
+  if (!options.dryRun && options.sourceId === undefined) await noteRestated(trx, plan.version, cards);
+}
+
+export async function placeRows(load: Load, places: Place[]): Promise<void> {
+  const [edits, unchanged, warnings] = [[] as PlannedEdit[], [] as Card[], [] as SpoolEntry<Note>[]];
+  for (const place of places) {
+    const { row, card, replaces } = place;
+    const before = replaces ? inheriting(replaces, card) : card;
+    const own = before ? update(load, place, before, warnings) : [addition(load, place)];
+    edits.push(...own);
+    if (card && own.length === 0) unchanged.push(card);
+    const guid = own[0]?.edit.guid ?? card?.guid;
+    if (guid) for (const line of row.lines) load.options.onPlaced?.(line, guid);
+  }
+  await load.plan.add(edits);
+  await load.warned.add(warnings);
+  await restate(load, unchanged);
+}
+
+/**
+ * Most rows of a file that comes every night say exactly what they said before. Of the groups that have only one row,
+ * this places those, and returns the other groups.
+ */
+export async function placeRepeated(load: Load, groups: Row[][], mayRepeat: (row: Row) => boolean): Promise<Row[][]> {
+  const { trx, options, plan } = load;
+  if (!plan.hasCards || options.sourceId !== undefined || options.scope.lpuIds) return groups;
+  const alone = groups
+    .flatMap((rows) => (rows.length === 1 ? rows : []))
+    .filter((row) => mayRepeat(row) && !row.rewrites);
+  const repeated = await findRepeated(trx, alone, plan.context);
+  const takenBefore = await load.taken.add([...repeated.values()].map(({ guid }) => guid));
+  for (const [row, card] of repeated) {
+    if (takenBefore.has(card.guid)) repeated.delete(row);
+    else countKeptClosed(load, row, card);
+  }
+  for (const [row, card] of repeated) options.onPlaced?.(row.lines[0], card.guid);
+  await restate(load, [...repeated.values()]);
+  return groups.filter(([row]) => !row || !repeated.has(row));
+}

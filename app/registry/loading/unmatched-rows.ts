@@ -1,0 +1,137 @@
+// Places the rows that do not say which card they are, and finds the made-up cards that real ones replace.
+import { createSpool } from '../../../db/spool';
+import { select } from '../../../db/sql';
+import { onlyItem } from '../../collections/only-item';
+import type { Guid } from '../../identifiers/guid';
+import { message } from '../../messages';
+import type { Card } from '../cards/card';
+import { cardsByGuid } from '../cards/queries';
+import { DECISIONS_ABOUT } from '../people/decision-table';
+import type { RuleContext } from '../rules/compare';
+import { clerkDecisions, type ClerkDecision } from '../rules/decisions';
+import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
+import { correctedBy, reportsChangeOf } from '../rules/row-corrections';
+import { matchRows } from '../rules/row-matching';
+import {
+  candidateFinder,
+  comparedCard,
+  comparedRow,
+  type ComparedCard,
+  type ComparedRow,
+  type Row,
+} from '../rules/rows';
+import { candidatesFor } from './candidates';
+import { notesOn, type Load } from './load';
+import { combineRows, placeRepeated, placeRows, type Place } from './place';
+
+const SEVERAL_CARDS = [{ field: 'mkab', text: message('value.severalCards') }];
+
+/** A filler that this very file makes common must not join two of its rows. */
+async function contextOf({ plan, unmatched }: Load): Promise<RuleContext> {
+  const frequent = await unmatched.frequentKeys(MOST_BIRTHDAYS);
+  const common = frequent.filter(({ tags }) => tags > MOST_BIRTHDAYS).map(({ key }) => key as NumberKey);
+  return { ...plan.context, common: new Set([...plan.context.common, ...common]) };
+}
+
+async function finderFor(load: Load, rows: Row[], context: RuleContext): Promise<(row: ComparedRow) => ComparedCard[]> {
+  const cards = await candidatesFor(load, rows, context);
+  return candidateFinder(cards.map((card) => comparedCard(card, context)));
+}
+
+/** Tells whether a real card may replace a made-up one. It may not if a clerk has parted them, or the host has both. */
+async function replaceability(
+  { trx }: Load,
+  real: Map<Guid, Card>,
+  context: RuleContext,
+): Promise<(row: Row, madeUp: Card) => boolean> {
+  const stored = real.size > 0 ? await select<ClerkDecision>(trx, DECISIONS_ABOUT, { cards: [...real.keys()] }) : [];
+  const decisions = clerkDecisions(stored, context);
+  return (row, madeUp) => {
+    const card = row.guid && real.get(row.guid);
+    if (!card || card.absent === 'reverted') return true;
+    return (
+      !card.madeUp && (card.sourceId === null || madeUp.sourceId === null) && !decisions.separate([card], [madeUp])
+    );
+  };
+}
+
+/** Returns the rows that are no card of their ЛПУ and birthday, but may be one that they correct. */
+async function placeChunk(load: Load, all: Row[][], context: RuleContext): Promise<Row[]> {
+  const groups = await placeRepeated(load, all, (row) => !row.namedBy);
+  const rows = groups.flat();
+  const find = await finderFor(load, rows, context);
+  const named = rows.flatMap((row) => (load.plan.hasCards && row.namedBy === 'mkab' ? (row.guid ?? []) : []));
+  const real = await cardsByGuid(load.trx, named);
+  const mayReplace = await replaceability(load, real, context);
+  const taken = new Set<Guid>();
+  const findBeside = (row: ComparedRow): ComparedCard[] =>
+    find(row).filter(
+      (card) =>
+        card.lpuId === row.statement.lpuId &&
+        card.birthday === row.statement.birthday &&
+        !taken.has(card.guid) &&
+        (row.namedBy !== 'mkab' || mayReplace(row, card)),
+    );
+
+  const [places, correcting] = [[] as Place[], [] as Row[]];
+  for (const group of groups) {
+    // Most rows of a first load have nothing to be compared with.
+    if (group.length === 1 && group[0] && !load.plan.hasCards) {
+      places.push({ row: group[0] });
+      continue;
+    }
+    const originals = new Map(group.map((row) => [comparedRow(row, context), row]));
+    for (const match of matchRows([...originals.keys()], findBeside, context)) {
+      const own = match.rows.flatMap((row) => originals.get(row) ?? []);
+      const { row, notes } = match.unclear
+        ? { row: undefined, notes: own.flatMap((one) => notesOn(one, SEVERAL_CARDS)) }
+        : combineRows(own);
+      if (notes.length > 0) await load.rejected.add(notes);
+      if (!row) continue;
+      for (const card of [match.card, match.replaces]) if (card) taken.add(card.guid);
+      const stored = row.guid && real.get(row.guid);
+      if (row.namedBy === 'mkab') {
+        const reverted = stored?.absent === 'reverted';
+        places.push({ row, card: reverted ? undefined : stored, reverted, replaces: match.replaces });
+      } else if (!match.card && correctedBy(match.rows, find, context).length > 0) correcting.push(row);
+      else places.push({ row, card: match.card });
+    }
+  }
+  await load.taken.add([...taken]);
+  await placeRows(load, places);
+  return correcting;
+}
+
+export async function placeUnmatchedRows(load: Load): Promise<void> {
+  const { trx, unmatched, taken } = load;
+  const context = await contextOf(load);
+  const correcting = createSpool<Row>(trx);
+  for await (const groups of unmatched.groups()) {
+    const rows = await placeChunk(load, groups, context);
+    await correcting.add(rows.map((row) => ({ item: row, group: String(row.lines[0]) })));
+  }
+
+  // Only now is it known which cards are other rows'. A card that two rows would correct is left alone, too.
+  const claims = createSpool<{ row: Row; card?: Guid; isSamePatient: boolean }>(trx);
+  for await (const groups of correcting.groups()) {
+    const find = await finderFor(load, groups.flat(), context);
+    const found = groups.flat().map((row) => {
+      const compared = comparedRow(row, context);
+      const card = onlyItem(correctedBy([compared], find, context));
+      const isSamePatient = card !== undefined && reportsChangeOf(compared, card, context);
+      return { item: { row, card: card?.guid, isSamePatient }, group: card?.guid ?? String(row.lines[0]) };
+    });
+    await claims.add(found);
+  }
+  for await (const groups of claims.groups()) {
+    const cards = await cardsByGuid(
+      trx,
+      groups.flatMap((rivals) => onlyItem(rivals)?.card ?? []),
+    );
+    await taken.add([...cards.keys()]);
+    await placeRows(
+      load,
+      groups.flat().map((claim) => ({ ...claim, card: claim.card && cards.get(claim.card) })),
+    );
+  }
+}

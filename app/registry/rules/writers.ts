@@ -1,0 +1,184 @@
+// What a card becomes when a file, a live update, its host or a clerk writes to it. All of it is pure.
+import { valuesOf, type Card } from '../cards/card';
+import { applying, correctionsFor, patchOf, type Correction } from '../cards/corrections';
+import { withSeries, type Statement } from '../cards/statements';
+import {
+  CARD_FIELDS,
+  fieldsOfKind,
+  identityOf,
+  isClosedOn,
+  isNumberField,
+  keysIn,
+  meansTheSame,
+  NUMBER_FIELDS,
+  patched,
+  sameValues,
+  type CardField,
+  type CardPatch,
+  type CardValues,
+} from '../cards/values';
+import { conflict, overlap, traitsOf, type Identity, type RuleContext } from './compare';
+import { isSoundNumber } from './numbers';
+
+/** What is stated and corrected, with all that follows from it. */
+export type Content = Pick<
+  Card,
+  keyof Identity | 'stated' | 'corrections' | 'corrected' | 'lpuId' | 'statedPerson' | 'closed' | 'closesOn' | 'died'
+>;
+
+export interface Written {
+  values: Content & Partial<Card>;
+  /** The card is now about another human. */
+  rewritten: boolean;
+  /** The fields in which the row was not followed, because the card's host says otherwise. */
+  overruled: CardField[];
+}
+
+/** What opens a card without a birthday, or speaks of its patient. Another human never inherits these. */
+const PERSONAL: readonly CardField[] = ['personGuid', 'document', 'died'];
+/** Until a source has read a card under this release, its query is taken to return all that the preset does. */
+const USUAL_HOST_FIELDS = CARD_FIELDS.filter((field) => field !== 'personGuid' && field !== 'died');
+
+/** `keys` spares normalising the stated names and numbers again. */
+export function contentOf(
+  stated: CardValues,
+  corrections: Correction[] | null,
+  context: RuleContext,
+  keys?: Omit<Identity, 'birthday'>,
+): Content {
+  const corrected = corrections && patchOf(stated, applying(stated, corrections, context));
+  const values = valuesOf({ stated, corrected });
+  const { family, name, patronymic, numbers } = keys ?? identityOf(values);
+  const closed = isClosedOn(context.today, values);
+  return {
+    stated,
+    corrections: corrections?.length ? corrections : null,
+    corrected,
+    birthday: values.birthday,
+    family,
+    name,
+    patronymic,
+    numbers,
+    lpuId: values.lpuId,
+    statedPerson: values.personGuid ?? null,
+    closed,
+    closesOn: closed || values.closed === true ? null : (values.closed ?? null),
+    died: values.died !== undefined,
+  };
+}
+
+const inConflict = (one: Identity, other: Identity, context: RuleContext): boolean =>
+  conflict(traitsOf(one, context), traitsOf(other, context));
+
+/** The patch, which also clears those of the fields that it does not mention. */
+function clearing(fields: readonly CardField[], patch: CardPatch): CardPatch {
+  return { ...patch, ...Object.fromEntries(fields.map((field) => [field, patch[field] ?? null])) };
+}
+
+/** The fields that a host's row gives. Numbers go by kind: one policy column speaks for both. */
+export function hostFieldsOf(statement: Statement): CardField[] {
+  return CARD_FIELDS.filter((field) =>
+    (isNumberField(field) ? fieldsOfKind(field) : [field]).some((one) => statement[one] !== undefined),
+  );
+}
+
+/** An absent field leaves its value, unless the row is about another human, who must not inherit it. */
+function restate(card: Card, patch: CardPatch, context: RuleContext, isSamePatient: boolean): Written {
+  function contentAfter(applied: CardPatch): Content {
+    const stated = patched(card.stated, applied);
+    // A flag does not tell one closing from the next, so a clerk's reopening lasts only while the flag stays set.
+    const isSpent = ({ field, from }: Correction): boolean => field === 'closed' && from === true && !stated.closed;
+    return contentOf(stated, card.corrections?.filter((one) => !isSpent(one)) ?? null, context);
+  }
+  const values = contentAfter(patch);
+  if (isSamePatient || sameValues(values.stated, card.stated)) return { values, rewritten: false, overruled: [] };
+
+  // Numbers that the row leaves alone show nothing, if none of its own is one that the card had.
+  const given = keysIn(patch).filter((number) => isSoundNumber(number, context.common));
+  const hasOtherNumbers = given.length > 0 && !overlap(given, [...card.numbers, ...keysIn(card.stated)]);
+  const judged = hasOtherNumbers ? contentAfter(clearing(NUMBER_FIELDS, patch)) : values;
+  if (!inConflict(card, judged, context)) return { values, rewritten: false, overruled: [] };
+  const dropped = given.length > 0 ? [...PERSONAL, ...NUMBER_FIELDS, 'patronymic' as const] : PERSONAL;
+  return { values: contentAfter(clearing(dropped, patch)), rewritten: true, overruled: [] };
+}
+
+/** The host's row says all there is to the fields that it gives, and what the host no longer gives goes. */
+function applyHostRow(card: Card, statement: Statement, sourceId: number, context: RuleContext): Written {
+  // Of a bad row only the closing is passed on, which says nothing of the query's columns.
+  const isWhole = statement.birthday !== undefined;
+  const sourceFields = isWhole ? hostFieldsOf(statement) : card.sourceFields;
+  const patch = isWhole ? clearing([...hostFieldsOf(statement), ...(card.sourceFields ?? [])], statement) : statement;
+  const written = restate(card, patch, context, false);
+  return { ...written, values: { ...written.values, absent: null, sourceId, sourceFields } };
+}
+
+function saysTheSame(field: CardField, one: CardValues, other: CardValues): boolean {
+  const kind = isNumberField(field) ? fieldsOfKind(field) : undefined;
+  return meansTheSame(field, one, other) || (kind !== undefined && sameValues(keysIn(one, kind), keysIn(other, kind)));
+}
+
+/** A file adds to a source's card only what the query does not return, and nothing if it means another human. */
+function addToHostCard(card: Card, patch: CardPatch, context: RuleContext): Written {
+  const kept = restate(card, patch, context, false).rewritten ? CARD_FIELDS : (card.sourceFields ?? USUAL_HOST_FIELDS);
+  const proposed = patched(card.stated, patch);
+  const shown = patched(valuesOf(card), { closed: card.closedByClerk || undefined });
+  const allowed = { ...patch, ...Object.fromEntries(kept.map((field) => [field, undefined])) };
+  return {
+    ...restate(card, allowed, context, true),
+    overruled: kept.filter((field) => [card.stated, shown].every((values) => !saysTheSame(field, proposed, values))),
+  };
+}
+
+/**
+ * A row of a file or a live update, or with `sourceId` of a host's database. `isSamePatient` is for a row that gives
+ * the patient's former data too, and so may change any number of values at once.
+ */
+export function applyRow(
+  card: Card,
+  statement: Statement,
+  context: RuleContext,
+  { sourceId, isSamePatient = false }: { sourceId?: number; isSamePatient?: boolean },
+): Written {
+  if (sourceId !== undefined) return applyHostRow(card, statement, sourceId, context);
+  const patch = withSeries(card.stated, statement);
+  if (card.sourceId !== null) return addToHostCard(card, patch, context);
+  const written = restate(card, patch, context, isSamePatient);
+  return { ...written, values: { ...written.values, absent: null } };
+}
+
+/** A clerk sees the whole card, so new names and a new birthday beside untouched numbers only mend typing mistakes. */
+export function applyCorrection(card: Card, patch: CardPatch, context: RuleContext): Written {
+  const before = valuesOf(card);
+  const edited = CARD_FIELDS.filter(
+    (field) => patch[field] !== undefined && !sameValues(patch[field], before[field] ?? null),
+  );
+  const edits: CardPatch = Object.fromEntries(edited.map((field) => [field, patch[field]]));
+  const mended = identityOf(patched(before, edits));
+  const keepsNumbers = card.numbers.length > 0 && card.numbers.every((key) => mended.numbers.includes(key));
+  const rewritten = !keepsNumbers && inConflict(card, mended, context);
+  const wanted = patched(before, rewritten ? clearing(PERSONAL, edits) : edits);
+  const corrections =
+    edited.length > 0 ? correctionsFor(card.stated, card.corrections ?? [], wanted, context) : card.corrections;
+  return { values: contentOf(card.stated, corrections, context), rewritten, overruled: [] };
+}
+
+/**
+ * The card that a real one is to start from when it replaces a made-up one: that very card, or, if the real one is
+ * known already, the real one with the clerks' entries, death, person GUID and source of the other.
+ */
+export function inheriting(madeUp: Card, real: Card | undefined): Card {
+  if (!real) return madeUp;
+  const { died, personGuid } = madeUp.stated;
+  const kept = madeUp.sourceId === null ? real : madeUp;
+  return {
+    ...real,
+    stated: patched({ died, personGuid }, real.stated),
+    corrections: [...(madeUp.corrections ?? []), ...(real.corrections ?? [])],
+    // If both were one person's already, the clerk closed the made-up one as the spare of the two.
+    closedByClerk:
+      real.closedByClerk || (madeUp.closedByClerk && (real.absent !== null || real.person !== madeUp.person)),
+    absent: kept.absent,
+    sourceId: kept.sourceId,
+    sourceFields: kept.sourceFields,
+  };
+}
