@@ -18,28 +18,41 @@ export function arrayLiteral(items: readonly string[]): string {
   return `{${items.map((item) => `"${item.replace(/["\\]/g, '\\$&')}"`).join()}}`;
 }
 
+const plainLines: RegExp[] = [];
+
 /** Hardly any row needs escaping, and one look at its whole line is much cheaper than one at each value. */
-function linesOf(rows: CopyValue[][]): string {
-  const plain = new RegExp(String.raw`^(?:[^\\\t\n\r]*\t){${(rows[0]?.length ?? 1) - 1}}[^\\\t\n\r]*$`);
-  let lines = '';
+export function lineOf(row: CopyValue[]): string {
+  const plain = (plainLines[row.length] ??= new RegExp(
+    String.raw`^(?:[^\\\t\n\r]*\t){${row.length - 1}}[^\\\t\n\r]*$`,
+  ));
+  const line = row.join('\t');
+  return `${plain.test(line) ? line : row.map(escaped).join('\t')}\n`;
+}
+
+/** A longer text would be a large object, which is slow to allocate. */
+const MOST_CHARACTERS = 30_000;
+
+export function* linesOf(rows: CopyValue[][]): Generator<string> {
+  let text = '';
   for (const row of rows) {
-    const line = row.join('\t');
-    lines += `${plain.test(line) ? line : row.map(escaped).join('\t')}\n`;
+    if (text.length > MOST_CHARACTERS) {
+      yield text;
+      text = '';
+    }
+    text += lineOf(row);
   }
-  return lines;
+  yield text;
 }
 
 /** Streams text in COPY's format into `target`, a table with or without a list of columns. */
-export function copyLines(db: Knex, target: string, lines: Chunks<string>, options = ''): Promise<void> {
+export function copyLines(db: Knex, target: string, lines: Chunks<string | Buffer>, options = ''): Promise<void> {
   return withClient(db, (client) => pipeline(lines, client.query(copyFrom(`copy ${target} from stdin ${options}`))));
 }
 
 /** An empty string arrives as null. */
 export function copyRows(db: Knex, target: string, chunks: Chunks<CopyValue[][]>): Promise<void> {
   async function* lines(): AsyncGenerator<string> {
-    for await (const rows of chunks) {
-      if (rows.length > 0) yield linesOf(rows);
-    }
+    for await (const rows of chunks) yield* linesOf(rows);
   }
   return copyLines(db, target, lines(), `(null '')`);
 }

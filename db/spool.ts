@@ -3,192 +3,179 @@
 import type { Knex } from 'knex';
 import { linkedGroups } from '../app/collections/graph';
 import { groupBy, indexBy } from '../app/collections/group-by';
-import { copyRows } from './copy';
-import { inChunks, select } from './sql';
+import { inSmallBatches } from '../app/concurrency/yielding';
+import { inWholeGroups, type Chunks, type Sorted } from './spool-chunks';
+import { findFrequentKeys, findRoots, findSharedKeys, type KeyCount } from './spool-keys';
+import {
+  AS_JSON,
+  rowOf,
+  SPOOL_COLUMNS,
+  storedEntry,
+  type Codec,
+  type SpoolEntry,
+  type StoredEntry,
+} from './spool-entry';
+import { inChunks } from './sql';
 import { createTemporaryTable, MOST_IN_MEMORY } from './temporary-table';
+import { createWriteQueue, type WriteQueue } from './write-queue';
 
-export interface SpoolEntry<Item> {
-  /** It has to survive JSON. */
-  item: Item;
-  /** For `groups`: the items are sorted by `group`, and within a group by `order`. */
-  group?: string;
-  order?: string;
-  /** For the other ways of reading. No key may hold a space. */
-  keys?: readonly string[];
-  tag?: string;
-}
-
-/** How many items have a key, and how many different tags they have. */
-export interface KeyCount {
-  key: string;
-  items: number;
-  tags: number;
-}
-
-/** Whole groups, about a thousand items at a time. A group of more than `MOST_IN_GROUP` comes in parts of that size. */
-export type Chunks<Item> = AsyncGenerator<[Item, ...Item[]][]>;
+export type { SpoolEntry };
 
 /** Fill it first, and then read it. Other statements of the transaction may run between the chunks. */
 export interface Spool<Item> {
   size(): number;
-  add(entries: readonly SpoolEntry<Item>[]): Promise<void>;
+  codec: Codec<Item>;
+  /** With `writes`, the entries are sent in the background, and the caller has to drain that queue. */
+  add(entries: readonly SpoolEntry<Item>[], writes?: WriteQueue): Promise<void>;
+  /** Moves the entries to the table, and returns its name for a statement that reads them. */
+  table(): Promise<string>;
+  /** Takes in, without copying, the entries of another spool's table that meet a condition, and counts them. */
+  include<Other>(other: Spool<Other>, condition: string, convert: (item: Other) => Item): Promise<number>;
   groups(): Chunks<Item>;
-  /** Groups in which any two items with a key in common are together, but for the keys in `except`. */
-  linkedGroups(except: ReadonlySet<string>): Chunks<Item>;
+  /**
+   * Groups in which any two items with a key in common are together, but for the keys in `except`.
+   * Between the chunks it reads only through `inTurn`, so the caller may leave a statement running.
+   */
+  linkedGroups(except: ReadonlySet<string>, inTurn: InTurn): Chunks<Item>;
   /** The keys of more than `least` items. */
   frequentKeys(least: number): Promise<KeyCount[]>;
   withAnyKey(keys: ReadonlySet<string>): AsyncGenerator<Item[]>;
 }
 
-export const MOST_IN_GROUP = 20_000;
-const CHUNK = 1000;
+type InTurn = <Result>(read: () => Promise<Result>) => Promise<Result>;
 
-interface SortedRow<Item> {
-  group_key: unknown;
-  item: Item;
-}
+const ROWS_AT_ONCE = 2000;
 
-async function* inWholeGroups<Item>(rows: AsyncIterable<SortedRow<Item>[]> | SortedRow<Item>[][]): Chunks<Item> {
-  let chunk: [Item, ...Item[]][] = [];
-  let size = 0;
-  let lastKey: unknown;
-  for await (const some of rows) {
-    for (const { group_key, item } of some) {
-      const group = chunk.at(-1);
-      if (group && group_key === lastKey && group.length < MOST_IN_GROUP) group.push(item);
-      else if (size < CHUNK) chunk.push([item]);
-      else {
-        yield chunk;
-        [chunk, size] = [[[item]], 0];
-      }
-      lastKey = group_key;
-      size++;
-    }
-  }
-  if (size > 0) yield chunk;
-}
+const keysOf = ({ keys }: StoredEntry): string[] => (keys === '' ? [] : keys.split(' '));
+const compareTexts = (one: string, other: string): number => Number(one > other) - Number(one < other);
 
-const rowsOf = <Item>(groups: SpoolEntry<Item>[][]): SortedRow<Item>[] =>
-  groups.flatMap((group) => group.map(({ item }) => ({ group_key: group, item })));
-
-const compareTexts = (one = '', other = ''): number => Number(one > other) - Number(one < other);
-
-/** Joins places into sets. `roots[place]` leads, in one or more steps, to the lowest place of its set. */
-function createUnion(size: number): { join(places: number[]): void; rootOf(place: number): number } {
-  const roots = new Int32Array(size).map((_, place) => place);
-  function rootOf(place: number): number {
-    let at = place;
-    for (let up = roots[at] ?? at; up !== at; up = roots[at] ?? at) at = roots[at] = roots[up] ?? up;
-    return at;
-  }
-  function join(places: number[]): void {
-    const lowest = places.reduce((least, place) => Math.min(least, rootOf(place)), size);
-    for (const place of places) roots[rootOf(place)] = lowest;
-  }
-  return { join, rootOf };
-}
-
-export function createSpool<Item>(trx: Knex.Transaction): Spool<Item> {
-  let held: SpoolEntry<Item>[] = [];
+export function createSpool<Item>(trx: Knex.Transaction, codec = AS_JSON as Codec<Item>): Spool<Item> {
+  // As text even here: if a file's first objects lived long, V8 would put all the later ones among the old objects too.
+  const held: StoredEntry[] = [];
+  const included: { from: string; places: number; size: number; read: Codec<Item>['read'] }[] = [];
+  const ownWrites = createWriteQueue(trx);
+  let own: string | undefined;
   let written = 0;
-  let table: string | undefined;
   let sharedKeys: string | undefined;
 
-  async function write(): Promise<string> {
-    table ??= await createTemporaryTable(
-      trx,
-      '(place integer, group_key text collate "C", order_key text collate "C", keys text collate "C", tag text collate "C", item json)',
+  async function write(entries: StoredEntry[], writes: WriteQueue): Promise<string> {
+    own ??= await writes.after(() => createTemporaryTable(trx, SPOOL_COLUMNS));
+    writes.copy(
+      own,
+      entries.map((entry) => rowOf(written++, entry)),
     );
-    const rows = held.map(({ item, group = '', order = '', keys = [], tag = '' }) => [
-      written++,
-      group,
-      order,
-      keys.join(' '),
-      tag,
-      JSON.stringify(item),
-    ]);
-    held = [];
-    await copyRows(trx, table, [rows]);
-    return table;
+    return own;
   }
 
-  /** The keys that several items have. Finding them is the costly step, so it is done once. */
-  async function findSharedKeys(): Promise<string> {
-    return (sharedKeys ??= await createTemporaryTable(
-      trx,
-      '',
-      `select key, array_agg(place) as places, count(distinct tag) as tags
-       from ${await write()}, string_to_table(keys, ' ') key group by key having count(*) > 1`,
-    ));
+  async function table(): Promise<string> {
+    const name = await write(held.splice(0), ownWrites);
+    await ownWrites.drain();
+    return name;
   }
 
-  /** Stores the lowest place of its group for each item that is not the first in it. */
-  async function findRoots(except: ReadonlySet<string>): Promise<string> {
-    const shared = await findSharedKeys();
-    const union = createUnion(written);
-    const sql = `select distinct places from ${shared} where key <> all(:except)`;
-    for await (const rows of inChunks<{ places: number[] }>(trx, sql, CHUNK, { except: [...except] })) {
-      for (const { places } of rows) union.join(places);
-    }
-    function* rows(): Generator<number[][]> {
-      for (let first = 0; first < written; first += CHUNK) {
-        const places = Array.from({ length: Math.min(CHUNK, written - first) }, (_, at) => first + at);
-        yield places.map((place) => [place, union.rootOf(place)]).filter(([place, root]) => place !== root);
+  /** All the entries as one relation, in which each has a place of its own. */
+  async function relation(): Promise<{ sql: string; places: number }> {
+    const name = await table();
+    let places = 0;
+    const parts = [{ from: name, places: written }, ...included].map((part, at) => {
+      const first = (places += part.places) - part.places;
+      return `select ${at} as part, place + ${first} as place, batch, ordering, keys, tag, content, item from ${part.from}`;
+    });
+    return { sql: `(${parts.join(' union all ')}) entries`, places };
+  }
+
+  /** An item is parsed only when its turn comes, so that few are in memory at once. */
+  async function* read(
+    batch: string,
+    from: string,
+    inTurn: InTurn = (next) => next(),
+    bindings = {},
+  ): AsyncGenerator<Sorted<Item>> {
+    type Stored = Record<'content' | 'item', string> & { grouped: unknown; part: number };
+    const readers = [codec, ...included];
+    const sql = `select ${batch} as grouped, part, content, item from ${from}`;
+    const chunks = inChunks<Stored>(trx, sql, ROWS_AT_ONCE, bindings);
+    for (let next; !(next = await inTurn(() => chunks.next())).done;) {
+      for await (const some of inSmallBatches(next.value)) {
+        yield some.map(({ grouped, part, content, item }) => [grouped, (readers[part] ?? codec).read(item, content)]);
       }
     }
-    const roots = await createTemporaryTable(trx, '(place integer, root integer)');
-    await copyRows(trx, roots, rows());
-    return roots;
   }
 
-  return {
-    size: () => written + held.length,
+  const listed = (groups: StoredEntry[][]): Sorted<Item>[] => [
+    groups.flatMap((group) => group.map(({ item, content }): [unknown, Item] => [group, codec.read(item, content)])),
+  ];
+  const findShared = async (): Promise<string> => (sharedKeys ??= await findSharedKeys(trx, (await relation()).sql));
 
-    async add(entries) {
-      for (const entry of entries) held.push(entry);
-      if (held.length > (table ? CHUNK : MOST_IN_MEMORY)) await write();
+  return {
+    size: () => included.reduce((sum, { size }) => sum + size, held.length + written),
+    codec,
+    table,
+
+    async add(entries, writes) {
+      const stored = entries.map((entry) => storedEntry(entry, codec));
+      if (!own && held.length + stored.length <= MOST_IN_MEMORY) {
+        for (const entry of stored) held.push({ ...entry });
+        return;
+      }
+      const before = written;
+      await write([...held.splice(0), ...stored], writes ?? ownWrites);
+      if (Math.floor(written / ROWS_AT_ONCE) > Math.floor(before / ROWS_AT_ONCE))
+        await (writes?.send() ?? ownWrites.drain());
+    },
+
+    async include(other, condition, convert) {
+      const from = `${await other.table()} entry where ${condition}`;
+      const { rows } = await trx.raw<{ rows: [{ size: number }] }>(`select count(*) as size from ${from}`);
+      const [{ size }] = rows;
+      if (size === 0) return size;
+      await table();
+      included.push({
+        from,
+        places: other.size(),
+        size,
+        read: (item, content) => convert(other.codec.read(item, content)),
+      });
+      return size;
     },
 
     async *groups() {
-      const sorted = (): SpoolEntry<Item>[] =>
-        held.toSorted((one, other) => compareTexts(one.group, other.group) || compareTexts(one.order, other.order));
-      yield* inWholeGroups<Item>(
-        table
-          ? inChunks(trx, `select group_key, item from ${await write()} order by group_key, order_key, place`, CHUNK)
-          : [rowsOf(groupBy(sorted(), ({ group }) => group))],
+      const inOrder = (one: StoredEntry, other: StoredEntry): number =>
+        compareTexts(one.batch, other.batch) || compareTexts(one.ordering, other.ordering);
+      yield* inWholeGroups(
+        own
+          ? read('batch', `${(await relation()).sql} order by batch, ordering, place`)
+          : listed(groupBy(held.toSorted(inOrder), ({ batch }) => batch)),
       );
     },
 
-    async *linkedGroups(except) {
-      if (!table) {
-        yield* inWholeGroups([rowsOf(linkedGroups(held, ({ keys = [] }) => keys.filter((key) => !except.has(key))))]);
+    async *linkedGroups(except, inTurn) {
+      if (!own) {
+        yield* inWholeGroups(listed(linkedGroups(held, (entry) => keysOf(entry).filter((key) => !except.has(key)))));
         return;
       }
-      const sql = `select coalesce(root, place) as group_key, item
-        from ${table} left join ${await findRoots(except)} using (place) order by group_key, place`;
-      yield* inWholeGroups<Item>(inChunks(trx, sql, CHUNK));
+      const { sql, places } = await relation();
+      const roots = await findRoots(trx, await findShared(), places, except);
+      yield* inWholeGroups(read('coalesce(root, place)', `${sql} left join ${roots} using (place) order by 1`, inTurn));
     },
 
     async frequentKeys(least) {
-      if (table) {
-        const sql = `select key, cardinality(places) as items, tags from ${await findSharedKeys()}`;
-        return select<KeyCount>(trx, `${sql} where cardinality(places) > :least`, { least });
-      }
-      return [...indexBy(held, ({ keys = [] }) => keys)]
+      if (own) return findFrequentKeys(trx, (await relation()).sql, await findShared(), least);
+      return [...indexBy(held, keysOf)]
         .filter(([, entries]) => entries.length > least)
         .map(([key, entries]) => ({ key, items: entries.length, tags: new Set(entries.map(({ tag }) => tag)).size }));
     },
 
     async *withAnyKey(wanted) {
-      if (!table) {
-        yield held.filter(({ keys = [] }) => keys.some((key) => wanted.has(key))).map(({ item }) => item);
+      if (!own) {
+        yield held
+          .filter((entry) => keysOf(entry).some((key) => wanted.has(key)))
+          .map(({ item, content }) => codec.read(item, content));
         return;
       }
-      const sql = `select item from ${await write()}
-        where exists (select from string_to_table(keys, ' ') key where key = any(:wanted))`;
-      for await (const rows of inChunks<{ item: Item }>(trx, sql, CHUNK, { wanted: [...wanted] })) {
-        yield rows.map(({ item }) => item);
-      }
+      const from = `${(await relation()).sql} where exists (select from string_to_table(keys, ' ') key where key = any(:wanted))`;
+      for await (const rows of read('place', from, undefined, { wanted: [...wanted] }))
+        yield rows.map(([, item]) => item);
     },
   };
 }

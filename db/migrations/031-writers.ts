@@ -91,7 +91,8 @@ export async function up(db: Knex): Promise<void> {
     table.specificType('source_fields', 'text[]');
     table.index('replaced_by', 'cards_replaced', { predicate: db.whereNotNull('replaced_by') });
     table.index(['birthday', 'lpu_id'], 'cards_missing', { predicate: db.whereRaw(`absent = 'missing'`) });
-    table.index(['birthday', 'lpu_id'], 'cards_made_up', { predicate: db.whereRaw('made_up') });
+    table.dropIndex([], 'cards_lpu');
+    table.index(['lpu_id', 'made_up', 'birthday'], 'cards_lpu');
   });
   await allowAbsences(db, [...ABSENCES, 'rewritten']);
   for (const step of [CONVERT_CORRECTIONS, PREPARE_REVERTS, MEND_SOURCES, FILL_FORMER_PEOPLE, FIND_CARDS_TO_REGROUP]) {
@@ -108,7 +109,8 @@ export async function down(db: Knex): Promise<void> {
     update cards set absent = 'reverted' where absent = 'rewritten';
     delete from review_items where kind = 'rewritten';
     update review_items set urgency = urgency - 1 where urgency > 0;
-    drop index cards_replaced, cards_missing, cards_made_up;
+    drop index cards_replaced, cards_missing, cards_lpu;
+    create index cards_lpu on cards (lpu_id, birthday);
     drop table pending_closings, restated_cards, revertible_versions, former_people, cards_to_regroup`);
   await allowAbsences(db, ABSENCES);
   await db.schema.alterTable('cards', (table) => table.dropColumns('corrections', 'rewritten_from', 'source_fields'));

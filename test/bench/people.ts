@@ -30,7 +30,7 @@ async function medianMs(count, work) {
 }
 
 async function measureCrowds(service) {
-  const { guid, secret } = await service.application({ updates_registry: true });
+  const { guid, secret } = await service.application({ updatesRegistry: true });
   const push = (card) => service.http.put('/api/v2/registry/cards').auth(guid, secret).send([card]).expect(200);
   const rows = [];
   for (const [place, [crowd, values]] of Object.entries(CROWDS).entries()) {

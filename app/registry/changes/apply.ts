@@ -83,6 +83,8 @@ function regroupAll(
 
 /** The edits of one group are linked to each other, and to no other group's. */
 export async function applyGroups(pass: Pass, planned: CardEdit[][]): Promise<void> {
+  const isUnrelated = pass.isFirst || planned.every((group) => group.every((edit) => edit.isUnrelated));
+  if (!isUnrelated) await pass.writes.drain();
   const edits = [...planned, ...(await unlinkReplaced(pass, planned.flat())).map((edit) => [edit])];
   const stored = await storedCards(pass, edits.flat());
   const groups = edits.map((group) => group.map((edit) => applyEdit(edit, stored, pass.version)));
@@ -90,14 +92,16 @@ export async function applyGroups(pass: Pass, planned: CardEdit[][]): Promise<vo
   const regrouped = groups.map((group) => group.filter(mayChangePeople)).filter((group) => group.length > 0);
 
   const dropped = await dropCommonNumbers(pass, edited);
-  const related = await findRelated(pass, regrouped.flat(), edited, planned.length > 1);
+  const related = isUnrelated
+    ? { cards: [], decisions: [], crowdedNames: pass.crowded }
+    : await findRelated(pass, regrouped.flat(), edited, planned.length > 1);
   if (!related) {
     // Together they lead to more cards than should be in memory at once.
     for (const number of dropped) pass.context.common.add(number);
     await applyGroups(pass, planned.slice(0, planned.length >> 1));
     return applyGroups(pass, planned.slice(planned.length >> 1));
   }
-  const added = await addCommonNumbers(pass, edited, related.cards);
+  const added = await addCommonNumbers(pass, edited, isUnrelated ? undefined : related.cards);
   if (edited.some(({ edit }) => edit.rewrites ?? edit.takesOver)) followUp(edited, stored, related, pass);
 
   const results = regroupAll(pass, regrouped, related);
@@ -110,6 +114,6 @@ export async function applyGroups(pass: Pass, planned: CardEdit[][]): Promise<vo
       if (revokesTokens) change.after.revokedIn = pass.version;
     }
   }
-  if (!pass.options.dryRun)
-    await writeChunk(pass, { edited, related: related.cards, results, common: { added, dropped } });
+  const chunk = { edited, related: related.cards, results, common: { added, dropped } };
+  if (!pass.options.dryRun) writeChunk(pass, chunk);
 }

@@ -46,23 +46,22 @@ export async function dropCommonNumbers(pass: Pass, edited: readonly CardChange[
   return lost.filter((number) => !staying.has(number) && common.delete(number));
 }
 
-/** Returns the numbers that become common. All the holders of a sound one are among the edited and related cards. */
+/**
+ * Returns the numbers that become common. All the holders of a sound one are among the edited and related cards.
+ * `related` is left out for cards that share no number, not even a filler, with any stored one.
+ */
 export async function addCommonNumbers(
   pass: Pass,
   edited: readonly CardChange[],
-  related: readonly CardChange[],
+  related: readonly CardChange[] | undefined,
 ): Promise<NumberKey[]> {
   const { common } = pass.context;
+  if (!related && pass.crowded.size === 0) return [];
   const gained = edited.flatMap(({ before, after }) => onlyIn(after, before)).filter((number) => !common.has(number));
-  const holders = indexBy(related.length > 0 ? [...edited, ...related] : [], ({ after }) => heldBy(after));
-  const suspects = pass.isFirst
-    ? []
-    : gained.filter(
-        (number) =>
-          !pass.crowded.has(number) && (looksLikeFiller(number) || (holders.get(number)?.length ?? 0) > MOST_BIRTHDAYS),
-      );
+  const holders = indexBy(related?.length ? [...edited, ...related] : [], ({ after }) => heldBy(after));
+  const isSuspect = (number: NumberKey): boolean =>
+    looksLikeFiller(number) || (holders.get(number)?.length ?? 0) > MOST_BIRTHDAYS;
   const crowded = gained.filter((number) => pass.crowded.has(number));
-  return [...crowded, ...(await commonAmong(pass, suspects, edited))].filter(
-    (key) => !common.has(key) && common.add(key),
-  );
+  const counted = await commonAmong(pass, related ? gained.filter(isSuspect) : [], edited);
+  return [...crowded, ...counted].filter((number) => !common.has(number) && common.add(number));
 }

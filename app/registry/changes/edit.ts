@@ -24,6 +24,8 @@ export interface CardEdit extends EditOptions {
   guid: Guid;
   set: Partial<Card>;
   isStored: boolean;
+  /** It is known to have no link to any stored card. */
+  isUnrelated?: boolean;
 }
 
 /** An edit, with the card as the writer expects it to become. That only decides which edits are applied together. */

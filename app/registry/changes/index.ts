@@ -1,9 +1,11 @@
 // The one way into the registry. A writer plans edits of cards; the change sorts them into groups that bear on each
-// other, and applies those about a thousand at a time. One card and a million take the same path.
+// other, and applies those some hundreds at a time. One card and a million take the same path.
 import type { Knex } from 'knex';
 import { bulkLoad } from '../../../db/bulk-load';
-import { createSpool, MOST_IN_GROUP, type Spool } from '../../../db/spool';
+import { createSpool, type Spool } from '../../../db/spool';
+import { MOST_IN_GROUP } from '../../../db/spool-chunks';
 import { advisoryLock, isLockTimeout, selectOne, tryAdvisoryLock } from '../../../db/sql';
+import { createWriteQueue } from '../../../db/write-queue';
 import { THE_SERVICE } from '../../history/staff-actions';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
@@ -28,6 +30,11 @@ export interface Plan {
   hasCards: boolean;
   /** A card may have only one edit. */
   add: (edits: readonly PlannedEdit[]) => Promise<void>;
+  /**
+   * Adds new cards that have no link to any stored one, without reading them: the entries of a spool that meet a
+   * condition, and whose keys are their links. Returns how many they are.
+   */
+  addUnrelated<Item>(spool: Spool<Item>, condition: string, editOf: (item: Item) => CardEdit): Promise<number>;
 }
 
 export interface ChangeResult extends PeopleCounts {
@@ -97,15 +104,20 @@ async function crowdedLinks(edits: Spool<CardEdit>): Promise<Set<string>> {
 
 async function applyAll(pass: Pass, edits: Spool<CardEdit>): Promise<void> {
   let unfinished: CardEdit[] = [];
-  for await (const groups of edits.linkedGroups(pass.crowded)) {
-    if (groups.some((group) => group.length === MOST_IN_GROUP)) {
-      if (!pass.options.anySize) throw new InputError(message('change.tooManyLinked', { cards: MOST_IN_GROUP }));
-      unfinished = unfinished.concat(groups.flat());
-    } else {
-      await applyGroups(pass, unfinished.length > 0 ? [unfinished.splice(0).concat(groups.flat())] : groups);
+  try {
+    for await (const groups of edits.linkedGroups(pass.crowded, pass.writes.after)) {
+      if (groups.some((group) => group.length === MOST_IN_GROUP)) {
+        if (!pass.options.anySize) throw new InputError(message('change.tooManyLinked', { cards: MOST_IN_GROUP }));
+        unfinished = unfinished.concat(groups.flat());
+      } else {
+        await applyGroups(pass, unfinished.length > 0 ? [unfinished.splice(0).concat(groups.flat())] : groups);
+      }
     }
+    if (unfinished.length > 0) await applyGroups(pass, [unfinished]);
+    await pass.writes.drain();
+  } finally {
+    await pass.writes.abandon();
   }
-  if (unfinished.length > 0) await applyGroups(pass, [unfinished]);
 }
 
 type Planner = (plan: Plan) => Promise<unknown>;
@@ -128,12 +140,23 @@ async function change(
         return { item: edit, keys: [...new Set([...linksOf(card, today), ...(named as Guid[])])], tag: card.birthday };
       }),
     );
-  const isWanted = (await planner({ context, version, hasCards: state.hasCards, add })) !== false;
+  const addUnrelated: Plan['addUnrelated'] = (spool, condition, editOf) =>
+    edits.include(spool, condition, (item) => Object.assign(editOf(item), { isUnrelated: true }));
+  const isWanted = (await planner({ context, version, hasCards: state.hasCards, add, addUnrelated })) !== false;
 
   const options = { ...asked, dryRun: asked.dryRun === true || !isWanted };
   const isFirst = !state.hasCards && !state.hasDecisions;
   const counts = { joined: 0, parted: 0, conflicts: 0 };
-  const pass: Pass = { trx, options, version, context, isFirst, counts, crowded: await crowdedLinks(edits) };
+  const pass: Pass = {
+    trx,
+    options,
+    version,
+    context,
+    isFirst,
+    counts,
+    crowded: await crowdedLinks(edits),
+    writes: createWriteQueue(trx),
+  };
   // A bulk load keeps look-ups out for a while, so it is only for a registry in which they could find nobody.
   if (isFirst && !options.dryRun && edits.size() >= BULK_FROM_CARDS) {
     await bulkLoad(trx, ['cards', 'card_numbers'], () => applyAll(pass, edits));

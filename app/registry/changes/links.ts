@@ -19,6 +19,11 @@ export function linksOf(card: Linked, today: string): string[] {
   return links;
 }
 
+/** The same for every stored card, absent ones too, and with the cards' own GUIDs. */
+export const LINKS_OF_STORED_CARDS = `
+  select unnest(numbers || concat(birthday, '/', family_key, '/', name_key, '/', patronymic_key)
+    || (own_guids || array[guid, person_guid, stated_person])::text[]) from cards`;
+
 /** A name's key starts with a birthday. */
 export const isNameLink = (link: string): boolean => /^[\d-]{10}\//.test(link);
 /** A normalised number has no hyphen, and the other links have. */

@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import type { WriteQueue } from '../../../db/write-queue';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { NumberKey } from '../rules/numbers';
@@ -29,7 +30,9 @@ export interface Pass {
   readonly context: { today: string; common: Set<NumberKey> };
   /** The numbers and names that link nobody because so many of the edited cards have them. */
   readonly crowded: ReadonlySet<string>;
-  /** The registry was empty, so no group of edits has anything to do with a stored card. */
+  /** The registry was empty, so no edit has a link to a stored card. */
   readonly isFirst: boolean;
+  /** What earlier chunks have yet to write. It has to be drained before the registry is read. */
+  readonly writes: WriteQueue;
   readonly counts: PeopleCounts;
 }

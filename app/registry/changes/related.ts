@@ -57,12 +57,11 @@ function unseen<Value>(seen: Set<unknown>, values: Value[], keyOf = (value: Valu
 
 /** Resolves to `undefined` if it `mayGiveUp`, and the cards are too many. */
 export async function findRelated(
-  { trx, context, crowded, isFirst }: Pass,
+  { trx, context, crowded }: Pass,
   seeds: readonly CardChange[],
   edited: readonly CardChange[],
   mayGiveUp: boolean,
 ): Promise<Related | undefined> {
-  if (isFirst) return { cards: [], decisions: [], crowdedNames: crowded };
   const nameOf = (card: Card | undefined): string | undefined =>
     card && !card.absent ? namesakeKey(card, context.today) : undefined;
   const leaving = indexBy(seeds, ({ before, after }) => (nameOf(before) === nameOf(after) ? [] : [nameOf(before)]));

@@ -58,6 +58,15 @@ export async function noteRestated(trx: Knex, version: number, cards: Pick<Card,
   if (rows.length > 0) await trx.raw(NOTE_RESTATED, { version, rows: JSON.stringify(rows) });
 }
 
+/** The same for a table of cards' `guid` and `version`. */
+export async function noteRestatedIn(trx: Knex, version: number, table: string): Promise<void> {
+  const sql = `
+    insert into restated_cards (changed_in, restated_in, cards)
+    select version, ?, array_agg(guid) from (select *, row_number() over () / 5000 as part from ??) cards
+    where version in (select version from revertible_versions) group by version, part`;
+  await trx.raw(sql, [version, table]);
+}
+
 /** For a change that is reverted, or is not written after all. */
 export async function forgetRestated(trx: Knex, version: number): Promise<void> {
   await trx('restated_cards').where({ restated_in: version }).delete();

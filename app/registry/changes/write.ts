@@ -1,7 +1,6 @@
-// Writes what one chunk of a change has worked out. A statement that would have nothing to do is not sent.
+// Queues the writes of what one chunk of a change has worked out. A statement that would have nothing to do is not sent.
 import { createHash } from 'node:crypto';
-import type { Knex } from 'knex';
-import { arrayLiteral, copyRows, type CopyValue } from '../../../db/copy';
+import { arrayLiteral, type CopyValue } from '../../../db/copy';
 import { CARD_COLUMNS, CARD_PROPERTIES, rowOf, type Card, type CardRow } from '../cards/card';
 import { eventsBetween } from '../cards/staff-events';
 import type { CardChange } from '../rules/member';
@@ -45,12 +44,14 @@ const DELETE_WHAT_FOLLOWED = `
   with aliases as (delete from person_aliases where card = any(:cards))
   delete from review_items where first_card = any(:cards) and id <> all(:items)`;
 
-async function send(trx: Knex.Transaction, sql: string, rows: readonly object[]): Promise<void> {
-  if (rows.length > 0) await trx.raw(sql, { rows: JSON.stringify(rows) });
+function send(pass: Pass, sql: string, rows: readonly object[]): void {
+  if (rows.length === 0) return;
+  const bindings = { rows: JSON.stringify(rows) };
+  pass.writes.add(() => pass.trx.raw(sql, bindings));
 }
 
-function insert(trx: Knex.Transaction, table: string, rows: readonly object[]): Promise<void> {
-  return send(trx, `insert into ${table} select * from json_populate_recordset(null::${table}, :rows)`, rows);
+function insert(pass: Pass, table: string, rows: readonly object[]): void {
+  send(pass, `insert into ${table} select * from json_populate_recordset(null::${table}, :rows)`, rows);
 }
 
 function copyValue(value: Card[keyof Card]): CopyValue {
@@ -65,11 +66,11 @@ function listedOnlyFor(card: Card | undefined, other: Card | undefined): readonl
   return isListedAlike ? card.numbers.filter((number) => !other.numbers.includes(number)) : card.numbers;
 }
 
-async function writeCards(trx: Knex.Transaction, added: CardChange[], changed: Changed[]): Promise<void> {
+function writeCards(pass: Pass, added: CardChange[], changed: Changed[]): void {
   const newRows = added.map(({ after }) => CARD_PROPERTIES.map((name) => copyValue(after[name])));
-  if (newRows.length > 0) await copyRows(trx, `cards (${COLUMNS.join(', ')})`, [newRows]);
-  await send(
-    trx,
+  pass.writes.copy(`cards (${COLUMNS.join(', ')})`, newRows);
+  send(
+    pass,
     UPDATE_CARDS,
     changed.map(({ after }): CardRow => rowOf(after)),
   );
@@ -80,8 +81,8 @@ async function writeCards(trx: Knex.Transaction, added: CardChange[], changed: C
   const gained = [...added, ...changed].flatMap(({ before, after }) =>
     listedOnlyFor(after, before).map((number) => [number, after.birthday, after.guid, after.person]),
   );
-  await send(trx, DELETE_NUMBERS, lost);
-  if (gained.length > 0) await copyRows(trx, 'card_numbers (number, birthday, card, person_guid)', [gained]);
+  send(pass, DELETE_NUMBERS, lost);
+  pass.writes.copy('card_numbers (number, birthday, card, person_guid)', gained);
 }
 
 function itemRow({ key, kind, left, right, affected }: ReviewQuestion): { id: string } & Record<string, unknown> {
@@ -97,32 +98,36 @@ function itemRow({ key, kind, left, right, affected }: ReviewQuestion): { id: st
   };
 }
 
-async function writeWhatFollows(trx: Knex.Transaction, { results, common }: Chunk): Promise<void> {
+function writeWhatFollows(pass: Pass, { results, common }: Chunk): void {
   const placements = results.flatMap((result) => result.placements);
   const items = results.flatMap(({ questions }) => questions.map(itemRow));
   const cards = placements.flatMap(({ change }) => change.before?.guid ?? []);
-  if (cards.length > 0) await trx.raw(DELETE_WHAT_FOLLOWED, { cards, items: items.map(({ id }) => id) });
-  await send(trx, SAVE_ITEMS, items);
-  await insert(
-    trx,
+  if (cards.length > 0)
+    pass.writes.add(() => pass.trx.raw(DELETE_WHAT_FOLLOWED, { cards, items: items.map(({ id }) => id) }));
+  send(pass, SAVE_ITEMS, items);
+  insert(
+    pass,
     'person_aliases',
     placements.flatMap(({ change, aliases }) => aliases.map((alias) => ({ ...alias, card: change.after.guid }))),
   );
-  if (common.dropped.length > 0) await trx('common_numbers').whereRaw('number = any(?)', [common.dropped]).delete();
-  await insert(
-    trx,
+  if (common.dropped.length > 0)
+    pass.writes.add(() => pass.trx('common_numbers').whereRaw('number = any(?)', [common.dropped]).delete());
+  insert(
+    pass,
     'common_numbers',
     common.added.map((number) => ({ number })),
   );
 }
 
 /** What the staff log, a revert and a patient's access report need to know of the past. */
-async function writeRecords({ trx, version, options }: Pass, edited: EditedCard[], changed: Changed[]): Promise<void> {
+function writeRecords(pass: Pass, edited: EditedCard[], changed: Changed[]): void {
+  const { trx, version, options } = pass;
+  const { staffLog, actor } = options;
   const editOf = new Map<CardChange, EditedCard['edit']>(edited.map((change) => [change, change.edit]));
   const own = changed.filter((change) => editOf.has(change));
   const snapshots = options.revertible ? own : [];
-  await insert(
-    trx,
+  insert(
+    pass,
     'card_snapshots',
     snapshots.map(({ before }) => ({ changed_in: version, card: before.guid, snapshot: rowOf(before) })),
   );
@@ -133,29 +138,29 @@ async function writeRecords({ trx, version, options }: Pass, edited: EditedCard[
     if (person === change.after.person && !rewritten) return [];
     return { card, left_in: version, person_guid: absent ? null : person, rewritten };
   });
-  await insert(trx, 'former_people', moves);
+  insert(pass, 'former_people', moves);
 
   // A reverted import has one entry of its own for all the cards that it takes away.
   const logged = options.staffLog
     ? own.filter(({ before, after }) => ![before.absent, after.absent].includes('reverted'))
     : [];
   const events = logged.flatMap(({ before, after }) => eventsBetween(before, after, options.reason));
-  if (events.length > 0) await options.staffLog?.record(trx, options.actor, ...events);
+  if (staffLog && events.length > 0) pass.writes.add(() => staffLog.record(trx, actor, ...events));
 }
 
-export async function writeChunk(pass: Pass, chunk: Chunk): Promise<void> {
+export function writeChunk(pass: Pass, chunk: Chunk): void {
   const { edited, related } = chunk;
   const added = edited.filter(({ before }) => !before);
   const changed = [...new Set([...edited, ...related])].filter(
     (change): change is Changed =>
       change.before !== undefined && differIn(CARD_PROPERTIES, change.before, change.after),
   );
-  await writeCards(pass.trx, added, changed);
-  await send(
-    pass.trx,
+  writeCards(pass, added, changed);
+  send(
+    pass,
     TAKE_OVER,
     edited.flatMap(({ edit }) => (edit.takesOver ? { former: edit.takesOver, successor: edit.guid } : [])),
   );
-  await writeWhatFollows(pass.trx, chunk);
-  if (changed.length > 0) await writeRecords(pass, edited, changed);
+  writeWhatFollows(pass, chunk);
+  if (changed.length > 0) writeRecords(pass, edited, changed);
 }

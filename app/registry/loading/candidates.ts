@@ -5,7 +5,6 @@ import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
 import { cardsByGuid, NAME_PARTS } from '../cards/queries';
-import { patched } from '../cards/values';
 import type { RuleContext } from '../rules/compare';
 import { isSoundNumber } from '../rules/numbers';
 import type { Row } from '../rules/rows';
@@ -79,27 +78,4 @@ export async function besideMadeUpCards(trx: Knex, rows: Row[]): Promise<(row: R
   const found = blocks.size > 0 ? await select(trx, WITH_MADE_UP, { rows: `[${[...blocks].join()}]` }) : [];
   const withMadeUp = new Set(found.map((block) => JSON.stringify(block)));
   return (row) => withMadeUp.has(blockOf(row));
-}
-
-const REPEATED = `
-  select place, c.* from rows from (json_to_recordset(:rows) as (mkab uuid, number text, day date, says json))
-    with ordinality as r (mkab, wanted, day, says, place), lateral (
-    select guid, version, closed_by_clerk as "closedByClerk" from cards
-    where guid = any(array(select mkab union all select card from card_numbers where number = wanted and birthday = day))
-      and absent is null and stated::text = says::text
-    order by made_up, guid limit 1) c`;
-
-export type Repeated = Pick<Card, 'guid' | 'version' | 'closedByClerk'>;
-
-/** For each row that says exactly what is stated of a present card, that card. It is far cheaper than reading them. */
-export async function findRepeated(trx: Knex, rows: Row[], { common }: RuleContext): Promise<Map<Row, Repeated>> {
-  const wanted = rows.map(({ guid, statement, keys }) => ({
-    mkab: guid,
-    number: guid ? undefined : keys.numbers.findLast((number) => isSoundNumber(number, common)),
-    day: statement.birthday,
-    says: patched({}, statement),
-  }));
-  const found =
-    rows.length > 0 ? await select<Repeated & { place: number }>(trx, REPEATED, { rows: JSON.stringify(wanted) }) : [];
-  return new Map(found.map((card) => [rows[card.place - 1] as Row, card]));
 }

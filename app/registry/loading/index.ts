@@ -3,16 +3,20 @@
 import type { Knex } from 'knex';
 import { createGuidSet } from '../../../db/guid-set';
 import { createSpool, type Spool, type SpoolEntry } from '../../../db/spool';
+import { createWriteQueue } from '../../../db/write-queue';
 import { inScope } from '../../access/scope';
+import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { changeRegistry, type ChangeResult } from '../changes';
 import { planMissing } from '../changes/missing';
 import { forgetRestated } from '../changes/revert';
 import { kindOf, looksLikeFiller, type NumberKey } from '../rules/numbers';
 import type { Row } from '../rules/rows';
-import { forMatching, notesOn, type CardCounts, type Load, type LoadOptions, type Note } from './load';
+import { notesOn, type CardCounts, type Load, type LoadOptions, type Note } from './load';
 import { placeNamedRows } from './named-rows';
 import type { CardRecord } from './record';
+import { createRowSpool, spooled } from './row-spool';
+import { sieveRows } from './sieve';
 import { placeUnmatchedRows } from './unmatched-rows';
 import { planUnexported, type Loss } from './whole-export';
 
@@ -47,14 +51,15 @@ function rowOf({ line, mkab, key, statement, keys, former, problemsIfNew, warnin
 }
 
 /** This needs no lock, so the registry stays free while a long file is read. */
-async function sortRecords(trx: Knex.Transaction, records: Records, { scope }: LoadOptions): Promise<Sorted> {
+async function sortRecords(trx: Knex.Transaction, records: Records, { scope, today }: LoadOptions): Promise<Sorted> {
   const sorted: Sorted = {
-    named: createSpool(trx),
-    unmatched: createSpool(trx),
+    named: createRowSpool(trx),
+    unmatched: createRowSpool(trx),
     rejected: createSpool(trx),
     lpuIds: new Set(),
   };
-  for await (const chunk of records) {
+  const writes = createWriteQueue(trx);
+  async function sort(chunk: CardRecord[]): Promise<void> {
     const [named, unmatched, rejected] = [[], [], []] as [SpoolEntry<Row>[], SpoolEntry<Row>[], SpoolEntry<Note>[]];
     for (const record of chunk) {
       const [row, { lpuId }] = [rowOf(record), record.statement];
@@ -62,12 +67,18 @@ async function sortRecords(trx: Knex.Transaction, records: Records, { scope }: L
       if (typeof lpuId === 'number' && !isForeign) sorted.lpuIds.add(lpuId);
       if (record.problems.length > 0) rejected.push(...notesOn(row, record.problems));
       else if (isForeign) rejected.push(...notesOn(row, OTHER_HOSTS_LPU));
-      else if (row.guid) named.push({ item: row, group: row.guid, keys: row.keys.numbers });
-      else unmatched.push(forMatching(row));
+      else if (row.guid) named.push(spooled(row, today, 'guid'));
+      else unmatched.push(spooled(row, today, 'values'));
     }
-    await sorted.named.add(named);
-    await sorted.unmatched.add(unmatched);
-    await sorted.rejected.add(rejected);
+    await sorted.named.add(named, writes);
+    await sorted.unmatched.add(unmatched, writes);
+    await sorted.rejected.add(rejected, writes);
+  }
+  try {
+    for await (const chunk of records) await sort(chunk);
+    await writes.drain();
+  } finally {
+    await writes.abandon();
   }
   return sorted;
 }
@@ -112,7 +123,7 @@ async function reportWarnings(
 /** Adds and changes cards as the records say, all or nothing, within the caller's transaction. */
 export async function loadCards(trx: Knex.Transaction, records: Records, options: LoadOptions): Promise<LoadResult> {
   const { full, onStage, onRejected } = options;
-  const { named, ...sorted } = await sortRecords(trx, records, options);
+  const { named, unmatched, ...sorted } = await sortRecords(trx, records, options);
   if (!options.dryRun) onStage?.('waiting');
 
   let load!: Load;
@@ -120,18 +131,14 @@ export async function loadCards(trx: Knex.Transaction, records: Records, options
   const { common, ...change } = await changeRegistry(trx, options, async (plan) => {
     onStage?.('matching');
     const counts = { added: 0, madeUp: 0, changed: 0, closed: 0, reopened: 0, keptClosed: 0 };
-    load = {
-      ...sorted,
-      trx,
-      options,
-      plan,
-      counts,
-      taken: createGuidSet(trx),
-      released: createSpool(trx),
-      warned: createSpool(trx),
-    };
-    await placeNamedRows(load, named);
-    await placeUnmatchedRows(load);
+    const spools = { taken: createGuidSet(trx), released: createSpool<Guid>(trx), warned: createSpool<Note>(trx) };
+    const started = { ...sorted, ...spools, trx, options, plan, counts };
+    const others = await sieveRows(started, { named, unmatched });
+    load = { ...started, unmatched: others.unmatched };
+    // The numbers of rows that the sieve found to repeat their cards have been counted with those cards.
+    const uncounted = counts.added > 0 ? unmatched : others.unmatched;
+    await placeNamedRows(load, others.named);
+    await placeUnmatchedRows(load, uncounted);
     await planReleased(load);
     loss = full && (await planUnexported(load, full.lpuIds));
     for await (const lines of load.rejected.groups())
@@ -143,7 +150,7 @@ export async function loadCards(trx: Knex.Transaction, records: Records, options
     return !isHeldBack;
   });
 
-  if (options.onWarning) await reportWarnings(load, [named, sorted.unmatched], common);
+  if (options.onWarning) await reportWarnings(load, [named, unmatched], common);
   const applied = change.version !== undefined;
   return { ...load.counts, ...change, rejected: load.rejected.size(), loss, applied, lpuIds: [...sorted.lpuIds] };
 }

@@ -3,10 +3,8 @@ import type { GuidSet } from '../../../db/guid-set';
 import type { Spool, SpoolEntry } from '../../../db/spool';
 import type { Scope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
-import type { CardValues } from '../cards/values';
 import type { ChangeOptions, Plan } from '../changes';
 import type { Row } from '../rules/rows';
-import { foldFirstName } from '../rules/stand-ins';
 import type { RowRemarks } from './record';
 
 export interface LoadOptions extends ChangeOptions {
@@ -63,13 +61,5 @@ export interface Load {
 }
 
 export function notesOn(row: Note['row'] & Pick<Row, 'lines'>, remarks: Note['remarks']): SpoolEntry<Note>[] {
-  return row.lines.map((line) => ({ item: { line, remarks, row }, group: String(line).padStart(12) }));
-}
-
-/** Rows that may be about one card have the same ЛПУ, birthday and first name, and so are read back together. */
-export function forMatching(row: Row): SpoolEntry<Row> {
-  const { birthday, lpuId } = row.statement as CardValues;
-  const { name, numbers } = row.keys;
-  const group = `${birthday} ${lpuId} ${name ? foldFirstName(name) : ''}`;
-  return { item: row, group, order: numbers.at(-1), keys: numbers, tag: birthday };
+  return row.lines.map((line) => ({ item: { line, remarks, row }, batch: String(line).padStart(12) }));
 }

@@ -1,5 +1,6 @@
 // Places the rows that say which card they are, by `mkab` or by their key at the host.
-import { createSpool, MOST_IN_GROUP, type Spool } from '../../../db/spool';
+import { createSpool, type Spool } from '../../../db/spool';
+import { MOST_IN_GROUP } from '../../../db/spool-chunks';
 import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
@@ -9,8 +10,9 @@ import { identityOf, patched } from '../cards/values';
 import type { Row } from '../rules/rows';
 import { applyRow } from '../rules/writers';
 import { besideMadeUpCards } from './candidates';
-import { forMatching, notesOn, type Load } from './load';
-import { combineRows, placeRepeated, placeRows, type Place } from './place';
+import { notesOn, type Load } from './load';
+import { combineRows, placeRows, type Place } from './place';
+import { spooled } from './row-spool';
 
 const OTHER_HOSTS_CARD = [{ field: 'mkab', text: message('value.otherHostsCard') }];
 const NAMED_TWICE = [{ field: 'mkab', text: message('value.namedTwice') }];
@@ -62,6 +64,7 @@ function completed({ row, card }: Place): Row {
   const stated = patched(card.stated, row.statement);
   return {
     ...row,
+    lacks: undefined,
     statement: { ...row.statement, lpuId: stated.lpuId, birthday: stated.birthday },
     keys: identityOf(stated),
   };
@@ -74,7 +77,7 @@ async function acceptable(load: Load, groups: Row[][], cards: Map<Guid, Card>, r
     const card = rows[0]?.guid && cards.get(rows[0].guid);
     const successor = card?.replacedBy;
     if (successor) {
-      await renamed.add(rows.map((row) => ({ item: { ...row, guid: successor }, group: successor })));
+      await renamed.add(rows.map((row) => ({ item: { ...row, guid: successor }, batch: successor })));
     } else if (card && card.absent !== 'reverted' && !inScope(load.options.scope, card.lpuId)) {
       await load.rejected.add(rows.flatMap((row) => notesOn(row, OTHER_HOSTS_CARD)));
     } else {
@@ -94,11 +97,10 @@ async function placeChunk(load: Load, groups: Row[][], renamed: Spool<Row>, isMi
   const mayReplace = plan.hasCards ? await besideMadeUpCards(trx, groups.flat()) : () => false;
   // In a file that also has rows without `mkab`, those may be about the same card as this one.
   const needsMatching = (row: Row): boolean => isMixed || (row.namedBy === 'mkab' && mayReplace(row));
-  const remaining = await placeRepeated(load, groups, (row) => !needsMatching(row));
 
-  const guids = remaining.flatMap(([row]) => [row?.guid ?? [], row?.key?.card ?? []].flat());
+  const guids = groups.flatMap(([row]) => [row?.guid ?? [], row?.key?.card ?? []].flat());
   const cards = await cardsByGuid(trx, plan.hasCards ? guids : []);
-  const outcomes = (await acceptable(load, remaining, cards, renamed)).map((row) => decide(load, row, cards));
+  const outcomes = (await acceptable(load, groups, cards, renamed)).map((row) => decide(load, row, cards));
 
   const cardsOf = ({ place }: Outcome): Guid[] => [place?.card?.guid ?? [], place?.replaces?.guid ?? []].flat();
   const takenBefore = await taken.add(outcomes.flatMap(cardsOf));
@@ -110,8 +112,8 @@ async function placeChunk(load: Load, groups: Row[][], renamed: Spool<Row>, isMi
     else if (!place.replaces && needsMatching(row)) unmatched.push(completed(place));
     else places.push(place);
   }
-  await load.released.add(outcomes.flatMap(({ released }) => (released ? { item: released, group: released } : [])));
-  await load.unmatched.add(unmatched.map(forMatching));
+  await load.released.add(outcomes.flatMap(({ released }) => (released ? { item: released, batch: released } : [])));
+  await load.unmatched.add(unmatched.map((row) => spooled(row, plan.context.today, 'values')));
   await placeRows(load, places);
 }
 

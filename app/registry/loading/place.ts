@@ -8,7 +8,6 @@ import { differIn, editCard, newCard, type PlannedEdit } from '../changes/edit';
 import { noteRestated } from '../changes/revert';
 import type { Row } from '../rules/rows';
 import { applyRow, contentOf, hostFieldsOf, inheriting, type Written } from '../rules/writers';
-import { findRepeated, type Repeated } from './candidates';
 import { notesOn, type Load, type Note } from './load';
 
 /** Which card a row is. With neither `card` nor `replaces` it is a new one. */
@@ -48,11 +47,6 @@ export function combineRows(rows: Row[]): { row?: Row; notes: SpoolEntry<Note>[]
   return { notes };
 }
 
-function countKeptClosed({ counts, plan }: Load, { statement }: Row, card: Pick<Card, 'closedByClerk'>): void {
-  if (card.closedByClerk && statement.closed !== undefined && !isClosedOn(plan.context.today, statement))
-    counts.keptClosed++;
-}
-
 function countChange({ counts }: Load, before: Card, after: Written['values'], isReplacement: boolean): void {
   const [was, now] = [valuesOf(before), valuesOf(after)];
   // A file that closes a card which a clerk has already closed tells nothing new.
@@ -62,14 +56,12 @@ function countChange({ counts }: Load, before: Card, after: Written['values'], i
   if (!before.closedByClerk && before.closed !== after.closed) counts[after.closed ? 'closed' : 'reopened']++;
 }
 
-function addition({ counts, options, plan }: Load, { row, reverted }: Place): PlannedEdit {
+export function newCardOf({ options, plan }: Pick<Load, 'options' | 'plan'>, { row, reverted }: Place): PlannedEdit {
   const { statement, keys, rewrites } = row;
   const set: PlannedEdit['card'] = contentOf(patched({}, statement), null, plan.context, keys);
   set.madeUp = row.namedBy !== 'mkab';
   if (options.sourceId !== undefined)
     Object.assign(set, { sourceId: options.sourceId, sourceFields: hostFieldsOf(statement) });
-  counts.added++;
-  if (set.madeUp) counts.madeUp++;
   return newCard(row.guid ?? newGuid(), set, { isNew: true, rewrites }, reverted);
 }
 
@@ -90,7 +82,8 @@ function update(load: Load, place: Place, before: Card, warnings: SpoolEntry<Not
   });
   const remarks = hostWarnings(written, before);
   if (remarks.length > 0) warnings.push(...notesOn(row, remarks));
-  countKeptClosed(load, row, before);
+  const callsOpen = row.statement.closed !== undefined && !isClosedOn(load.plan.context.today, row.statement);
+  if (before.closedByClerk && callsOpen) load.counts.keptClosed++;
   countChange(load, card ?? before, written.values, replaces !== undefined);
 
   const guid = card?.guid ?? row.guid ?? newGuid();
@@ -109,17 +102,14 @@ function update(load: Load, place: Place, before: Card, warnings: SpoolEntry<Not
   ];
 }
 
-/** A host states all its cards at each sweep, so only a file or a live update keeps a revert from a card this way. */
-async function restate({ trx, options, plan }: Load, cards: Repeated[]): Promise<void> {
-  if (!options.dryRun && options.sourceId === undefined) await noteRestated(trx, plan.version, cards);
-}
-
 export async function placeRows(load: Load, places: Place[]): Promise<void> {
   const [edits, unchanged, warnings] = [[] as PlannedEdit[], [] as Card[], [] as SpoolEntry<Note>[]];
   for (const place of places) {
     const { row, card, replaces } = place;
     const before = replaces ? inheriting(replaces, card) : card;
-    const own = before ? update(load, place, before, warnings) : [addition(load, place)];
+    const own = before ? update(load, place, before, warnings) : [newCardOf(load, place)];
+    if (!before) load.counts.added++;
+    if (!before && row.namedBy !== 'mkab') load.counts.madeUp++;
     edits.push(...own);
     if (card && own.length === 0) unchanged.push(card);
     const guid = own[0]?.edit.guid ?? card?.guid;
@@ -127,26 +117,7 @@ export async function placeRows(load: Load, places: Place[]): Promise<void> {
   }
   await load.plan.add(edits);
   await load.warned.add(warnings);
-  await restate(load, unchanged);
-}
-
-/**
- * Most rows of a file that comes every night say exactly what they said before. Of the groups that have only one row,
- * this places those, and returns the other groups.
- */
-export async function placeRepeated(load: Load, groups: Row[][], mayRepeat: (row: Row) => boolean): Promise<Row[][]> {
+  // A host states all its cards at each sweep, which must not keep a revert from taking back what a file added to them.
   const { trx, options, plan } = load;
-  if (!plan.hasCards || options.sourceId !== undefined || options.scope.lpuIds) return groups;
-  const alone = groups
-    .flatMap((rows) => (rows.length === 1 ? rows : []))
-    .filter((row) => mayRepeat(row) && !row.rewrites);
-  const repeated = await findRepeated(trx, alone, plan.context);
-  const takenBefore = await load.taken.add([...repeated.values()].map(({ guid }) => guid));
-  for (const [row, card] of repeated) {
-    if (takenBefore.has(card.guid)) repeated.delete(row);
-    else countKeptClosed(load, row, card);
-  }
-  for (const [row, card] of repeated) options.onPlaced?.(row.lines[0], card.guid);
-  await restate(load, [...repeated.values()]);
-  return groups.filter(([row]) => !row || !repeated.has(row));
+  if (!options.dryRun && options.sourceId === undefined) await noteRestated(trx, plan.version, unchanged);
 }

@@ -1,11 +1,12 @@
 // Places the rows that do not say which card they are, and finds the made-up cards that real ones replace.
-import { createSpool } from '../../../db/spool';
+import { createSpool, type Spool } from '../../../db/spool';
 import { select } from '../../../db/sql';
 import { onlyItem } from '../../collections/only-item';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../cards/card';
 import { cardsByGuid } from '../cards/queries';
+import { isNumberLink } from '../changes/links';
 import { DECISIONS_ABOUT } from '../people/decision-table';
 import type { RuleContext } from '../rules/compare';
 import { clerkDecisions, type ClerkDecision } from '../rules/decisions';
@@ -22,21 +23,28 @@ import {
 } from '../rules/rows';
 import { candidatesFor } from './candidates';
 import { notesOn, type Load } from './load';
-import { combineRows, placeRepeated, placeRows, type Place } from './place';
+import { combineRows, placeRows, type Place } from './place';
 
 const SEVERAL_CARDS = [{ field: 'mkab', text: message('value.severalCards') }];
 
 /** A filler that this very file makes common must not join two of its rows. */
-async function contextOf({ plan, unmatched }: Load): Promise<RuleContext> {
-  const frequent = await unmatched.frequentKeys(MOST_BIRTHDAYS);
-  const common = frequent.filter(({ tags }) => tags > MOST_BIRTHDAYS).map(({ key }) => key as NumberKey);
-  return { ...plan.context, common: new Set([...plan.context.common, ...common]) };
+async function contextOf({ plan }: Load, wholeFile: Spool<Row>): Promise<RuleContext> {
+  const frequent = await wholeFile.frequentKeys(MOST_BIRTHDAYS);
+  const common = frequent
+    .filter(({ key, tags }) => isNumberLink(key) && tags > MOST_BIRTHDAYS)
+    .map(({ key }) => key as NumberKey);
+  return common.length === 0 ? plan.context : { ...plan.context, common: new Set([...plan.context.common, ...common]) };
 }
 
-async function finderFor(load: Load, rows: Row[], context: RuleContext): Promise<(row: ComparedRow) => ComparedCard[]> {
-  const cards = await candidatesFor(load, rows, context);
-  return candidateFinder(cards.map((card) => comparedCard(card, context)));
+function shareNumbers(rows: Row[]): boolean {
+  const numbers = rows.flatMap(({ keys }) => keys.numbers);
+  return new Set(numbers).size < numbers.length;
 }
+
+type Finder = (row: ComparedRow) => ComparedCard[];
+
+const finderOf = (cards: Card[], context: RuleContext): Finder =>
+  candidateFinder(cards.map((card) => comparedCard(card, context)));
 
 /** Tells whether a real card may replace a made-up one. It may not if a clerk has parted them, or the host has both. */
 async function replaceability(
@@ -56,10 +64,8 @@ async function replaceability(
 }
 
 /** Returns the rows that are no card of their ЛПУ and birthday, but may be one that they correct. */
-async function placeChunk(load: Load, all: Row[][], context: RuleContext): Promise<Row[]> {
-  const groups = await placeRepeated(load, all, (row) => !row.namedBy);
+async function placeChunk(load: Load, groups: Row[][], find: Finder, context: RuleContext): Promise<Row[]> {
   const rows = groups.flat();
-  const find = await finderFor(load, rows, context);
   const named = rows.flatMap((row) => (load.plan.hasCards && row.namedBy === 'mkab' ? (row.guid ?? []) : []));
   const real = await cardsByGuid(load.trx, named);
   const mayReplace = await replaceability(load, real, context);
@@ -75,11 +81,6 @@ async function placeChunk(load: Load, all: Row[][], context: RuleContext): Promi
 
   const [places, correcting] = [[] as Place[], [] as Row[]];
   for (const group of groups) {
-    // Most rows of a first load have nothing to be compared with.
-    if (group.length === 1 && group[0] && !load.plan.hasCards) {
-      places.push({ row: group[0] });
-      continue;
-    }
     const originals = new Map(group.map((row) => [comparedRow(row, context), row]));
     for (const match of matchRows([...originals.keys()], findBeside, context)) {
       const own = match.rows.flatMap((row) => originals.get(row) ?? []);
@@ -102,24 +103,30 @@ async function placeChunk(load: Load, all: Row[][], context: RuleContext): Promi
   return correcting;
 }
 
-export async function placeUnmatchedRows(load: Load): Promise<void> {
+export async function placeUnmatchedRows(load: Load, wholeFile: Spool<Row>): Promise<void> {
   const { trx, unmatched, taken } = load;
-  const context = await contextOf(load);
+  let context = load.plan.context;
+  let isCounted = false;
   const correcting = createSpool<Row>(trx);
   for await (const groups of unmatched.groups()) {
-    const rows = await placeChunk(load, groups, context);
-    await correcting.add(rows.map((row) => ({ item: row, group: String(row.lines[0]) })));
+    const candidates = await candidatesFor(load, groups.flat(), context);
+    // Counting the numbers of a large file takes seconds, so it waits until one of them would link a row to something.
+    if (!isCounted && (candidates.length > 0 || groups.some(shareNumbers))) {
+      [context, isCounted] = [await contextOf(load, wholeFile), true];
+    }
+    const rows = await placeChunk(load, groups, finderOf(candidates, context), context);
+    await correcting.add(rows.map((row) => ({ item: row, batch: String(row.lines[0]) })));
   }
 
   // Only now is it known which cards are other rows'. A card that two rows would correct is left alone, too.
   const claims = createSpool<{ row: Row; card?: Guid; isSamePatient: boolean }>(trx);
   for await (const groups of correcting.groups()) {
-    const find = await finderFor(load, groups.flat(), context);
+    const find = finderOf(await candidatesFor(load, groups.flat(), context), context);
     const found = groups.flat().map((row) => {
       const compared = comparedRow(row, context);
       const card = onlyItem(correctedBy([compared], find, context));
       const isSamePatient = card !== undefined && reportsChangeOf(compared, card, context);
-      return { item: { row, card: card?.guid, isSamePatient }, group: card?.guid ?? String(row.lines[0]) };
+      return { item: { row, card: card?.guid, isSamePatient }, batch: card?.guid ?? String(row.lines[0]) };
     });
     await claims.add(found);
   }
