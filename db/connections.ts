@@ -3,6 +3,7 @@ import { createBatcher } from '../app/concurrency/batcher';
 import type { DatabaseAddress } from './address';
 import { createDedicatedConnection, type DedicatedConnection } from './dedicated-connection';
 import { closePool, createPool, poolUsage } from './pool';
+import { BY_INDEX } from './session';
 import { MARK_AS_SERVING } from './sql';
 
 /** Each kind of work has connections of its own, so that none can starve another. All open on first use. */
@@ -41,7 +42,7 @@ export function createConnections(address: DatabaseAddress): Connections {
   const pools = {
     console: createPool(address, { name: 'console', size: 6, statementTimeoutMs: 10_000 }),
     service: createPool(address, { name: 'service', size: 5, statementTimeoutMs: 10_000 }),
-    updates: createPool(address, { name: 'updates', size: 3, statementTimeoutMs: 25_000 }),
+    updates: createPool(address, { name: 'updates', size: 3, statementTimeoutMs: 25_000, settings: BY_INDEX }),
     sweeps: createPool(address, { name: 'sweeps', size: 3, statementTimeoutMs: 60_000 }),
     liveChecks: createPool(address, { name: 'live checks', size: 3, statementTimeoutMs: 4000 }),
     bulk: createPool(address, { name: 'bulk', size: 3 }),

@@ -1,7 +1,7 @@
 import type { Client, QueryConfig, QueryResultRow } from 'pg';
 import type { DatabaseAddress } from './address';
 import { destroyClient } from './client';
-import { openSession, type Settings } from './session';
+import { BY_INDEX, openSession, type Settings } from './session';
 import { isDataError } from './sql';
 
 /**
@@ -15,15 +15,7 @@ export interface DedicatedConnection {
 
 const STATEMENT_WITHIN_MS = 4000;
 
-/** Every statement here reads by index, whatever the planner believed about the table when it was empty. */
-const SETTINGS: Settings = {
-  statement_timeout: STATEMENT_WITHIN_MS,
-  plan_cache_mode: 'force_generic_plan',
-  enable_seqscan: 'off',
-  enable_bitmapscan: 'off',
-  enable_indexscan: 'on',
-  enable_nestloop: 'on',
-};
+const SETTINGS: Settings = { ...BY_INDEX, statement_timeout: STATEMENT_WITHIN_MS };
 
 /** `setUp` is a statement to run each time that it connects. */
 export function createDedicatedConnection(address: DatabaseAddress, name: string, setUp?: string): DedicatedConnection {

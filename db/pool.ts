@@ -3,13 +3,14 @@ import type { Client } from 'pg';
 import type { DatabaseAddress } from './address';
 import { destroyClient } from './client';
 import { migrationSource } from './migration-source';
-import { openSession } from './session';
+import { openSession, type Settings } from './session';
 
 export interface PoolOptions {
   name: string;
   size: number;
   /** Omitted for work that takes as long as its input is large. */
   statementTimeoutMs?: number;
+  settings?: Settings;
 }
 
 type Pool = knex.KnexPool<Client>;
@@ -18,7 +19,7 @@ const IDLE_MS = 10_000;
 const ACQUIRE_WITHIN_MS = 10_000;
 
 /** knex's own pool would keep one address for all its connections, and could not try both with and without TLS. */
-function connectionPool(address: DatabaseAddress, { name, size, statementTimeoutMs = 0 }: PoolOptions): Pool {
+function connectionPool(address: DatabaseAddress, { name, size, statementTimeoutMs = 0, settings }: PoolOptions): Pool {
   const broken = new WeakSet<Client>();
   return new knex.KnexPool<Client>({
     min: 0,
@@ -29,7 +30,7 @@ function connectionPool(address: DatabaseAddress, { name, size, statementTimeout
     async create() {
       const client = await openSession(await address(), {
         name,
-        settings: { statement_timeout: statementTimeoutMs },
+        settings: { ...settings, statement_timeout: statementTimeoutMs },
         socketTimeoutMs: statementTimeoutMs && Math.max(statementTimeoutMs, IDLE_MS) + 5000,
       });
       return client.on('error', () => broken.add(client)).on('end', () => broken.add(client));

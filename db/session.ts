@@ -44,6 +44,18 @@ const PINNED: Settings = {
   plan_cache_mode: 'auto',
 };
 
+/**
+ * For a connection whose statements all read by index. A prepared one is planned once, and uses the indexes whatever
+ * the planner believed about a table when it was empty.
+ */
+export const BY_INDEX: Settings = {
+  plan_cache_mode: 'force_generic_plan',
+  enable_seqscan: 'off',
+  enable_bitmapscan: 'off',
+  enable_indexscan: 'on',
+  enable_nestloop: 'on',
+};
+
 /** True of a row of `pg_namespace` that holds our tables. Any other program on knex has the first of them too. */
 export const IS_OUR_SCHEMA = `2 = (
   select count(*) from pg_class where relnamespace = pg_namespace.oid and relname in ('knex_migrations', 'issuance_history'))`;

@@ -32,9 +32,12 @@ export function theOnly<Row>([row]: Row[]): Row {
   return row;
 }
 
+export const advisoryLockSql = (name: LockName): string =>
+  `select pg_advisory_xact_lock(${LOCK_SPACE}, ${LOCKS[name]})`;
+
 /** Waits until no other transaction, on any node, holds the lock. */
 export async function advisoryLock(trx: Knex.Transaction, name: LockName): Promise<void> {
-  await trx.raw('select pg_advisory_xact_lock(?, ?)', [LOCK_SPACE, LOCKS[name]]);
+  await trx.raw(advisoryLockSql(name));
 }
 
 export async function tryAdvisoryLock(trx: Knex.Transaction, name: LockName): Promise<boolean> {
@@ -59,6 +62,24 @@ export async function withClient<Result>(db: Knex, work: (client: Client) => Pro
   } finally {
     await pool.releaseConnection(client);
   }
+}
+
+const statementNames = new Map<string, string>();
+const MOST_ROWS_WHEN_PREPARED = 20;
+
+/**
+ * Runs a statement with the driver's `$1` parameters. If it is about few `rows`, planning it costs more than running
+ * it, so the connection keeps the plan. A larger one is planned afresh, since its tables may be growing fast.
+ */
+export async function prepared<Row extends object>(
+  db: Knex,
+  text: string,
+  values: unknown[],
+  rows: number,
+): Promise<Row[]> {
+  if (!statementNames.has(text)) statementNames.set(text, `statement ${statementNames.size}`);
+  const name = rows > MOST_ROWS_WHEN_PREPARED ? undefined : statementNames.get(text);
+  return (await withClient(db, (client) => client.query<Row>({ name, text, values }))).rows;
 }
 
 let cursors = 0;

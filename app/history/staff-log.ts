@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Knex } from 'knex';
-import { startingWith } from '../../db/sql';
+import { prepared, startingWith } from '../../db/sql';
 import type { Scope } from '../access/scope';
 import type { Keyring } from '../crypto/keyring';
 import { printable } from '../identifiers/text';
@@ -46,11 +46,11 @@ export interface StaffLog {
 }
 
 const COLUMNS = [...TAGGED_COLUMNS.staff_log, 'tag'].join(', ');
-const INSERT = `insert into staff_log (${COLUMNS}) select ${COLUMNS} from json_populate_recordset(null::staff_log, :rows)`;
+const INSERT = `insert into staff_log (${COLUMNS}) select ${COLUMNS} from json_populate_recordset(null::staff_log, $1)`;
 const INSERT_WITH_LPUS = `
   with added as (${INSERT} returning id, entry_id)
   insert into staff_log_lpus (entry, lpu_ids)
-  select id, lpu_ids from added join json_to_recordset(:rows) as given (entry_id uuid, lpu_ids integer[]) using (entry_id)
+  select id, lpu_ids from added join json_to_recordset($1) as given (entry_id uuid, lpu_ids integer[]) using (entry_id)
   where lpu_ids is not null`;
 
 function taggedRow(keyring: Keyring, actor: Actor, event: StaffEvent): object {
@@ -93,7 +93,7 @@ export function createStaffLog(db: Knex, keyring: Keyring): StaffLog {
     const events = await withLpuIds(trx, actor, given);
     const rows = JSON.stringify(events.map((event) => taggedRow(keyring, actor, event)));
     // A backup is also logged in a database that has not been migrated, and so lacks the second table.
-    await trx.raw(events.some((event) => event.lpuIds) ? INSERT_WITH_LPUS : INSERT, { rows });
+    await prepared(trx, events.some((event) => event.lpuIds) ? INSERT_WITH_LPUS : INSERT, [rows], events.length);
   }
 
   /** Materialized, because PostgreSQL cannot tell how few these are, and would look for them through the whole log. */

@@ -44,6 +44,5 @@ export const fileError = {
   severalSheets: (names: string) => new InputError(message('file.severalSheets', { names })),
   noSuchSheet: (name: string, names: string) => new InputError(message('file.noSuchSheet', { name, names })),
   uploadLost: () => new InputError(message('file.uploadLost')),
-  lpuRemoved: () => new InputError(message('file.lpuRemoved')),
   unknownLpu: (id: string) => new InputError(message('file.unknownLpu', { id })),
 };

@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import type { StaffEvent } from '../history/staff-actions';
 import { analyzeRegistry } from '../registry/changes';
 import { importCards } from './cards';
 import type { CardField, LpuField } from './columns';
@@ -41,21 +42,19 @@ function checkCardColumns({ columns }: Layout, options: ImportOptions): void {
   if (!has('birthday')) throw fileError.missingColumn('birthday');
 }
 
-/** Runs an import in one transaction, with its line in the staff log. */
-export async function inTransaction(
-  db: Knex,
-  run: ImportRun,
-  subject: { subject?: string; subjectName?: string },
-  load: (trx: Knex.Transaction) => Promise<Summary>,
-): Promise<Summary> {
-  const summary = await db.transaction(async (trx) => {
-    const result = await load(trx);
-    const { rows, added, changed, closed, reopened, rejected, joined, parted, conflicts, loss } = result;
-    const people = joined + parted + conflicts > 0 ? { joined, parted, conflicts } : {};
-    const facts = { rows, added, changed, closed, reopened, rejected, missing: loss?.missing, ...people };
-    if (result.applied) await run.staffLog.record(trx, run.actor, { action: 'import.apply', ...subject, facts });
-    return result;
-  });
+/** An applied import's line in the staff log. */
+export function importEvent(summary: Summary): StaffEvent {
+  const { rows, added, changed, closed, reopened, rejected, joined, parted, conflicts, loss } = summary;
+  const people = joined + parted + conflicts > 0 ? { joined, parted, conflicts } : {};
+  return {
+    action: 'import.apply',
+    facts: { rows, added, changed, closed, reopened, rejected, missing: loss?.missing, ...people },
+  };
+}
+
+/** Runs an import in one transaction. */
+export async function inTransaction(db: Knex, load: (trx: Knex.Transaction) => Promise<Summary>): Promise<Summary> {
+  const summary = await db.transaction(load);
   if (summary.applied && summary.added + summary.changed >= ANALYZE_AFTER_ROWS) await analyzeRegistry(db);
   return summary;
 }

@@ -3,14 +3,14 @@ import { body, validationResult } from 'express-validator';
 import type { Knex } from 'knex';
 import { isTimeout } from '../../db/sql';
 import { authenticate, basicCredentials, type Callers } from '../applications/callers';
-import type { Actor } from '../history/staff-actions';
+import type { Actor, StaffEvent } from '../history/staff-actions';
 import type { StaffLog } from '../history/staff-log';
 import { callerAddress } from '../http/address';
 import { errorBody, sendError, sendJson, type ErrorBody } from '../http/responses';
 import { message } from '../messages';
 import type { LpuIndex } from '../registry/lpus/lpu';
 import { importCards } from './cards';
-import { inTransaction } from './import-file';
+import { importEvent, inTransaction } from './import-file';
 import { LIMITS } from './limits';
 import { readBatch } from './live-batch';
 import type { ImportRun, RowRemarks } from './report';
@@ -89,10 +89,12 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
 
     const { records, ignoredFields, warnings: warned } = readBatch(cards);
     const rejected: RowRemarks[] = [];
+    // A batch is small, so its entries in the staff log can wait and be written in one statement.
+    const events: StaffEvent[] = [];
     const run: ImportRun = {
       actor: response.locals.actor,
       scope: response.locals.scope,
-      staffLog,
+      staffLog: { record: (_trx, _actor, ...more) => Promise.resolve(void events.push(...more)) },
       timeZone,
       lpus: response.locals.lpus as LpuIndex,
       options: { skipInvalid },
@@ -103,7 +105,11 @@ export function liveUpdateRoutes({ db, staffLog, timeZone, referenceData }: Depe
       },
     };
     try {
-      const summary = await inTransaction(db, run, {}, (trx) => importCards(trx, () => [records], run));
+      const summary = await inTransaction(db, async (trx) => {
+        const loaded = await importCards(trx, () => [records], run);
+        if (loaded.applied) await staffLog.record(trx, run.actor, ...events, importEvent(loaded));
+        return loaded;
+      });
       const result = { ...summary, errors: listed(rejected), warnings: listed(warned), ignoredFields };
       const refusal = summary.applied ? undefined : refusalOf(rejected);
       sendJson(response, refusal?.code ?? 200, { ...refusal, ...result });

@@ -85,7 +85,7 @@ export interface ImportRun {
   scope: Scope;
   options: ImportOptions;
   listener: Listener;
-  staffLog: StaffLog;
+  staffLog: Pick<StaffLog, 'record'>;
   timeZone: string;
   /** The ЛПУ, if the caller has just read them. */
   lpus?: LpuIndex;

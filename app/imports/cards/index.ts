@@ -36,12 +36,6 @@ async function* checkedRows(
   }
 }
 
-/** A revert may have removed an unused ЛПУ while the file was being read, and no foreign key would notice. */
-async function refuseRemovedLpus(trx: Knex.Transaction, lpuIds: number[]): Promise<void> {
-  const present = await trx('lpus').whereRaw('id = any(?)', [lpuIds]).pluck('id');
-  if (present.length < lpuIds.length) throw fileError.lpuRemoved();
-}
-
 /**
  * Loads cards within the caller's transaction. `records` may be called twice. Unless `rowsNameLpus`, a whole export is
  * that of the default ЛПУ even if it has no rows.
@@ -85,8 +79,7 @@ export async function importCards(
       listener.warned(row);
     },
   });
-  const { version, lpuIds, ...counts } = result;
-  if (version !== undefined) await refuseRemovedLpus(trx, lpuIds);
+  const { version, ...counts } = result;
   run.keepUndo?.({ version });
   return { ...summary, ...counts, unchanged: summary.rows - counts.added - counts.changed - counts.rejected };
 }

@@ -117,7 +117,7 @@ export function createImports({ db, staffLog, logger, appSecret, timeZone }: Dep
       if (options.dryRun) {
         return withFile(kind, path, options, (file) => {
           const run = { actor, scope: WHOLE_REGION, options, staffLog, timeZone, listener: listen(file) };
-          return inTransaction(db.bulk, run, {}, (trx) => loadFile(trx, file, run));
+          return inTransaction(db.bulk, (trx) => loadFile(trx, file, run));
         });
       }
       const id = await createJob(db.console, actor, kind, basename(path), 'applying');

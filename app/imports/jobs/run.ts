@@ -3,7 +3,7 @@ import { WHOLE_REGION } from '../../access/scope';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import { message } from '../../messages';
-import { inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
+import { importEvent, inTransaction, loadFile, withFile, type OpenFile } from '../import-file';
 import type { ImportRun, Listener, Progress, RowRemarks, Summary, Undo } from '../report';
 import { BUSY, subjectOf, type Job } from './job';
 import { textOfError, updateJob, withHeartbeat } from './store';
@@ -45,7 +45,7 @@ export function runJob(
     let undo: Undo | null = null;
     const keepUndo = (kept: Undo): void => void (undo = kept);
     const run: ImportRun = { actor, scope: WHOLE_REGION, options, listener, staffLog, timeZone, keepUndo };
-    return inTransaction(db.bulk, run, subjectOf(job), async (trx) => {
+    return inTransaction(db.bulk, async (trx) => {
       const summary = await loadFile(trx, file, run);
       const status = summary.applied ? 'done' : options.dryRun ? 'checked' : 'failed';
       const { loss } = summary;
@@ -56,6 +56,7 @@ export function runJob(
       const applied = summary.applied && { undo, applied_at: trx.raw('clock_timestamp()') };
       // In the import's own transaction, so that the list says "done" exactly when the registry has changed.
       await updateJob(trx, id, { status, summary: { ...summary, firstWarnings }, error, ...applied });
+      if (summary.applied) await staffLog.record(trx, actor, { ...importEvent(summary), ...subjectOf(job) });
       return summary;
     });
   }

@@ -15,14 +15,17 @@ import type { Pass } from './pass';
 import { findRelated, type Related } from './related';
 import { writeChunk } from './write';
 
-/** As the rows have them, without the closings that are waiting. */
-async function storedCards({ trx }: Pass, edits: CardEdit[]): Promise<Map<Guid, Card>> {
-  const guids = edits.flatMap(({ guid, isStored, rewrites, takesOver }) =>
-    [isStored ? guid : undefined, rewrites, takesOver].filter((named) => named !== undefined),
-  );
-  if (guids.length === 0) return new Map();
-  const cards = await trx('cards').whereRaw('guid = any(?)', [guids]).select<Card[]>(CARD_COLUMNS);
-  return new Map(cards.map((card) => [card.guid, card]));
+/** As the rows have them by now, without the closings that are waiting. */
+async function storedCards({ trx, asRead }: Pass, edits: CardEdit[]): Promise<Map<Guid, Card>> {
+  const stored = new Map(asRead);
+  asRead.clear();
+  const guids = edits
+    .flatMap(({ guid, isStored, rewrites, takesOver }) => [isStored ? guid : undefined, rewrites, takesOver])
+    .filter((guid): guid is Guid => guid !== undefined && !stored.has(guid));
+  const cards =
+    guids.length > 0 ? await trx('cards').whereRaw('guid = any(?)', [guids]).select<Card[]>(CARD_COLUMNS) : [];
+  for (const card of cards) stored.set(card.guid, card);
+  return stored;
 }
 
 /** A GUID that we made up for a card's former patient must not go on leading to it. */

@@ -32,10 +32,12 @@ export interface CardEdit extends EditOptions {
 export interface PlannedEdit {
   edit: CardEdit;
   card: Content & Partial<Card>;
+  /** The card as the writer read it. */
+  read?: Card;
 }
 
 export function editCard(card: Card, set: Partial<Card>, options: EditOptions = {}): PlannedEdit {
-  return { edit: { guid: card.guid, set, isStored: true, ...options }, card: { ...card, ...set } };
+  return { edit: { guid: card.guid, set, isStored: true, ...options }, card: { ...card, ...set }, read: card };
 }
 
 /** `isStored` is for a GUID whose card was taken away by a revert. */

@@ -4,12 +4,13 @@ import type { Knex } from 'knex';
 import { bulkLoad } from '../../../db/bulk-load';
 import { createSpool, type Spool } from '../../../db/spool';
 import { MOST_IN_GROUP } from '../../../db/spool-chunks';
-import { advisoryLock, isLockTimeout, selectOne, tryAdvisoryLock } from '../../../db/sql';
+import { advisoryLock, advisoryLockSql, isLockTimeout, selectOne, theOnly, tryAdvisoryLock } from '../../../db/sql';
 import { createWriteQueue } from '../../../db/write-queue';
 import { THE_SERVICE } from '../../history/staff-actions';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import type { Card } from '../cards/card';
 import { cardsByGuid } from '../cards/queries';
 import type { RuleContext } from '../rules/compare';
 import { isCommon, MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
@@ -17,7 +18,7 @@ import type { PeopleCounts } from '../rules/people';
 import { MOST_NAMESAKES } from '../rules/review';
 import { applyGroups } from './apply';
 import { editCard, type CardEdit, type PlannedEdit } from './edit';
-import { isNameLink, isNumberLink, linksOf } from './links';
+import { isNameLink, isNumberLink, linksOfEdit } from './links';
 import type { ChangeOptions, Pass } from './pass';
 
 export type { ChangeOptions };
@@ -28,6 +29,8 @@ export interface Plan {
   /** The version of the registry that the change will make. */
   version: number;
   hasCards: boolean;
+  /** The ЛПУ that exist. */
+  lpuIds: readonly number[];
   /** A card may have only one edit. */
   add: (edits: readonly PlannedEdit[]) => Promise<void>;
   /**
@@ -47,21 +50,30 @@ export interface ChangeResult extends PeopleCounts {
 interface State {
   version: number;
   common: string | null;
+  lpuIds: number[];
   hasCards: boolean;
   hasDecisions: boolean;
   hasClosings: boolean;
 }
 
 const STATE = `
-  select version, (select string_agg(number, ' ') from common_numbers) as common,
-    exists (select from cards) as "hasCards", exists (select from decisions) as "hasDecisions",
-    exists (select from pending_closings) as "hasClosings"
-  from registry_version`;
+  (select string_agg(number, ' ') from common_numbers) as common, to_json(array(select id from lpus)) as "lpuIds",
+  exists (select from cards) as "hasCards", exists (select from decisions) as "hasDecisions",
+  exists (select from pending_closings) as "hasClosings"`;
+const BEGIN_DRY_RUN = `select version + 1 as version, ${STATE} from registry_version`;
+/** Two statements, so that the second sees what the lock's last holder wrote. */
+const BEGIN = `${advisoryLockSql('people')}; update registry_version set version = version + 1 returning version, ${STATE}`;
+
+async function begin(trx: Knex.Transaction, { dryRun }: ChangeOptions): Promise<State> {
+  if (dryRun) return selectOne<State>(trx, BEGIN_DRY_RUN);
+  return theOnly((await trx.raw<[unknown, { rows: State[] }]>(BEGIN))[1].rows);
+}
 
 const TAKE_CLOSINGS = `
   with taken as (delete from pending_closings returning card)
   select array(select coalesce(replaced_by, guid) from cards where guid in (select card from taken)) as guids`;
 
+const MOST_REMEMBERED = 100;
 const BULK_FROM_CARDS = 20_000;
 
 /** Only one writer at a time changes the registry, so no two can each create the same person. */
@@ -129,23 +141,22 @@ async function change(
   planner: Planner,
 ): Promise<ChangeResult> {
   const { today } = asked;
-  const version = state.version + 1;
+  const { version, hasCards, lpuIds } = state;
   const context = { today, common: new Set(state.common?.split(' ') as NumberKey[] | undefined) };
   const edits = createSpool<CardEdit>(trx);
-  const add: Plan['add'] = (planned) =>
-    edits.add(
-      planned.map(({ edit, card }) => {
-        // An edit that names another card goes together with that card's own.
-        const named = [card.absent ? edit.guid : undefined, edit.rewrites, edit.takesOver].filter((guid) => !!guid);
-        return { item: edit, keys: [...new Set([...linksOf(card, today), ...(named as Guid[])])], tag: card.birthday };
-      }),
-    );
+  const asRead = new Map<Guid, Card>();
+  const add: Plan['add'] = (planned) => {
+    // A closing that is written first may have changed a card that the writer had read already.
+    const isFew = !state.hasClosings && edits.size() + planned.length <= MOST_REMEMBERED;
+    for (const { read } of isFew ? planned : []) if (read) asRead.set(read.guid, read);
+    return edits.add(planned.map((one) => ({ item: one.edit, keys: linksOfEdit(one, today), tag: one.card.birthday })));
+  };
   const addUnrelated: Plan['addUnrelated'] = (spool, condition, editOf) =>
     edits.include(spool, condition, (item) => Object.assign(editOf(item), { isUnrelated: true }));
-  const isWanted = (await planner({ context, version, hasCards: state.hasCards, add, addUnrelated })) !== false;
+  const isWanted = (await planner({ context, version, hasCards, lpuIds, add, addUnrelated })) !== false;
 
   const options = { ...asked, dryRun: asked.dryRun === true || !isWanted };
-  const isFirst = !state.hasCards && !state.hasDecisions;
+  const isFirst = !hasCards && !state.hasDecisions;
   const counts = { joined: 0, parted: 0, conflicts: 0 };
   const pass: Pass = {
     trx,
@@ -153,6 +164,7 @@ async function change(
     version,
     context,
     isFirst,
+    asRead,
     counts,
     crowded: await crowdedLinks(edits),
     writes: createWriteQueue(trx),
@@ -163,7 +175,6 @@ async function change(
   } else {
     await applyAll(pass, edits);
   }
-  if (!options.dryRun) await trx('registry_version').update({ version });
   if (!options.dryRun && options.revertible) await trx('revertible_versions').insert({ version });
   return { ...counts, version: options.dryRun ? undefined : version, common: context.common };
 }
@@ -177,15 +188,14 @@ export async function changeRegistry(
   options: ChangeOptions,
   planner: Planner,
 ): Promise<ChangeResult> {
-  if (!options.dryRun) await lockRegistry(trx);
-  const state = await selectOne<State>(trx, STATE);
+  const state = await begin(trx, options);
   if (options.dryRun || !state.hasClosings) return change(trx, state, options, planner);
 
   await change(trx, state, { actor: THE_SERVICE, today: options.today }, async (plan) => {
     const closing = await cardsByGuid(trx, (await selectOne<{ guids: Guid[] }>(trx, TAKE_CLOSINGS)).guids);
     await plan.add([...closing.values()].map((card) => editCard(card, { closedByClerk: true })));
   });
-  return change(trx, await selectOne<State>(trx, STATE), options, planner);
+  return change(trx, { ...(await begin(trx, options)), hasClosings: true }, options, planner);
 }
 
 /** For a writer that already holds the registry's lock, and has read its cards under it. */

@@ -2,6 +2,7 @@ import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
 import type { Identity } from '../rules/compare';
 import { namesakeKey } from '../rules/review';
+import type { PlannedEdit } from './edit';
 
 type Linked = Identity & Partial<Pick<Card, 'absent' | 'statedPerson' | 'person' | 'ownGuids'>>;
 
@@ -19,7 +20,15 @@ export function linksOf(card: Linked, today: string): string[] {
   return links;
 }
 
-/** The same for every stored card, absent ones too, and with the cards' own GUIDs. */
+/** An edit that names another card goes together with that card's own. */
+export function linksOfEdit({ edit, card }: PlannedEdit, today: string): string[] {
+  const named = [card.absent ? edit.guid : undefined, edit.rewrites, edit.takesOver].filter(
+    (guid) => guid !== undefined,
+  );
+  return [...new Set([...linksOf(card, today), ...named])];
+}
+
+/** The links of every stored card, absent ones too, and with the cards' own GUIDs. */
 export const LINKS_OF_STORED_CARDS = `
   select unnest(numbers || concat(birthday, '/', family_key, '/', name_key, '/', patronymic_key)
     || (own_guids || array[guid, person_guid, stated_person])::text[]) from cards`;

@@ -2,6 +2,8 @@ import type { Knex } from 'knex';
 import type { WriteQueue } from '../../../db/write-queue';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
+import type { Guid } from '../../identifiers/guid';
+import type { Card } from '../cards/card';
 import type { NumberKey } from '../rules/numbers';
 import type { PeopleCounts } from '../rules/people';
 
@@ -10,7 +12,7 @@ export interface ChangeOptions {
   /** As `YYYY-MM-DD`, in the service's time zone. */
   today: string;
   /** Left out by a change that keeps no record of each card. */
-  staffLog?: StaffLog;
+  staffLog?: Pick<StaffLog, 'record'>;
   /** Goes into the staff log. */
   reason?: string;
   /** Keeps what each card was, so that the change can be reverted. */
@@ -32,6 +34,8 @@ export interface Pass {
   readonly crowded: ReadonlySet<string>;
   /** The registry was empty, so no edit has a link to a stored card. */
   readonly isFirst: boolean;
+  /** Cards as the writer read them, which the first chunk need not read again. */
+  readonly asRead: Map<Guid, Card>;
   /** What earlier chunks have yet to write. It has to be drained before the registry is read. */
   readonly writes: WriteQueue;
   readonly counts: PeopleCounts;

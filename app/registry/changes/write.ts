@@ -1,7 +1,8 @@
-// Queues the writes of what one chunk of a change has worked out. A statement that would have nothing to do is not sent.
+// Writes the difference that one chunk of a change makes, in one statement.
 import { createHash } from 'node:crypto';
 import { arrayLiteral, type CopyValue } from '../../../db/copy';
-import { CARD_COLUMNS, CARD_PROPERTIES, rowOf, type Card, type CardRow } from '../cards/card';
+import { prepared } from '../../../db/sql';
+import { CARD_COLUMNS, CARD_PROPERTIES, rowOf, type Card } from '../cards/card';
 import { eventsBetween } from '../cards/staff-events';
 import type { CardChange } from '../rules/member';
 import type { NumberKey } from '../rules/numbers';
@@ -22,36 +23,50 @@ type Changed = CardChange & { before: Card };
 const COLUMNS = Object.values(CARD_COLUMNS);
 /** A queue item shows this many cards of a side at the most, and a decision names those. */
 const MOST_CARDS_OF_A_SIDE = 200;
+/** More new cards than this are quicker to COPY. */
+const MOST_INSERTED = 50;
 
-// Each of these takes its rows as JSON.
-const UPDATE_CARDS = `
-  update cards c set (${COLUMNS.join(', ')}) = (${COLUMNS.map((column) => `new.${column}`).join(', ')})
-  from json_populate_recordset(null::cards, :rows) new where c.guid = new.guid`;
-const DELETE_NUMBERS = `
-  delete from card_numbers n using json_populate_recordset(null::card_numbers, :rows) old
-  where (n.number, n.birthday, n.card) = (old.number, old.birthday, old.card)`;
-const SAVE_ITEMS = `
-  insert into review_items as item select * from json_populate_recordset(null::review_items, :rows)
-  on conflict (id) do update set (urgency, kind, first_card, left_cards, right_cards, lpu_ids) =
-    (excluded.urgency, excluded.kind, excluded.first_card, excluded.left_cards, excluded.right_cards, excluded.lpu_ids)
-  where item is distinct from excluded`;
-const TAKE_OVER = `
-  with moves as (select * from json_to_recordset(:rows) as (former uuid, successor uuid)),
-    keys as (update source_keys set card = successor from moves where card = former)
-  insert into decision_cards (decision_id, card, side, identity)
-  select decision_id, successor, side, identity from moves join decision_cards on card = former on conflict do nothing`;
-const DELETE_WHAT_FOLLOWED = `
-  with aliases as (delete from person_aliases where card = any(:cards))
-  delete from review_items where first_card = any(:cards) and id <> all(:items)`;
+const rowsOf = (table: string): string => `json_populate_recordset(null::${table}, :rows)`;
+const insertInto = (table: string): string => `insert into ${table} select * from ${rowsOf(table)}`;
+const MOVES = 'json_to_recordset(:rows) as moves (former uuid, successor uuid)';
 
-function send(pass: Pass, sql: string, rows: readonly object[]): void {
-  if (rows.length === 0) return;
-  const bindings = { rows: JSON.stringify(rows) };
-  pass.writes.add(() => pass.trx.raw(sql, bindings));
-}
+/** Each takes its rows as JSON, and none depends on what another does. */
+const WRITES = {
+  newCards: insertInto('cards'),
+  changedCards: `
+    update cards c set (${COLUMNS.join(', ')}) = (${COLUMNS.map((column) => `new.${column}`).join(', ')})
+    from ${rowsOf('cards')} new where c.guid = new.guid`,
+  lostNumbers: `
+    delete from card_numbers n using ${rowsOf('card_numbers')} old
+    where (n.number, n.birthday, n.card) = (old.number, old.birthday, old.card)`,
+  gainedNumbers: insertInto('card_numbers'),
+  lostCommon: 'delete from common_numbers where number in (select json_array_elements_text(:rows))',
+  gainedCommon: 'insert into common_numbers select json_array_elements_text(:rows)',
+  oldAliases: 'delete from person_aliases where card = any(array(select json_array_elements_text(:rows)::uuid))',
+  aliases: insertInto('person_aliases'),
+  oldItems: `
+    delete from review_items using json_to_recordset(:rows) as given (cards uuid[], kept uuid[])
+    where first_card = any(cards) and id <> all(kept)`,
+  items: `
+    insert into review_items as item select * from ${rowsOf('review_items')}
+    on conflict (id) do update set (urgency, kind, first_card, left_cards, right_cards, lpu_ids) =
+      (excluded.urgency, excluded.kind, excluded.first_card, excluded.left_cards, excluded.right_cards, excluded.lpu_ids)
+    where item is distinct from excluded`,
+  movedKeys: `update source_keys set card = successor from ${MOVES} where card = former`,
+  movedDecisions: `
+    insert into decision_cards (decision_id, card, side, identity)
+    select decision_id, successor, side, identity from ${MOVES} join decision_cards on card = former on conflict do nothing`,
+  snapshots: insertInto('card_snapshots'),
+  formerPeople: insertInto('former_people'),
+};
 
-function insert(pass: Pass, table: string, rows: readonly object[]): void {
-  send(pass, `insert into ${table} select * from json_populate_recordset(null::${table}, :rows)`, rows);
+type Rows = Partial<Record<keyof typeof WRITES, readonly unknown[]>>;
+
+function queue({ trx, writes }: Pass, rows: Rows, size: number): void {
+  const needed = Object.entries(rows).filter(([, own]) => own.length > 0) as [keyof Rows, unknown[]][];
+  const parts = needed.map(([name], at) => `"${name}" as (${WRITES[name].replace(':rows', `$${at + 1}`)})`);
+  const values = needed.map(([, own]) => JSON.stringify(own));
+  if (parts.length > 0) writes.add(() => prepared(trx, `with ${parts.join(', ')} select`, values, size));
 }
 
 function copyValue(value: Card[keyof Card]): CopyValue {
@@ -59,30 +74,24 @@ function copyValue(value: Card[keyof Card]): CopyValue {
   return Array.isArray(value) && typeof value[0] !== 'object' ? arrayLiteral(value as string[]) : JSON.stringify(value);
 }
 
-/** The numbers that `card_numbers` lists for one state of a card, and not for the other. */
-function listedOnlyFor(card: Card | undefined, other: Card | undefined): readonly NumberKey[] {
-  if (!card || card.absent) return [];
-  const isListedAlike = other && !other.absent && other.birthday === card.birthday && other.person === card.person;
-  return isListedAlike ? card.numbers.filter((number) => !other.numbers.includes(number)) : card.numbers;
+function copyCards({ writes }: Pass, cards: Card[]): void {
+  const numbers = cards.flatMap((card) =>
+    card.numbers.map((number) => [number, card.birthday, card.guid, card.person]),
+  );
+  writes.copy(
+    `cards (${COLUMNS.join(', ')})`,
+    cards.map((card) => CARD_PROPERTIES.map((name) => copyValue(card[name]))),
+  );
+  writes.copy('card_numbers (number, birthday, card, person_guid)', numbers);
 }
 
-function writeCards(pass: Pass, added: CardChange[], changed: Changed[]): void {
-  const newRows = added.map(({ after }) => CARD_PROPERTIES.map((name) => copyValue(after[name])));
-  pass.writes.copy(`cards (${COLUMNS.join(', ')})`, newRows);
-  send(
-    pass,
-    UPDATE_CARDS,
-    changed.map(({ after }): CardRow => rowOf(after)),
-  );
-
-  const lost = changed.flatMap(({ before, after }) =>
-    listedOnlyFor(before, after).map((number) => ({ number, birthday: before.birthday, card: before.guid })),
-  );
-  const gained = [...added, ...changed].flatMap(({ before, after }) =>
-    listedOnlyFor(after, before).map((number) => [number, after.birthday, after.guid, after.person]),
-  );
-  send(pass, DELETE_NUMBERS, lost);
-  pass.writes.copy('card_numbers (number, birthday, card, person_guid)', gained);
+/** The rows that `card_numbers` has for one state of a card, and not for the other. */
+function numbersOnlyOf(card: Card | undefined, other: Card | undefined): object[] {
+  if (!card || card.absent) return [];
+  const isListedAlike = other && !other.absent && other.birthday === card.birthday && other.person === card.person;
+  return card.numbers
+    .filter((number) => !isListedAlike || !other.numbers.includes(number))
+    .map((number) => ({ number, birthday: card.birthday, card: card.guid, person_guid: card.person }));
 }
 
 function itemRow({ key, kind, left, right, affected }: ReviewQuestion): { id: string } & Record<string, unknown> {
@@ -98,69 +107,66 @@ function itemRow({ key, kind, left, right, affected }: ReviewQuestion): { id: st
   };
 }
 
-function writeWhatFollows(pass: Pass, { results, common }: Chunk): void {
+/** The aliases and queue items of the regrouped cards, in place of those that they had. */
+function whatFollows(results: Regrouping[]): Rows {
   const placements = results.flatMap((result) => result.placements);
   const items = results.flatMap(({ questions }) => questions.map(itemRow));
   const cards = placements.flatMap(({ change }) => change.before?.guid ?? []);
-  if (cards.length > 0)
-    pass.writes.add(() => pass.trx.raw(DELETE_WHAT_FOLLOWED, { cards, items: items.map(({ id }) => id) }));
-  send(pass, SAVE_ITEMS, items);
-  insert(
-    pass,
-    'person_aliases',
-    placements.flatMap(({ change, aliases }) => aliases.map((alias) => ({ ...alias, card: change.after.guid }))),
-  );
-  if (common.dropped.length > 0)
-    pass.writes.add(() => pass.trx('common_numbers').whereRaw('number = any(?)', [common.dropped]).delete());
-  insert(
-    pass,
-    'common_numbers',
-    common.added.map((number) => ({ number })),
-  );
+  return {
+    oldAliases: cards,
+    aliases: placements.flatMap(({ change, aliases }) =>
+      aliases.map((alias) => ({ ...alias, card: change.after.guid })),
+    ),
+    oldItems: cards.length > 0 ? [{ cards, kept: items.map(({ id }) => id) }] : [],
+    items,
+  };
 }
 
-/** What the staff log, a revert and a patient's access report need to know of the past. */
-function writeRecords(pass: Pass, edited: EditedCard[], changed: Changed[]): void {
-  const { trx, version, options } = pass;
-  const { staffLog, actor } = options;
-  const editOf = new Map<CardChange, EditedCard['edit']>(edited.map((change) => [change, change.edit]));
-  const own = changed.filter((change) => editOf.has(change));
-  const snapshots = options.revertible ? own : [];
-  insert(
-    pass,
-    'card_snapshots',
-    snapshots.map(({ before }) => ({ changed_in: version, card: before.guid, snapshot: rowOf(before) })),
-  );
+/** For a patient's access report, which has to know whose ЦОД tokens covered a card. */
+function formerPerson(change: Changed & Partial<EditedCard>, version: number): object[] {
+  const { guid: card, person, absent } = change.before;
+  const rewritten = change.edit?.rewrites === card;
+  if (person === change.after.person && !rewritten) return [];
+  return [{ card, left_in: version, person_guid: absent ? null : person, rewritten }];
+}
 
-  const moves = changed.flatMap((change) => {
-    const { guid: card, person, absent } = change.before;
-    const rewritten = editOf.get(change)?.rewrites === card;
-    if (person === change.after.person && !rewritten) return [];
-    return { card, left_in: version, person_guid: absent ? null : person, rewritten };
-  });
-  insert(pass, 'former_people', moves);
+export function writeChunk(pass: Pass, { edited, related, results, common }: Chunk): void {
+  const { trx, version, options } = pass;
+  const isChanged = (change: CardChange): change is Changed =>
+    change.before !== undefined && differIn(CARD_PROPERTIES, change.before, change.after);
+  const added = edited.filter(({ before }) => !before);
+  const inserted = added.length > MOST_INSERTED ? [] : added;
+  const changed = [...new Set([...edited, ...related])].filter(isChanged);
+  const own = changed.filter((change) => 'edit' in change);
+  const moves = edited.flatMap(({ edit }) => (edit.takesOver ? { former: edit.takesOver, successor: edit.guid } : []));
+
+  if (inserted !== added)
+    copyCards(
+      pass,
+      added.map(({ after }) => after),
+    );
+  const rows: Rows = {
+    newCards: inserted.map(({ after }) => rowOf(after)),
+    changedCards: changed.map(({ after }) => rowOf(after)),
+    lostNumbers: changed.flatMap(({ before, after }) => numbersOnlyOf(before, after)),
+    gainedNumbers: [...inserted, ...changed].flatMap(({ before, after }) => numbersOnlyOf(after, before)),
+    lostCommon: common.dropped,
+    gainedCommon: common.added,
+    ...whatFollows(results),
+    movedKeys: moves,
+    movedDecisions: moves,
+    snapshots: (options.revertible ? own : []).map(({ before }) => ({
+      changed_in: version,
+      card: before.guid,
+      snapshot: rowOf(before),
+    })),
+    formerPeople: changed.flatMap((change) => formerPerson(change, version)),
+  };
+  queue(pass, rows, edited.length + related.length);
 
   // A reverted import has one entry of its own for all the cards that it takes away.
-  const logged = options.staffLog
-    ? own.filter(({ before, after }) => ![before.absent, after.absent].includes('reverted'))
-    : [];
-  const events = logged.flatMap(({ before, after }) => eventsBetween(before, after, options.reason));
+  const { staffLog, actor, reason } = options;
+  const logged = staffLog ? own.filter(({ before, after }) => ![before.absent, after.absent].includes('reverted')) : [];
+  const events = logged.flatMap(({ before, after }) => eventsBetween(before, after, reason));
   if (staffLog && events.length > 0) pass.writes.add(() => staffLog.record(trx, actor, ...events));
-}
-
-export function writeChunk(pass: Pass, chunk: Chunk): void {
-  const { edited, related } = chunk;
-  const added = edited.filter(({ before }) => !before);
-  const changed = [...new Set([...edited, ...related])].filter(
-    (change): change is Changed =>
-      change.before !== undefined && differIn(CARD_PROPERTIES, change.before, change.after),
-  );
-  writeCards(pass, added, changed);
-  send(
-    pass,
-    TAKE_OVER,
-    edited.flatMap(({ edit }) => (edit.takesOver ? { former: edit.takesOver, successor: edit.guid } : [])),
-  );
-  writeWhatFollows(pass, chunk);
-  if (changed.length > 0) writeRecords(pass, edited, changed);
 }

@@ -1,9 +1,8 @@
 // The stored cards that rows may be. Each is found through an index, so a crowded birthday costs no more than any other.
-import type { Knex } from 'knex';
-import { select } from '../../../db/sql';
+import { prepared, select } from '../../../db/sql';
 import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
-import type { Card } from '../cards/card';
+import { cardOf, type Card, type CardRow } from '../cards/card';
 import { cardsByGuid, NAME_PARTS } from '../cards/queries';
 import type { RuleContext } from '../rules/compare';
 import { isSoundNumber } from '../rules/numbers';
@@ -67,15 +66,30 @@ export async function candidatesFor(
   );
 }
 
-const WITH_MADE_UP = `
-  select lpu, day from json_to_recordset(:rows) as r (lpu integer, day date), lateral (
-    select from cards where made_up and birthday = day and lpu_id = lpu and (absent is null or absent = 'missing') limit 1) c`;
+const NAMED = `
+  select (select json_agg(cards) from cards where guid = any($1)) as cards, (
+    select json_agg(r) from json_to_recordset($2) as r (lpu integer, day date), lateral (
+      select from cards where made_up and birthday = day and lpu_id = lpu and (absent is null or absent = 'missing') limit 1) c
+  ) as "withMadeUp"`;
 
-/** Tells whether a row has a made-up card of its ЛПУ and birthday, which it may replace. */
-export async function besideMadeUpCards(trx: Knex, rows: Row[]): Promise<(row: Row) => boolean> {
+interface Named {
+  /** Those that the rows name, and that their keys have stood for. */
+  cards: Map<Guid, Card>;
+  /** Tells whether a row has a made-up card of its ЛПУ and birthday, which it may replace. */
+  isBesideMadeUp: (row: Row) => boolean;
+}
+
+export async function readNamed({ trx, plan }: Load, rows: Row[]): Promise<Named> {
   const blockOf = ({ statement }: Row): string => JSON.stringify({ lpu: statement.lpuId, day: statement.birthday });
   const blocks = new Set(rows.filter((row) => row.namedBy === 'mkab' && !row.lacks).map(blockOf));
-  const found = blocks.size > 0 ? await select(trx, WITH_MADE_UP, { rows: `[${[...blocks].join()}]` }) : [];
-  const withMadeUp = new Set(found.map((block) => JSON.stringify(block)));
-  return (row) => withMadeUp.has(blockOf(row));
+  const guids = rows.flatMap(({ guid, key }) => [guid ?? [], key?.card ?? []].flat());
+  type Found = Record<'cards', CardRow[] | null> & Record<'withMadeUp', object[] | null>;
+  const [found] = plan.hasCards
+    ? await prepared<Found>(trx, NAMED, [guids, `[${[...blocks].join()}]`], rows.length)
+    : [];
+  const withMadeUp = new Set(found?.withMadeUp?.map((block) => JSON.stringify(block)));
+  return {
+    cards: new Map(found?.cards?.map((row) => [row.guid, cardOf(row)])),
+    isBesideMadeUp: (row) => withMadeUp.has(blockOf(row)),
+  };
 }

@@ -7,6 +7,7 @@ import { createWriteQueue } from '../../../db/write-queue';
 import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
+import { InputError } from '../../messages/errors';
 import { changeRegistry, type ChangeResult } from '../changes';
 import { planMissing } from '../changes/missing';
 import { forgetRestated } from '../changes/revert';
@@ -26,8 +27,6 @@ export interface LoadResult extends CardCounts, Omit<ChangeResult, 'common'> {
   loss: Loss | undefined;
   /** False after a dry run, and when rejected rows or a suspicious loss held the load back. */
   applied: boolean;
-  /** The ЛПУ that the rows are about. */
-  lpuIds: number[];
 }
 
 type Records = AsyncIterable<CardRecord[]> | Iterable<CardRecord[]>;
@@ -130,6 +129,8 @@ export async function loadCards(trx: Knex.Transaction, records: Records, options
   let loss: Loss | undefined;
   const { common, ...change } = await changeRegistry(trx, options, async (plan) => {
     onStage?.('matching');
+    // A revert may have removed an unused ЛПУ while the file was being read, and no foreign key would notice.
+    if ([...sorted.lpuIds].some((id) => !plan.lpuIds.includes(id))) throw new InputError(message('file.lpuRemoved'));
     const counts = { added: 0, madeUp: 0, changed: 0, closed: 0, reopened: 0, keptClosed: 0 };
     const spools = { taken: createGuidSet(trx), released: createSpool<Guid>(trx), warned: createSpool<Note>(trx) };
     const started = { ...sorted, ...spools, trx, options, plan, counts };
@@ -152,5 +153,5 @@ export async function loadCards(trx: Knex.Transaction, records: Records, options
 
   if (options.onWarning) await reportWarnings(load, [named, unmatched], common);
   const applied = change.version !== undefined;
-  return { ...load.counts, ...change, rejected: load.rejected.size(), loss, applied, lpuIds: [...sorted.lpuIds] };
+  return { ...load.counts, ...change, rejected: load.rejected.size(), loss, applied };
 }

@@ -5,11 +5,10 @@ import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../cards/card';
-import { cardsByGuid } from '../cards/queries';
 import { identityOf, patched } from '../cards/values';
 import type { Row } from '../rules/rows';
 import { applyRow } from '../rules/writers';
-import { besideMadeUpCards } from './candidates';
+import { readNamed } from './candidates';
 import { notesOn, type Load } from './load';
 import { combineRows, placeRows, type Place } from './place';
 import { spooled } from './row-spool';
@@ -93,13 +92,11 @@ async function acceptable(load: Load, groups: Row[][], cards: Map<Guid, Card>, r
 }
 
 async function placeChunk(load: Load, groups: Row[][], renamed: Spool<Row>, isMixed: boolean): Promise<void> {
-  const { trx, plan, taken } = load;
-  const mayReplace = plan.hasCards ? await besideMadeUpCards(trx, groups.flat()) : () => false;
+  const { plan, taken } = load;
+  const { cards, isBesideMadeUp } = await readNamed(load, groups.flat());
   // In a file that also has rows without `mkab`, those may be about the same card as this one.
-  const needsMatching = (row: Row): boolean => isMixed || (row.namedBy === 'mkab' && mayReplace(row));
+  const needsMatching = (row: Row): boolean => isMixed || (row.namedBy === 'mkab' && isBesideMadeUp(row));
 
-  const guids = groups.flatMap(([row]) => [row?.guid ?? [], row?.key?.card ?? []].flat());
-  const cards = await cardsByGuid(trx, plan.hasCards ? guids : []);
   const outcomes = (await acceptable(load, groups, cards, renamed)).map((row) => decide(load, row, cards));
 
   const cardsOf = ({ place }: Outcome): Guid[] => [place?.card?.guid ?? [], place?.replaces?.guid ?? []].flat();

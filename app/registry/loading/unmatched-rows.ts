@@ -7,7 +7,7 @@ import { message } from '../../messages';
 import type { Card } from '../cards/card';
 import { cardsByGuid } from '../cards/queries';
 import { isNumberLink } from '../changes/links';
-import { DECISIONS_ABOUT } from '../people/decision-table';
+import { decisionsAbout } from '../people/decision-table';
 import type { RuleContext } from '../rules/compare';
 import { clerkDecisions, type ClerkDecision } from '../rules/decisions';
 import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
@@ -52,7 +52,8 @@ async function replaceability(
   real: Map<Guid, Card>,
   context: RuleContext,
 ): Promise<(row: Row, madeUp: Card) => boolean> {
-  const stored = real.size > 0 ? await select<ClerkDecision>(trx, DECISIONS_ABOUT, { cards: [...real.keys()] }) : [];
+  const stored =
+    real.size > 0 ? await select<ClerkDecision>(trx, decisionsAbout(':cards'), { cards: [...real.keys()] }) : [];
   const decisions = clerkDecisions(stored, context);
   return (row, madeUp) => {
     const card = row.guid && real.get(row.guid);

@@ -24,10 +24,10 @@ export const DECIDED_CARDS = `(
   select json_agg(json_build_object('guid', card, 'side', side, 'identity', identity) order by card)
   from decision_cards where decision_id = id) as cards`;
 
-/** The standing decisions that name any of `:cards`. */
-export const DECISIONS_ABOUT = `
+/** The standing decisions that name any card in an array. */
+export const decisionsAbout = (cards: string): string => `
   select id, kind, ${DECIDED_CARDS} from decisions
-  where overruled_by is null and id in (select decision_id from decision_cards where card = any(:cards))`;
+  where overruled_by is null and id in (select decision_id from decision_cards where card = any(${cards}))`;
 
 /** A merge is contradicted by a decision that parts two of its cards, and the other way round. */
 const OVERRULE = `
