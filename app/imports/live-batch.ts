@@ -3,7 +3,7 @@ import { printable } from '../identifiers/text';
 import { message } from '../messages';
 import type { CardField } from './columns';
 import { columnWarnings } from './layout/ignored-columns';
-import { mapColumns } from './layout/mapping';
+import { mapColumns, type Column } from './layout/mapping';
 import type { RawCell } from './readers/table';
 import { putCell, type FileRecord } from './records';
 import type { RowRemarks } from './report';
@@ -26,9 +26,18 @@ function cellOf(value: unknown): RawCell {
   return typeof value === 'string' || typeof value === 'boolean' ? String(value) : NOT_A_VALUE;
 }
 
+let lastMapping = { keys: '', columns: [] as Column[] };
+
+/** A clinic's system sends the same keys every time, and recognising them costs more than checking a card. */
+function columnsFor(keys: string[]): Column[] {
+  const text = JSON.stringify(keys);
+  if (lastMapping.keys !== text) lastMapping = { keys: text, columns: mapColumns('cards', keys, {}) };
+  return lastMapping.columns;
+}
+
 export function readBatch(cards: object[]): Batch {
   const keys = [...new Set(cards.flatMap((card) => Object.keys(card)))];
-  const columns = mapColumns('cards', keys, {});
+  const columns = columnsFor(keys);
   const fields = new Map(keys.map((key, index) => [key, columns[index]?.field as CardField | undefined]));
 
   const records = cards.map((card, index) => {

@@ -1,3 +1,5 @@
+import { request } from 'node:http';
+import { json } from 'node:stream/consumers';
 import { inventGuid, inventPerson } from '../../app/demo/people';
 import { removeDataDir } from '../support/files';
 import { buildsOf, copyOf, inventCard, mcodOf, openDatabase, serve } from './registry';
@@ -16,6 +18,10 @@ const KINDS = {
   'a new card': (at) => ({ ...inventPerson(NEWCOMERS + at), mkab: inventGuid(`pushed ${at}`), lpu: mcodOf(at) }),
 };
 
+/** Node's own client, which keeps its connection and takes less of the two cores than `fetch`. */
+const put = (url, headers, body) =>
+  new Promise((resolve, reject) => request(url, { method: 'PUT', headers }, resolve).on('error', reject).end(body));
+
 async function startBuild(build, options) {
   const dataDir = await copyOf(build, options);
   const database = await openDatabase(dataDir, build);
@@ -33,9 +39,7 @@ async function startBuild(build, options) {
     const [started, first] = [performance.now(), sent];
     while (performance.now() - started < seconds * 1000) {
       const body = JSON.stringify([cardAt(sent++, options.cards)]);
-      const answer = await (
-        await fetch(`${server.url}/api/v2/registry/cards`, { method: 'PUT', headers, body })
-      ).json();
+      const answer = await json(await put(`${server.url}/api/v2/registry/cards`, headers, body));
       if (answer.added + answer.changed !== 1) throw new Error(`a push changed nothing: ${JSON.stringify(answer)}`);
     }
     const rate = ((sent - first) * 1000) / (performance.now() - started);
