@@ -1,21 +1,23 @@
-/** Whole groups, some hundreds of items at a time. A group of more than `MOST_IN_GROUP` comes in parts of that size. */
+/** Whole groups, some hundreds of items at a time. A group of more than `most` comes in parts of that size. */
 export type Chunks<Item> = AsyncGenerator<[Item, ...Item[]][]>;
 
 /** Items in the order of their groups. */
 export type Sorted<Item> = [group: unknown, item: Item][];
 
-export const MOST_IN_GROUP = 20_000;
 /** Few enough for a chunk's objects to die young, which costs the garbage collector little. */
 const CHUNK = 250;
 
-export async function* inWholeGroups<Item>(sorted: AsyncIterable<Sorted<Item>> | Sorted<Item>[]): Chunks<Item> {
+export async function* inWholeGroups<Item>(
+  most: number,
+  sorted: AsyncIterable<Sorted<Item>> | Sorted<Item>[],
+): Chunks<Item> {
   let chunk: [Item, ...Item[]][] = [];
   let size = 0;
   let lastGroup: unknown;
   for await (const some of sorted) {
     for (const [group, item] of some) {
       const last = chunk.at(-1);
-      if (last && group === lastGroup && last.length < MOST_IN_GROUP) last.push(item);
+      if (last && group === lastGroup && last.length < most) last.push(item);
       else if (size < CHUNK) chunk.push([item]);
       else {
         yield chunk;

@@ -31,12 +31,12 @@ export interface Spool<Item> {
   table(): Promise<string>;
   /** Takes in, without copying, the entries of another spool's table that meet a condition, and counts them. */
   include<Other>(other: Spool<Other>, condition: string, convert: (item: Other) => Item): Promise<number>;
-  groups(): Chunks<Item>;
+  groups(most?: number): Chunks<Item>;
   /**
    * Groups in which any two items with a key in common are together, but for the keys in `except`.
    * Between the chunks it reads only through `inTurn`, so the caller may leave a statement running.
    */
-  linkedGroups(except: ReadonlySet<string>, inTurn: InTurn): Chunks<Item>;
+  linkedGroups(most: number, except: ReadonlySet<string>, inTurn: InTurn): Chunks<Item>;
   /** The keys of more than `least` items. */
   frequentKeys(least: number): Promise<KeyCount[]>;
   withAnyKey(keys: ReadonlySet<string>): AsyncGenerator<Item[]>;
@@ -139,24 +139,31 @@ export function createSpool<Item>(trx: Knex.Transaction, codec = AS_JSON as Code
       return size;
     },
 
-    async *groups() {
+    async *groups(most = Infinity) {
       const inOrder = (one: StoredEntry, other: StoredEntry): number =>
         compareTexts(one.batch, other.batch) || compareTexts(one.ordering, other.ordering);
       yield* inWholeGroups(
+        most,
         own
           ? read('batch', `${(await relation()).sql} order by batch, ordering, place`)
           : listed(groupBy(held.toSorted(inOrder), ({ batch }) => batch)),
       );
     },
 
-    async *linkedGroups(except, inTurn) {
+    async *linkedGroups(most, except, inTurn) {
       if (!own) {
-        yield* inWholeGroups(listed(linkedGroups(held, (entry) => keysOf(entry).filter((key) => !except.has(key)))));
+        yield* inWholeGroups(
+          most,
+          listed(linkedGroups(held, (entry) => keysOf(entry).filter((key) => !except.has(key)))),
+        );
         return;
       }
       const { sql, places } = await relation();
       const roots = await findRoots(trx, await findShared(), places, except);
-      yield* inWholeGroups(read('coalesce(root, place)', `${sql} left join ${roots} using (place) order by 1`, inTurn));
+      yield* inWholeGroups(
+        most,
+        read('coalesce(root, place)', `${sql} left join ${roots} using (place) order by 1`, inTurn),
+      );
     },
 
     async frequentKeys(least) {

@@ -9,12 +9,12 @@ export interface WriteQueue {
   copy(target: string, rows: CopyValue[][]): void;
   /** Waits for the writes that are on their way, and starts sending the queued ones. */
   send(): Promise<void>;
+  /** Waits for the writes that are on their way. */
+  idle(): Promise<void>;
   /** Sends all that is queued, and waits for it. */
   drain(): Promise<void>;
   /** Runs a read that does not depend on the queued writes, and then starts sending them. */
   after: <Result>(read: () => Promise<Result>) => Promise<Result>;
-  /** Drops what is queued, and waits until the connection is free. */
-  abandon(): Promise<unknown>;
 }
 
 export function createWriteQueue(trx: Knex.Transaction): WriteQueue {
@@ -49,8 +49,22 @@ export function createWriteQueue(trx: Knex.Transaction): WriteQueue {
     drain: () => (sending = sending.then(sendQueued)),
 
     after,
+    idle: () => sending,
     send: () => after(() => Promise.resolve()),
-
-    abandon: () => sending.catch(() => undefined),
   };
+}
+
+/** Sends what `work` leaves in the queue. If it fails, that is dropped, and the connection is free for the rollback. */
+export async function withWriteQueue(
+  trx: Knex.Transaction,
+  work: (writes: WriteQueue) => Promise<void>,
+): Promise<void> {
+  const writes = createWriteQueue(trx);
+  try {
+    await work(writes);
+  } catch (error) {
+    await writes.idle().catch(() => undefined);
+    throw error;
+  }
+  await writes.drain();
 }

@@ -6,7 +6,7 @@ import { changesBetween, type Actor, type StaffAction, type StaffEvent } from '.
 import type { StaffLog } from '../history/staff-log';
 import { message } from '../messages';
 import { AppError, InputError } from '../messages/errors';
-import { withRegistry } from '../registry/changes';
+import { withRegistry } from '../registry/changes/lock';
 import { releaseCards } from '../registry/changes/release';
 import type { Host } from '../registry/lpus/lpu';
 import type { Clock } from '../time/clock';

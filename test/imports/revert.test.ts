@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
 import { revertJob } from '../../app/imports/jobs/revert';
-import { lockRegistry } from '../../app/registry/changes';
+import { lockRegistry } from '../../app/registry/changes/lock';
 import { perSuite } from '../support/cleanup';
 import { TESTER } from '../support/database';
 import { importCards, importFile, storedCards, typedCard } from '../support/imports';

@@ -17,7 +17,10 @@ const FILLERS = [
 export function createRegion(random) {
   const pick = (items) => items[Math.floor(random() * items.length)];
   const humans = [];
-  /** Each has `row`, as a file would give it, and `owner`. A `held` one is in a passing state that others leave alone. */
+  /**
+   * Each has `row`, as its file or host gives it, and `owner`. The host's database has the cards of one ЛПУ, each under
+   * its `key`. A `held` card is in a passing state that others leave alone.
+   */
   const cards = [];
 
   function born(values = {}) {
@@ -49,15 +52,33 @@ export function createRegion(random) {
   }
 
   function register(owner, lpu = pick([A, A2, B])) {
-    const added = { owner, row: { ...rowOf(owner), mkab: card(cards.length + 100), lpu } };
+    const key = cards.length + 100;
+    const added = { owner, key, isAtHost: lpu === A, row: { ...rowOf(owner), mkab: card(key), lpu } };
     cards.push(added);
     return added;
   }
 
-  const free = () => cards.filter((one) => !one.held && !one.owner.isBaby && !one.owner.held);
+  const free = () => cards.filter((one) => !one.held && !one.isDeleted && !one.owner.isBaby && !one.owner.held);
   const cardsOf = (human) => cards.filter((one) => one.owner === human);
   const change = (one, values) => Object.assign(one, { row: { ...one.row, ...values } });
   const areStrangers = (one, other) => one.birthday !== other.birthday && one.name !== other.name;
+
+  /** Gives the card's row to someone who has nothing in common with its patient. */
+  function passToStranger(one) {
+    const isStranger = ({ data, isBaby, held }) =>
+      !isBaby &&
+      !held &&
+      [one.row, one.owner.data, ...(one.typedOver ?? [])].every((other) => areStrangers(data, other));
+    const stranger = pick(humans.filter(isStranger));
+    if (!stranger) return [];
+    if (one.isClosed) stranger.mayBeBarred = true;
+    return [
+      change(
+        Object.assign(one, { owner: stranger, formerRow: one.row, isDead: false, seen: undefined }),
+        rowOf(stranger),
+      ),
+    ];
+  }
 
   /** Each returns the cards that it changed. `later` takes what puts a mistake right. */
   const events = {
@@ -87,22 +108,21 @@ export function createRegion(random) {
     typo(later) {
       const [one, field] = [pick(free()), pick(['birthday', 'name'])];
       one.held = true;
-      later(() => [change(Object.assign(one, { held: false }), { [field]: one.owner.data[field] })]);
+      later(async (writers) => {
+        one.held = false;
+        const right = { [field]: one.owner.data[field] };
+        return random() < 0.5 ? [change(one, right)] : writers.correct(one, right);
+      });
       return [change(one, { [field]: pick(field === 'name' ? NAMES : BIRTHDAYS) })];
     },
-    rewrite() {
-      const one = pick(free());
-      const stranger = pick(
-        humans.filter((human) => !human.isBaby && !human.held && areStrangers(human.data, one.row)),
-      );
-      return stranger ? [change(Object.assign(one, { owner: stranger }), rowOf(stranger))] : [];
-    },
+    rewrite: () => passToStranger(pick(free())),
+    sameAgain: () => free().filter(() => random() < 0.5),
     lateGuid() {
       const one = pick(free());
       return [change(one, { personguid: one.owner.guid })];
     },
     wrongGuid(later) {
-      const rightful = pick(free().filter((one) => one.row.personguid));
+      const rightful = pick(free().filter((one) => one.row.personguid && !one.isAtHost));
       const one = rightful && pick(free().filter((other) => areStrangers(other.row, rightful.row)));
       if (!one) return [];
       one.held = rightful.held = true;
@@ -114,5 +134,5 @@ export function createRegion(random) {
     },
   };
 
-  return { humans, cards, events, pick, free, cardsOf };
+  return { humans, cards, events, pick, free, cardsOf, passToStranger };
 }

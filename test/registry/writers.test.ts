@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
-import { lockRegistry } from '../../app/registry/changes';
+import { lockRegistry } from '../../app/registry/changes/lock';
 import { perSuite } from '../support/cleanup';
 import { signedIn } from '../support/console';
 import { TESTER } from '../support/database';
@@ -98,6 +98,20 @@ describe('when several write to one card', () => {
     const typed = { ...MAN };
     for (const field of Object.keys(WOMAN)) await load([10, A, Object.assign(typed, { [field]: WOMAN[field] })]);
     expect(await ask(PASSPORT)).to.equal('not_found');
+  });
+
+  it('nothing that a file says of its patient shows on a card that a clerk has typed another over', async () => {
+    await load([10, A, MAN]);
+    await correct(card(10), typedOver(WOMAN));
+    await load([10, A, { ...MAN, ...PASSPORT, enp: enp(9), personguid: person(1) }]);
+    expect([await ask(PASSPORT), await ask({ personguid: person(1) }), await asks(WOMAN)]).to.eql([
+      'not_found',
+      'not_found',
+      card(10),
+    ]);
+    await enterDeath(card(10));
+    await load([10, A, { ...WOMAN, ...PASSPORT, personguid: '' }]);
+    expect(await ask(PASSPORT)).to.equal('deceased');
   });
 
   it('a clerk who mends a name and a birthday at once keeps all else on the card', async () => {

@@ -1,17 +1,11 @@
 import type { Knex } from 'knex';
 import type { Guid } from '../../identifiers/guid';
-import {
-  changeRegistry,
-  editCards,
-  ifRegistryIsFree,
-  loadRuleContext,
-  withRegistry,
-  type ChangeOptions,
-} from '../changes';
-import { editCard } from '../changes/edit';
+import { changeRegistry, editCards, type ChangeOptions } from '../changes';
+import { ifRegistryIsFree, withRegistry } from '../changes/lock';
+import { editCard } from '../rules/edits';
 import type { ClerkChange } from '../people/record-decision';
 import { applyCorrection, contentOf } from '../rules/writers';
-import { presentCard, selectCards } from './queries';
+import { presentCard, selectCards, loadRuleContext } from './queries';
 import { eventsBetween } from './staff-events';
 
 declare module 'knex/types/tables' {

@@ -1,5 +1,5 @@
 // A clerk's corrections are kept apart from what files and hosts state, so that neither ever destroys the other.
-import { conflict, overlap, traitsOf, type Identity, type RuleContext } from '../rules/compare';
+import { inConflict, overlap, traitsOf, type Identity, type RuleContext } from '../rules/compare';
 import type { NumberKey } from '../rules/numbers';
 import {
   CARD_FIELDS,
@@ -23,12 +23,20 @@ export interface Correction {
   from: CardPatch[CardField];
   to: CardPatch[CardField];
   about: Identity;
+  /**
+   * Set if the clerk typed another patient over this one. The correction then applies whatever the field says, for as
+   * long as this patient is stated, so that nothing of theirs shows on the other's card.
+   */
+  over?: Identity;
 }
+
+const PATIENT_FIELDS = CARD_FIELDS.filter((field) => field !== 'lpuId' && field !== 'closed');
 
 const keysOf = (field: CardField, value: CardPatch[CardField]): NumberKey[] => keysIn({ [field]: value });
 
 /** A number is recognised among others, and in either of the fields that it may come in. */
-function isStated(stated: CardValues, { field, from, to }: Correction): boolean {
+function isStated(stated: CardValues, { field, from, to, over }: Correction, context: RuleContext): boolean {
+  if (over) return !inConflict(identityOf(stated), over, context);
   if (!isNumberField(field) || !from) return meansTheSame(field, stated, { [field]: from });
   const [before, after] = [keysOf(field, from), keysOf(field, to)];
   const removed = before.filter((key) => !after.includes(key));
@@ -55,7 +63,12 @@ export function patchOf(stated: CardValues, corrections: Correction[]): CardPatc
     const fields: CardField[] = isNumberField(field) ? fieldsOfKind(field) : [field];
     const own = corrections.filter((one) => fields.includes(one.field));
     if (own.length === 0) return [];
-    const value = isNumberField(field) ? correctedNumbers(field, stated, own) : own.at(-1)?.to;
+    const typedOver = own.findLast((one) => one.over && one.field === field);
+    const value = typedOver
+      ? typedOver.to
+      : isNumberField(field)
+        ? correctedNumbers(field, stated, own)
+        : own.at(-1)?.to;
     return sameValues(value, stated[field] ?? null) ? [] : [[field, value]];
   });
   return changes.length > 0 ? (Object.fromEntries(changes) as CardPatch) : null;
@@ -63,13 +76,19 @@ export function patchOf(stated: CardValues, corrections: Correction[]): CardPatc
 
 /** Those of the corrections that apply to the stated values. */
 export function applying(stated: CardValues, corrections: Correction[], context: RuleContext): Correction[] {
-  const matching = corrections.filter((correction) => isStated(stated, correction));
+  const matching = corrections.filter((correction) => isStated(stated, correction, context));
   if (matching.length === 0) return matching;
   // A number that a clerk added would stand on a stranger's card as well, so it is no sign of who the patient is.
-  const telling = matching.filter(({ field, from }) => !isNumberField(field) || from);
-  const patient = traitsOf(identityOf(patched(stated, patchOf(stated, telling))), context);
-  const theirs = matching.filter(({ about }) => !conflict(patient, traitsOf(about, context)));
+  const telling = matching.filter(({ field, from, over }) => !isNumberField(field) || (from ?? over));
+  const patient = identityOf(patched(stated, patchOf(stated, telling)));
+  const theirs = matching.filter(({ about }) => !inConflict(patient, about, context));
   return theirs.length === matching.length ? theirs : applying(stated, theirs, context);
+}
+
+/** A clerk sees the whole card, so new names and a new birthday beside untouched numbers only mend typing mistakes. */
+export function isTypedOver(before: Identity, after: Identity, context: RuleContext): boolean {
+  const keepsNumbers = before.numbers.length > 0 && before.numbers.every((key) => after.numbers.includes(key));
+  return !keepsNumbers && inConflict(before, after, context);
 }
 
 /** The corrections that turn the stated values into `wanted`, after those that are waiting for another value. */
@@ -85,13 +104,18 @@ export function correctionsFor(
   const fields = CARD_FIELDS.filter((field) =>
     isNumberField(field) ? fieldsOfKind(field).some(differs) && (stated[field] ?? wanted[field]) : differs(field),
   );
-  const patient = traitsOf(about, context);
   const superseded = applying(stated, earlier, context);
   const waiting = earlier.filter(
-    (one) => !superseded.includes(one) && (!isStated(stated, one) || conflict(patient, traitsOf(one.about, context))),
+    (one) => !superseded.includes(one) && (!isStated(stated, one, context) || inConflict(about, one.about, context)),
   );
-  return [
-    ...waiting,
-    ...fields.map((field) => ({ field, from: stated[field] ?? null, to: wanted[field] ?? null, about })),
-  ];
+  const correction = (field: CardField): Correction => ({
+    field,
+    from: stated[field] ?? null,
+    to: wanted[field] ?? null,
+    about,
+  });
+  const over = identityOf(stated);
+  const isStranger = isTypedOver(over, about, context) && !overlap(traitsOf(over, context).numbers, about.numbers);
+  const typedOver = isStranger ? PATIENT_FIELDS : [];
+  return [...waiting, ...fields.map(correction), ...typedOver.map((field) => ({ ...correction(field), over }))];
 }

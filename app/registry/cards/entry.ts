@@ -5,14 +5,14 @@ import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import { editCards, loadRuleContext } from '../changes';
-import { editCard, newCard } from '../changes/edit';
+import { editCards } from '../changes';
+import { editCard, newCard } from '../rules/edits';
 import { loadCards } from '../loading';
 import { confirmStatedPerson, joinOriginal } from '../people/joining';
 import type { ClerkChange } from '../people/record-decision';
 import { applyCorrection } from '../rules/writers';
 import { newGuid, valuesOf, type Card } from './card';
-import { cardsOfPerson, presentCard, selectCards } from './queries';
+import { cardsOfPerson, presentCard, selectCards, loadRuleContext } from './queries';
 import { cardChanges, cardEvent } from './staff-events';
 import { identityOf, type CardPatch, type CardValues } from './values';
 

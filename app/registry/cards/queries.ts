@@ -3,6 +3,7 @@ import { inScope, type Scope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import type { RuleContext } from '../rules/compare';
 import { CARD_COLUMNS, type Card } from './card';
 
 /** A clerk's closing counts from the moment that it is entered, also while it waits for the registry to be free. */
@@ -50,4 +51,8 @@ export async function cardsOfPerson(db: Knex, person: string): Promise<Card[]> {
 
 export function refuseBeyondScope(scope: Scope, cards: readonly Pick<Card, 'lpuId'>[]): void {
   if (!cards.every((card) => inScope(scope, card.lpuId))) throw new InputError(message('change.beyondYourHosts'));
+}
+
+export async function loadRuleContext(db: Knex, today: string): Promise<RuleContext> {
+  return { today, common: new Set(await db('common_numbers').pluck('number')) };
 }

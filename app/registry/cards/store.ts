@@ -5,7 +5,7 @@ import { THE_SERVICE, type Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Guid } from '../../identifiers/guid';
 import type { Clock } from '../../time/clock';
-import { withRegistry } from '../changes';
+import { withRegistry } from '../changes/lock';
 import type { ClerkChange } from '../people/record-decision';
 import type { Card } from './card';
 import { closeCard, closeDueCards, reopenCard } from './closing';

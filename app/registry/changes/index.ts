@@ -3,9 +3,8 @@
 import type { Knex } from 'knex';
 import { bulkLoad } from '../../../db/bulk-load';
 import { createSpool, type Spool } from '../../../db/spool';
-import { MOST_IN_GROUP } from '../../../db/spool-chunks';
-import { advisoryLock, advisoryLockSql, isLockTimeout, selectOne, theOnly, tryAdvisoryLock } from '../../../db/sql';
-import { createWriteQueue } from '../../../db/write-queue';
+import { advisoryLockSql, selectOne, theOnly } from '../../../db/sql';
+import { withWriteQueue } from '../../../db/write-queue';
 import { THE_SERVICE } from '../../history/staff-actions';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
@@ -17,8 +16,8 @@ import { isCommon, MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import type { PeopleCounts } from '../rules/people';
 import { MOST_NAMESAKES } from '../rules/review';
 import { applyGroups } from './apply';
-import { editCard, type CardEdit, type PlannedEdit } from './edit';
-import { isNameLink, isNumberLink, linksOfEdit } from './links';
+import { editCard, type CardEdit, type PlannedEdit } from '../rules/edits';
+import { isNameLink, isNumberLink, linksOfEdit } from '../rules/links';
 import type { ChangeOptions, Pass } from './pass';
 
 export type { ChangeOptions };
@@ -66,44 +65,18 @@ const BEGIN = `${advisoryLockSql('people')}; update registry_version set version
 
 async function begin(trx: Knex.Transaction, { dryRun }: ChangeOptions): Promise<State> {
   if (dryRun) return selectOne<State>(trx, BEGIN_DRY_RUN);
-  return theOnly((await trx.raw<[unknown, { rows: State[] }]>(BEGIN))[1].rows);
+  const [, { rows }] = (await trx.raw(BEGIN)) as unknown as [unknown, { rows: State[] }];
+  return theOnly(rows);
 }
 
 const TAKE_CLOSINGS = `
   with taken as (delete from pending_closings returning card)
   select array(select coalesce(replaced_by, guid) from cards where guid in (select card from taken)) as guids`;
 
+/** Cards that are linked to each other have to be in memory together. */
+const MOST_LINKED = 20_000;
 const MOST_REMEMBERED = 100;
 const BULK_FROM_CARDS = 20_000;
-
-/** Only one writer at a time changes the registry, so no two can each create the same person. */
-export function lockRegistry(trx: Knex.Transaction): Promise<void> {
-  return advisoryLock(trx, 'people');
-}
-
-/** A transaction for a clerk's change, who is told to come back if an import holds the registry. */
-export function withRegistry<Result>(db: Knex, work: (trx: Knex.Transaction) => Promise<Result>): Promise<Result> {
-  return db
-    .transaction(async (trx) => {
-      await trx.raw(`set local lock_timeout = '3s'`);
-      await lockRegistry(trx);
-      return work(trx);
-    })
-    .catch((error: unknown) => {
-      throw isLockTimeout(error) ? new InputError(message('change.busy')) : error;
-    });
-}
-
-/** For upkeep that can as well be done later. */
-export async function ifRegistryIsFree(db: Knex, work: (trx: Knex.Transaction) => Promise<unknown>): Promise<void> {
-  await db.transaction(async (trx) => {
-    if (await tryAdvisoryLock(trx, 'people')) await work(trx);
-  });
-}
-
-export async function loadRuleContext(db: Knex, today: string): Promise<RuleContext> {
-  return { today, common: new Set(await db('common_numbers').pluck('number')) };
-}
 
 /** The numbers and names that so many of the edited cards have that they link nobody. */
 async function crowdedLinks(edits: Spool<CardEdit>): Promise<Set<string>> {
@@ -114,22 +87,15 @@ async function crowdedLinks(edits: Spool<CardEdit>): Promise<Set<string>> {
   return new Set(crowded.map(({ key }) => key));
 }
 
-async function applyAll(pass: Pass, edits: Spool<CardEdit>): Promise<void> {
-  let unfinished: CardEdit[] = [];
-  try {
-    for await (const groups of edits.linkedGroups(pass.crowded, pass.writes.after)) {
-      if (groups.some((group) => group.length === MOST_IN_GROUP)) {
-        if (!pass.options.anySize) throw new InputError(message('change.tooManyLinked', { cards: MOST_IN_GROUP }));
-        unfinished = unfinished.concat(groups.flat());
-      } else {
-        await applyGroups(pass, unfinished.length > 0 ? [unfinished.splice(0).concat(groups.flat())] : groups);
-      }
+function applyAll(start: Omit<Pass, 'writes'>, edits: Spool<CardEdit>): Promise<void> {
+  const most = start.options.anySize ? Infinity : MOST_LINKED;
+  return withWriteQueue(start.trx, async (writes) => {
+    for await (const groups of edits.linkedGroups(most, start.crowded, writes.after)) {
+      if (groups.some(({ length }) => length === most))
+        throw new InputError(message('change.tooManyLinked', { cards: most }));
+      await applyGroups({ ...start, writes }, groups);
     }
-    if (unfinished.length > 0) await applyGroups(pass, [unfinished]);
-    await pass.writes.drain();
-  } finally {
-    await pass.writes.abandon();
-  }
+  });
 }
 
 type Planner = (plan: Plan) => Promise<unknown>;
@@ -158,17 +124,7 @@ async function change(
   const options = { ...asked, dryRun: asked.dryRun === true || !isWanted };
   const isFirst = !hasCards && !state.hasDecisions;
   const counts = { joined: 0, parted: 0, conflicts: 0 };
-  const pass: Pass = {
-    trx,
-    options,
-    version,
-    context,
-    isFirst,
-    asRead,
-    counts,
-    crowded: await crowdedLinks(edits),
-    writes: createWriteQueue(trx),
-  };
+  const pass = { trx, options, version, context, isFirst, asRead, counts, crowded: await crowdedLinks(edits) };
   // A bulk load keeps look-ups out for a while, so it is only for a registry in which they could find nobody.
   if (isFirst && !options.dryRun && edits.size() >= BULK_FROM_CARDS) {
     await bulkLoad(trx, ['cards', 'card_numbers'], () => applyAll(pass, edits));

@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { inScope, type Scope } from '../../access/scope';
 import { cardsByGuid } from '../cards/queries';
 import { changeRegistry, type ChangeOptions, type Plan } from '.';
-import { editCard } from './edit';
+import { editCard } from '../rules/edits';
 
 const MOST_MISSING_SHARE = 0.02;
 const MOST_MISSING_CARDS = 20;

@@ -9,16 +9,10 @@ import { decisionsAbout } from '../people/decision-table';
 import type { ClerkDecision } from '../rules/decisions';
 import type { CardChange } from '../rules/member';
 import { isSoundNumber } from '../rules/numbers';
+import type { Related } from '../rules/regroup-all';
 import { MOST_NAMESAKES, namesakeKey } from '../rules/review';
-import { personGuidsOf } from './links';
+import { personGuidsOf } from '../rules/links';
 import type { Pass } from './pass';
-
-export interface Related {
-  /** The other cards. One that is edited too, in a way that changes nobody's person, is here with its edit. */
-  cards: CardChange[];
-  decisions: ClerkDecision[];
-  crowdedNames: ReadonlySet<string>;
-}
 
 interface Found {
   cards: CardRow[] | null;

@@ -3,7 +3,7 @@ import { inChunks } from '../../../db/sql';
 import type { Card } from '../cards/card';
 import { selectCards } from '../cards/queries';
 import { changeRegistry, type ChangeOptions } from '.';
-import { editCard } from './edit';
+import { editCard } from '../rules/edits';
 
 /** The cards that a source has kept stay as they are, as if a file had brought them. */
 export async function releaseCards(trx: Knex.Transaction, sourceId: number, options: ChangeOptions): Promise<void> {

@@ -1,12 +1,10 @@
 import type { Knex } from 'knex';
 import { inChunks } from '../../../db/sql';
-import { indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { cardOf, type Card, type CardRow } from '../cards/card';
 import { cardsByGuid } from '../cards/queries';
-import { contentOf } from '../rules/writers';
-import { changeRegistry, type ChangeOptions, type ChangeResult, type Plan } from '.';
-import { editCard, type PlannedEdit } from './edit';
+import { changeRegistry, type ChangeOptions, type ChangeResult } from '.';
+import { editCard, restoreCard } from '../rules/edits';
 
 declare module 'knex/types/tables' {
   interface Tables {
@@ -30,6 +28,8 @@ interface Touched {
   isLeft: boolean;
 }
 
+const TAKEN_AWAY = { absent: 'reverted', sourceId: null, sourceFields: null } as const;
+
 /** A made-up card does not come back beside the real one that replaced it, if that one stays. */
 const TOUCHED = `
   with restated as (select distinct unnest(cards) as guid from restated_cards where changed_in = :version)
@@ -44,48 +44,25 @@ const TOUCHED = `
   left join restated again on again.guid = c.guid left join restated successor_again on successor_again.guid = c.replaced_by
   order by c.guid`;
 
-const NOTE_RESTATED = `
+const noteRestatedSql = (cards: string): string => `
   insert into restated_cards (changed_in, restated_in, cards)
-  select version, :version, cards from json_to_recordset(:rows) as given (version integer, cards uuid[])
-  where version in (select version from revertible_versions)`;
+  select version, :version, array_agg(guid) from (select *, row_number() over () / 5000 as part from ${cards}) cards
+  where version in (select version from revertible_versions) group by version, part`;
 
-/** Notes that a change states these cards again as they are, so that a revert of what they last got leaves them. */
-export async function noteRestated(trx: Knex, version: number, cards: Pick<Card, 'guid' | 'version'>[]): Promise<void> {
-  const rows = [...indexBy(cards, (card) => [card.version])].map(([changedIn, own]) => ({
-    version: changedIn,
-    cards: own.map(({ guid }) => guid),
-  }));
-  if (rows.length > 0) await trx.raw(NOTE_RESTATED, { version, rows: JSON.stringify(rows) });
-}
-
-/** The same for a table of cards' `guid` and `version`. */
-export async function noteRestatedIn(trx: Knex, version: number, table: string): Promise<void> {
-  const sql = `
-    insert into restated_cards (changed_in, restated_in, cards)
-    select version, ?, array_agg(guid) from (select *, row_number() over () / 5000 as part from ??) cards
-    where version in (select version from revertible_versions) group by version, part`;
-  await trx.raw(sql, [version, table]);
+/**
+ * Notes that a change states cards again as they are, so that a revert of what they last got leaves them. They come as
+ * a list, or as the name of a table with their `guid` and `version`.
+ */
+export async function noteRestated(trx: Knex, version: number, cards: Card[] | string): Promise<void> {
+  if (cards.length === 0) return;
+  const rows = typeof cards === 'string' ? [] : cards.map((card) => ({ guid: card.guid, version: card.version }));
+  const from = typeof cards === 'string' ? cards : 'json_to_recordset(:rows) as given (guid uuid, version integer)';
+  await trx.raw(noteRestatedSql(from), { version, rows: JSON.stringify(rows) });
 }
 
 /** For a change that is reverted, or is not written after all. */
 export async function forgetRestated(trx: Knex, version: number): Promise<void> {
   await trx('restated_cards').where({ restated_in: version }).delete();
-}
-
-/**
- * A card gets back the person GUIDs that it lost, and the version that lets an earlier change be reverted in turn. Its
- * source is not an import's to give or take, unless it goes back with the card that it came from.
- */
-function restoring(card: Card, snapshot: Card, { context }: Plan): PlannedEdit {
-  const { absent, replacedBy, closedByClerk, rewrittenFrom, version } = snapshot;
-  const ownGuids = [...new Set([...snapshot.ownGuids, ...card.ownGuids])];
-  const source = snapshot.sourceId === null ? { sourceId: null, sourceFields: null } : {};
-  const content = contentOf(snapshot.stated, snapshot.corrections, context);
-  return editCard(
-    card,
-    { ...content, ...source, absent, replacedBy, closedByClerk, rewrittenFrom, version, ownGuids },
-    { takesOver: replacedBy ? undefined : (card.replacedBy ?? undefined) },
-  );
 }
 
 /** Undoes the revertible change that made this version of the registry, within the caller's transaction. */
@@ -97,19 +74,13 @@ export async function revertChange(
   const outcome = { restored: 0, removed: 0, left: [] as Guid[] };
   const result = await changeRegistry(trx, options, async (plan) => {
     for await (const rows of inChunks<Touched>(trx, TOUCHED, 1000, { version })) {
-      const cards = await cardsByGuid(
-        trx,
-        rows.flatMap(({ guid, isLeft }) => (isLeft ? [] : guid)),
-      );
-      const edits = rows.flatMap(({ guid, snapshot }) => {
-        const card = cards.get(guid);
-        if (!card) outcome.left.push(guid);
-        else outcome[snapshot ? 'restored' : 'removed']++;
-        if (!card) return [];
-        return snapshot
-          ? restoring(card, cardOf(snapshot), plan)
-          : editCard(card, { absent: 'reverted', sourceId: null, sourceFields: null });
+      const undone = new Map(rows.flatMap(({ guid, snapshot, isLeft }) => (isLeft ? [] : [[guid, snapshot]])));
+      const edits = [...(await cardsByGuid(trx, undone.keys())).values()].map((card) => {
+        const snapshot = undone.get(card.guid);
+        outcome[snapshot ? 'restored' : 'removed']++;
+        return snapshot ? restoreCard(card, cardOf(snapshot), plan.context) : editCard(card, TAKEN_AWAY);
       });
+      for (const { guid, isLeft } of rows) if (isLeft) outcome.left.push(guid);
       await plan.add(edits);
     }
   });

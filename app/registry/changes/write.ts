@@ -8,7 +8,7 @@ import type { CardChange } from '../rules/member';
 import type { NumberKey } from '../rules/numbers';
 import type { Regrouping } from '../rules/people';
 import { REVIEW_KINDS, type ReviewQuestion } from '../rules/review';
-import { differIn, type EditedCard } from './edit';
+import { differIn, type EditedCard } from '../rules/edits';
 import type { Pass } from './pass';
 
 export interface Chunk {

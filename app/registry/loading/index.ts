@@ -3,7 +3,7 @@
 import type { Knex } from 'knex';
 import { createGuidSet } from '../../../db/guid-set';
 import { createSpool, type Spool, type SpoolEntry } from '../../../db/spool';
-import { createWriteQueue } from '../../../db/write-queue';
+import { withWriteQueue } from '../../../db/write-queue';
 import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
@@ -51,47 +51,34 @@ function rowOf({ line, mkab, key, statement, keys, former, problemsIfNew, warnin
 
 /** This needs no lock, so the registry stays free while a long file is read. */
 async function sortRecords(trx: Knex.Transaction, records: Records, { scope, today }: LoadOptions): Promise<Sorted> {
-  const sorted: Sorted = {
-    named: createRowSpool(trx),
-    unmatched: createRowSpool(trx),
-    rejected: createSpool(trx),
-    lpuIds: new Set(),
-  };
-  const writes = createWriteQueue(trx);
-  async function sort(chunk: CardRecord[]): Promise<void> {
-    const [named, unmatched, rejected] = [[], [], []] as [SpoolEntry<Row>[], SpoolEntry<Row>[], SpoolEntry<Note>[]];
-    for (const record of chunk) {
-      const [row, { lpuId }] = [rowOf(record), record.statement];
-      const isForeign = typeof lpuId === 'number' && !inScope(scope, lpuId);
-      if (typeof lpuId === 'number' && !isForeign) sorted.lpuIds.add(lpuId);
-      if (record.problems.length > 0) rejected.push(...notesOn(row, record.problems));
-      else if (isForeign) rejected.push(...notesOn(row, OTHER_HOSTS_LPU));
-      else if (row.guid) named.push(spooled(row, today, 'guid'));
-      else unmatched.push(spooled(row, today, 'values'));
+  const [named, unmatched, rejected] = [createRowSpool(trx), createRowSpool(trx), createSpool<Note>(trx)];
+  const lpuIds = new Set<number>();
+  await withWriteQueue(trx, async (writes) => {
+    for await (const chunk of records) {
+      const [byGuid, byValues, notes] = [[], [], []] as [SpoolEntry<Row>[], SpoolEntry<Row>[], SpoolEntry<Note>[]];
+      for (const record of chunk) {
+        const [row, { lpuId }] = [rowOf(record), record.statement];
+        const isForeign = typeof lpuId === 'number' && !inScope(scope, lpuId);
+        if (typeof lpuId === 'number' && !isForeign) lpuIds.add(lpuId);
+        if (record.problems.length > 0) notes.push(...notesOn(row, record.problems));
+        else if (isForeign) notes.push(...notesOn(row, OTHER_HOSTS_LPU));
+        else if (row.guid) byGuid.push(spooled(row, today, 'guid'));
+        else byValues.push(spooled(row, today, 'values'));
+      }
+      await named.add(byGuid, writes);
+      await unmatched.add(byValues, writes);
+      await rejected.add(notes, writes);
     }
-    await sorted.named.add(named, writes);
-    await sorted.unmatched.add(unmatched, writes);
-    await sorted.rejected.add(rejected, writes);
-  }
-  try {
-    for await (const chunk of records) await sort(chunk);
-    await writes.drain();
-  } finally {
-    await writes.abandon();
-  }
-  return sorted;
+  });
+  return { named, unmatched, rejected, lpuIds };
 }
 
 async function planReleased({ trx, plan, options, released, taken }: Load): Promise<void> {
   for await (const groups of released.groups()) {
     const guids = groups.map(([guid]) => guid);
     const kept = await taken.add(guids);
-    await planMissing(
-      trx,
-      plan,
-      options.scope,
-      guids.filter((guid) => !kept.has(guid)),
-    );
+    const gone = guids.filter((guid) => !kept.has(guid));
+    await planMissing(trx, plan, options.scope, gone);
   }
 }
 

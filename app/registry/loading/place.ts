@@ -4,22 +4,12 @@ import { message } from '../../messages';
 import { newGuid, valuesOf, type Card } from '../cards/card';
 import { combine, disagreement, sameInAnyOrder } from '../cards/statements';
 import { identityOf, isClosedOn, patched, type CardField } from '../cards/values';
-import { differIn, editCard, newCard, type PlannedEdit } from '../changes/edit';
+import { differIn, editCard, newCard, type PlannedEdit } from '../rules/edits';
 import { noteRestated } from '../changes/revert';
+import type { Place } from '../rules/row-naming';
 import type { Row } from '../rules/rows';
 import { applyRow, contentOf, hostFieldsOf, inheriting, type Written } from '../rules/writers';
 import { notesOn, type Load, type Note } from './load';
-
-/** Which card a row is. With neither `card` nor `replaces` it is a new one. */
-export interface Place {
-  row: Row;
-  card?: Card;
-  /** The made-up card whose place the row's real one takes. */
-  replaces?: Card;
-  /** The row's GUID is that of a card that a revert took away. */
-  reverted?: boolean;
-  isSamePatient?: boolean;
-}
 
 const COLUMN_OF: Partial<Record<CardField, string>> = {
   lpuId: 'lpu',

@@ -4,9 +4,9 @@ import { createSpool, type Spool, type SpoolEntry } from '../../../db/spool';
 import type { Codec } from '../../../db/spool-entry';
 import type { Statement } from '../cards/statements';
 import { CARD_FIELDS, patched, type CardValues } from '../cards/values';
-import { linksOf } from '../changes/links';
+import { linksOf } from '../rules/links';
 import type { Row } from '../rules/rows';
-import { foldFirstName } from '../rules/stand-ins';
+import { foldFirstName, isStandInBirthday } from '../rules/stand-ins';
 
 type Rare = Pick<Row, 'former' | 'key' | 'rewrites' | 'lacks' | 'warned'>;
 type Stored = [
@@ -59,7 +59,9 @@ export const createRowSpool = (trx: Knex.Transaction): Spool<Row> => createSpool
 export function spooled(row: Row, today: string, by: 'guid' | 'values'): SpoolEntry<Row> {
   const { birthday, lpuId, personGuid: statedPerson } = row.statement as CardValues;
   const { family, name, patronymic, numbers } = row.keys;
-  const values = `${birthday} ${lpuId} ${name ? foldFirstName(name) : ''}`;
+  // A stand-in birthday agrees with nothing, so there only rows with equal numbers can be about one card.
+  const numbersIfStandIn = isStandInBirthday(birthday, today) ? numbers.join() : '';
+  const values = `${birthday} ${lpuId} ${name ? foldFirstName(name) : ''} ${numbersIfStandIn}`;
   return {
     item: row,
     batch: by === 'guid' ? row.guid : values,

@@ -5,8 +5,7 @@ import type { Knex } from 'knex';
 import type { Spool } from '../../../db/spool';
 import { selectOne } from '../../../db/sql';
 import { createTemporaryTable, MOST_IN_MEMORY } from '../../../db/temporary-table';
-import { LINKS_OF_STORED_CARDS } from '../changes/links';
-import { noteRestatedIn } from '../changes/revert';
+import { noteRestated } from '../changes/revert';
 import type { Row } from '../rules/rows';
 import type { Load } from './load';
 import { newCardOf } from './place';
@@ -17,6 +16,11 @@ type Tables = Record<keyof Spools, string>;
 
 /** The short cut reads every stored card, so it pays only for a file that is not much smaller than the registry. */
 const MOST_CARDS_TO_A_ROW = 20;
+
+/** `linksOf` every stored card, absent ones too, and with the cards' own GUIDs. */
+const LINKS_OF_STORED_CARDS = `
+  select unnest(numbers || concat(birthday, '/', family_key, '/', name_key, '/', patronymic_key)
+    || (own_guids || array[guid, person_guid, stated_person])::text[]) from cards`;
 
 const notIn = (table: string): string => `not exists (select from ${table} where place = entry.place)`;
 
@@ -78,7 +82,7 @@ export async function sieveRows(load: Omit<Load, 'unmatched'>, spools: Spools): 
     if (plan.hasCards) {
       const repeated = await createTemporaryTable(trx, '', repeatedRows(kind, tables, left));
       const rest = spools[kind].size() - (await load.taken.addFrom(repeated));
-      if (!options.dryRun) await noteRestatedIn(trx, plan.version, repeated);
+      if (!options.dryRun) await noteRestated(trx, plan.version, repeated);
       isUnrelated += ` and ${notIn(repeated)}`;
       if (!(await isWorthwhile(trx, rest))) {
         await others[kind].include(spools[kind], notIn(repeated), (row) => row);

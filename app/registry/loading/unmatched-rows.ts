@@ -6,24 +6,21 @@ import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../cards/card';
 import { cardsByGuid } from '../cards/queries';
-import { isNumberLink } from '../changes/links';
+import { isNumberLink } from '../rules/links';
 import { decisionsAbout } from '../people/decision-table';
 import type { RuleContext } from '../rules/compare';
 import { clerkDecisions, type ClerkDecision } from '../rules/decisions';
 import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import { correctedBy, reportsChangeOf } from '../rules/row-corrections';
 import { matchRows } from '../rules/row-matching';
-import {
-  candidateFinder,
-  comparedCard,
-  comparedRow,
-  type ComparedCard,
-  type ComparedRow,
-  type Row,
-} from '../rules/rows';
+import type { Place } from '../rules/row-naming';
+import { candidateFinder, comparedRow, type Finder, type Row } from '../rules/rows';
 import { candidatesFor } from './candidates';
 import { notesOn, type Load } from './load';
-import { combineRows, placeRows, type Place } from './place';
+import { combineRows, placeRows } from './place';
+
+/** No ЛПУ has this many patients of one birthday and first name. More such rows are compared in the order of numbers. */
+const MOST_COMPARED = 2000;
 
 const SEVERAL_CARDS = [{ field: 'mkab', text: message('value.severalCards') }];
 
@@ -40,11 +37,6 @@ function shareNumbers(rows: Row[]): boolean {
   const numbers = rows.flatMap(({ keys }) => keys.numbers);
   return new Set(numbers).size < numbers.length;
 }
-
-type Finder = (row: ComparedRow) => ComparedCard[];
-
-const finderOf = (cards: Card[], context: RuleContext): Finder =>
-  candidateFinder(cards.map((card) => comparedCard(card, context)));
 
 /** Tells whether a real card may replace a made-up one. It may not if a clerk has parted them, or the host has both. */
 async function replaceability(
@@ -71,7 +63,7 @@ async function placeChunk(load: Load, groups: Row[][], find: Finder, context: Ru
   const real = await cardsByGuid(load.trx, named);
   const mayReplace = await replaceability(load, real, context);
   const taken = new Set<Guid>();
-  const findBeside = (row: ComparedRow): ComparedCard[] =>
+  const findBeside: Finder = (row) =>
     find(row).filter(
       (card) =>
         card.lpuId === row.statement.lpuId &&
@@ -104,42 +96,39 @@ async function placeChunk(load: Load, groups: Row[][], find: Finder, context: Ru
   return correcting;
 }
 
-export async function placeUnmatchedRows(load: Load, wholeFile: Spool<Row>): Promise<void> {
-  const { trx, unmatched, taken } = load;
-  let context = load.plan.context;
-  let isCounted = false;
-  const correcting = createSpool<Row>(trx);
-  for await (const groups of unmatched.groups()) {
-    const candidates = await candidatesFor(load, groups.flat(), context);
-    // Counting the numbers of a large file takes seconds, so it waits until one of them would link a row to something.
-    if (!isCounted && (candidates.length > 0 || groups.some(shareNumbers))) {
-      [context, isCounted] = [await contextOf(load, wholeFile), true];
-    }
-    const rows = await placeChunk(load, groups, finderOf(candidates, context), context);
-    await correcting.add(rows.map((row) => ({ item: row, batch: String(row.lines[0]) })));
-  }
-
-  // Only now is it known which cards are other rows'. A card that two rows would correct is left alone, too.
-  const claims = createSpool<{ row: Row; card?: Guid; isSamePatient: boolean }>(trx);
-  for await (const groups of correcting.groups()) {
-    const find = finderOf(await candidatesFor(load, groups.flat(), context), context);
-    const found = groups.flat().map((row) => {
+/** `correcting` waits until it is known which cards are other rows'. A card that two rows would correct is left alone. */
+async function placeCorrections(load: Load, correcting: Spool<Row>, context: RuleContext): Promise<void> {
+  const claims = createSpool<{ row: Row; card?: Guid; isSamePatient?: boolean }>(load.trx);
+  for await (const groups of correcting.groups(1)) {
+    const find = candidateFinder(await candidatesFor(load, groups.flat(), context), context);
+    const found = groups.map(([row]) => {
       const compared = comparedRow(row, context);
       const card = onlyItem(correctedBy([compared], find, context));
-      const isSamePatient = card !== undefined && reportsChangeOf(compared, card, context);
+      const isSamePatient = card && reportsChangeOf(compared, card, context);
       return { item: { row, card: card?.guid, isSamePatient }, batch: card?.guid ?? String(row.lines[0]) };
     });
     await claims.add(found);
   }
   for await (const groups of claims.groups()) {
-    const cards = await cardsByGuid(
-      trx,
-      groups.flatMap((rivals) => onlyItem(rivals)?.card ?? []),
-    );
-    await taken.add([...cards.keys()]);
-    await placeRows(
-      load,
-      groups.flat().map((claim) => ({ ...claim, card: claim.card && cards.get(claim.card) })),
-    );
+    const undisputed = groups.flatMap((rivals) => onlyItem(rivals)?.card ?? []);
+    const cards = await cardsByGuid(load.trx, undisputed);
+    const places = groups.flat().map((claim) => ({ ...claim, card: claim.card && cards.get(claim.card) }));
+    await load.taken.add(undisputed);
+    await placeRows(load, places);
   }
+}
+
+export async function placeUnmatchedRows(load: Load, wholeFile: Spool<Row>): Promise<void> {
+  let [context, isCounted] = [load.plan.context, false];
+  const correcting = createSpool<Row>(load.trx);
+  for await (const groups of load.unmatched.groups(MOST_COMPARED)) {
+    const candidates = await candidatesFor(load, groups.flat(), context);
+    // Counting the numbers of a large file takes seconds, so it waits until one of them would link a row to something.
+    if (!isCounted && (candidates.length > 0 || groups.some(shareNumbers))) {
+      [context, isCounted] = [await contextOf(load, wholeFile), true];
+    }
+    const rows = await placeChunk(load, groups, candidateFinder(candidates, context), context);
+    await correcting.add(rows.map((item) => ({ item })));
+  }
+  await placeCorrections(load, correcting, context);
 }

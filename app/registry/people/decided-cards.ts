@@ -2,8 +2,7 @@ import type { Knex } from 'knex';
 import { select } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
-import { cardsByGuid } from '../cards/queries';
-import { loadRuleContext } from '../changes';
+import { cardsByGuid, loadRuleContext } from '../cards/queries';
 import { withoutRewritten, type ClerkDecision, type DecidedCard } from '../rules/decisions';
 import { DECIDED_CARDS, type DecisionRow } from './decision-table';
 

@@ -7,7 +7,7 @@ import type { Card } from '../cards/card';
 import { cardEvent } from '../cards/staff-events';
 import { cardsByGuid, refuseBeyondScope, selectCards } from '../cards/queries';
 import { editCards } from '../changes';
-import { editCard } from '../changes/edit';
+import { editCard } from '../rules/edits';
 import type { DecidedCard, DecisionKind } from '../rules/decisions';
 import { insertDecision } from './decision-table';
 

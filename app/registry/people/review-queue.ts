@@ -6,8 +6,7 @@ import { createBatcher } from '../../concurrency/batcher';
 import type { Guid } from '../../identifiers/guid';
 import type { Clock } from '../../time/clock';
 import type { Card } from '../cards/card';
-import { cardsByGuid } from '../cards/queries';
-import { loadRuleContext } from '../changes';
+import { cardsByGuid, loadRuleContext } from '../cards/queries';
 import type { RuleContext } from '../rules/compare';
 import { REVIEW_KINDS, type ReviewKind } from '../rules/review';
 

@@ -7,9 +7,17 @@ import type { Day } from '../../identifiers/date';
 import type { Guid } from '../../identifiers/guid';
 import type { Clock } from '../../time/clock';
 import { fullName, valuesOf, type Card } from '../cards/card';
-import { cardsOfPerson, OPEN_FIRST, presentCard, refuseBeyondScope, selectCards } from '../cards/queries';
-import { editCards, loadRuleContext, withRegistry } from '../changes';
-import { editCard } from '../changes/edit';
+import {
+  cardsOfPerson,
+  OPEN_FIRST,
+  presentCard,
+  refuseBeyondScope,
+  selectCards,
+  loadRuleContext,
+} from '../cards/queries';
+import { editCards } from '../changes';
+import { withRegistry } from '../changes/lock';
+import { editCard } from '../rules/edits';
 import { applyCorrection } from '../rules/writers';
 import { linkedWithoutClerks } from './sides';
 

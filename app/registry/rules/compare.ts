@@ -87,6 +87,10 @@ export function conflict(one: Traits, other: Traits): boolean {
   );
 }
 
+export function inConflict(one: Identity, other: Identity, context: RuleContext): boolean {
+  return conflict(traitsOf(one, context), traitsOf(other, context));
+}
+
 /** The same sound birthday and first name, and no difference but the ЕНП, which a person may have had replaced. */
 export function alike(one: Traits, other: Traits): boolean {
   return (

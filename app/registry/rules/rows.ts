@@ -41,7 +41,7 @@ export function comparedRow(row: Row, context: RuleContext): ComparedRow {
   return { ...row, guid: row.guid ?? (`line ${row.lines[0]}` as Guid), statedPerson: personGuid ?? null, traits };
 }
 
-export function comparedCard(card: Card, context: RuleContext): ComparedCard {
+function comparedCard(card: Card, context: RuleContext): ComparedCard {
   const traits = traitsOf(card, context);
   return { ...card, traits, statedTraits: card.corrected ? traitsOf(identityOf(card.stated), context) : traits };
 }
@@ -51,8 +51,11 @@ export function formerTraits({ statement, former }: Row, context: RuleContext): 
   return former && traitsOf(identityOf(patched(patched({}, statement), former)), context);
 }
 
+export type Finder = (row: ComparedRow) => ComparedCard[];
+
 /** Finds the cards that a row could be, without comparing it with every namesake. */
-export function candidateFinder(cards: readonly ComparedCard[]): (row: ComparedRow) => ComparedCard[] {
+export function candidateFinder(stored: readonly Card[], context: RuleContext): Finder {
+  const cards = stored.map((card) => comparedCard(card, context));
   const index = indexBy<ComparedCard, string | null | undefined>(cards, (card) => [
     ...card.numbers,
     ...(card.corrected ? [...keysIn(card.stated), card.stated.personGuid] : []),

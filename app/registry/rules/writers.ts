@@ -1,6 +1,6 @@
 // What a card becomes when a file, a live update, its host or a clerk writes to it. All of it is pure.
 import { valuesOf, type Card } from '../cards/card';
-import { applying, correctionsFor, patchOf, type Correction } from '../cards/corrections';
+import { applying, correctionsFor, isTypedOver, patchOf, type Correction } from '../cards/corrections';
 import { withSeries, type Statement } from '../cards/statements';
 import {
   CARD_FIELDS,
@@ -17,7 +17,7 @@ import {
   type CardPatch,
   type CardValues,
 } from '../cards/values';
-import { conflict, overlap, traitsOf, type Identity, type RuleContext } from './compare';
+import { inConflict, overlap, type Identity, type RuleContext } from './compare';
 import { isSoundNumber } from './numbers';
 
 /** What is stated and corrected, with all that follows from it. */
@@ -66,9 +66,6 @@ export function contentOf(
     died: values.died !== undefined,
   };
 }
-
-const inConflict = (one: Identity, other: Identity, context: RuleContext): boolean =>
-  conflict(traitsOf(one, context), traitsOf(other, context));
 
 /** The patch, which also clears those of the fields that it does not mention. */
 function clearing(fields: readonly CardField[], patch: CardPatch): CardPatch {
@@ -146,16 +143,14 @@ export function applyRow(
   return { ...written, values: { ...written.values, absent: null } };
 }
 
-/** A clerk sees the whole card, so new names and a new birthday beside untouched numbers only mend typing mistakes. */
+/** What a clerk leaves as it is stays, unless the card is now another human's. */
 export function applyCorrection(card: Card, patch: CardPatch, context: RuleContext): Written {
   const before = valuesOf(card);
   const edited = CARD_FIELDS.filter(
     (field) => patch[field] !== undefined && !sameValues(patch[field], before[field] ?? null),
   );
   const edits: CardPatch = Object.fromEntries(edited.map((field) => [field, patch[field]]));
-  const mended = identityOf(patched(before, edits));
-  const keepsNumbers = card.numbers.length > 0 && card.numbers.every((key) => mended.numbers.includes(key));
-  const rewritten = !keepsNumbers && inConflict(card, mended, context);
+  const rewritten = isTypedOver(card, identityOf(patched(before, edits)), context);
   const wanted = patched(before, rewritten ? clearing(PERSONAL, edits) : edits);
   const corrections =
     edited.length > 0 ? correctionsFor(card.stated, card.corrections ?? [], wanted, context) : card.corrections;

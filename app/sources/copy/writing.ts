@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import type { StaffLog } from '../../history/staff-log';
 import { message } from '../../messages';
 import { AppError } from '../../messages/errors';
-import { lockRegistry } from '../../registry/changes';
+import { lockRegistry } from '../../registry/changes/lock';
 import type { LoadOptions } from '../../registry/loading/load';
 import type { Clock } from '../../time/clock';
 import type { HostReader } from '../reading/reader';

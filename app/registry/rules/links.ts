@@ -1,8 +1,8 @@
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
-import type { Identity } from '../rules/compare';
-import { namesakeKey } from '../rules/review';
-import type { PlannedEdit } from './edit';
+import type { Identity } from './compare';
+import { namesakeKey } from './review';
+import type { PlannedEdit } from './edits';
 
 type Linked = Identity & Partial<Pick<Card, 'absent' | 'statedPerson' | 'person' | 'ownGuids'>>;
 
@@ -27,11 +27,6 @@ export function linksOfEdit({ edit, card }: PlannedEdit, today: string): string[
   );
   return [...new Set([...linksOf(card, today), ...named])];
 }
-
-/** The links of every stored card, absent ones too, and with the cards' own GUIDs. */
-export const LINKS_OF_STORED_CARDS = `
-  select unnest(numbers || concat(birthday, '/', family_key, '/', name_key, '/', patronymic_key)
-    || (own_guids || array[guid, person_guid, stated_person])::text[]) from cards`;
 
 /** A name's key starts with a birthday. */
 export const isNameLink = (link: string): boolean => /^[\d-]{10}\//.test(link);

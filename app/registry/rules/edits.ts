@@ -1,10 +1,12 @@
 // What a writer asks of a change, and how that becomes a card before and after.
+import { indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { identityIn, newGuid, type Card } from '../cards/card';
 import { sameValues } from '../cards/values';
-import { conflict, traitsOf, type RuleContext } from '../rules/compare';
-import type { CardChange } from '../rules/member';
-import type { Content } from '../rules/writers';
+import { inConflict, type RuleContext } from './compare';
+import type { ClerkDecision } from './decisions';
+import type { CardChange } from './member';
+import { contentOf, type Content } from './writers';
 
 export interface EditOptions {
   /** Works the card's person out again although the card is as it was, as after a clerk's decision. */
@@ -43,6 +45,22 @@ export function editCard(card: Card, set: Partial<Card>, options: EditOptions = 
 /** `isStored` is for a GUID whose card was taken away by a revert. */
 export function newCard(guid: Guid, set: Content & Partial<Card>, options: EditOptions, isStored = false): PlannedEdit {
   return { edit: { guid, set, isStored, ...options }, card: set };
+}
+
+/**
+ * A card gets back the person GUIDs that it lost, and the version that lets an earlier change be reverted in turn. Its
+ * source is not an import's to give or take, unless it goes back with the card that it came from.
+ */
+export function restoreCard(card: Card, snapshot: Card, context: RuleContext): PlannedEdit {
+  const { absent, replacedBy, closedByClerk, rewrittenFrom, version } = snapshot;
+  const ownGuids = [...new Set([...snapshot.ownGuids, ...card.ownGuids])];
+  const source = snapshot.sourceId === null ? { sourceId: null, sourceFields: null } : {};
+  const content = contentOf(snapshot.stated, snapshot.corrections, context);
+  return editCard(
+    card,
+    { ...content, ...source, absent, replacedBy, closedByClerk, rewrittenFrom, version, ownGuids },
+    { takesOver: replacedBy ? undefined : (card.replacedBy ?? undefined) },
+  );
 }
 
 /** A change to any of these counts as a new version of the card, which a revert of an earlier one leaves alone. */
@@ -121,8 +139,31 @@ export function mayChangePeople({ edit, before, after }: EditedCard): boolean {
 }
 
 /** A card is listed for a clerk when it is rewritten with their entries on it, until its first patient is back. */
-export function rewrittenFrom(former: Card, now: Card, isMerged: boolean, context: RuleContext): Card['rewrittenFrom'] {
+function rewrittenFrom(former: Card, now: Card, isMerged: boolean, context: RuleContext): Card['rewrittenFrom'] {
   const first = former.rewrittenFrom;
-  if (first) return conflict(traitsOf(first, context), traitsOf(now, context)) ? first : null;
+  if (first) return inConflict(first, now, context) ? first : null;
   return former.closedByClerk || former.corrected || isMerged ? identityIn(former) : null;
+}
+
+/** Passes decisions on to the cards that take over, and lists the rewritten cards. */
+export function followUp(
+  edited: EditedCard[],
+  stored: ReadonlyMap<Guid, Card>,
+  decisions: ClerkDecision[],
+  context: RuleContext,
+): void {
+  const naming = indexBy(decisions, ({ cards }) => cards.map(({ guid }) => guid));
+  const changeOf = new Map(edited.map((one) => [one.after.guid, one]));
+  for (const { edit, after } of edited) {
+    for (const { cards } of (edit.takesOver && naming.get(edit.takesOver)) ?? []) {
+      const decided = cards.find(({ guid }) => guid === edit.takesOver);
+      if (decided && !cards.some(({ guid }) => guid === edit.guid)) cards.push({ ...decided, guid: edit.guid });
+    }
+    const former = edit.rewrites && stored.get(edit.rewrites);
+    if (!former) continue;
+    const isMerged = naming.get(former.guid)?.some(({ kind }) => kind === 'same') ?? false;
+    after.rewrittenFrom = rewrittenFrom(former, after, isMerged, context);
+    const left = changeOf.get(former.guid);
+    if (left) left.abandoned = true;
+  }
 }

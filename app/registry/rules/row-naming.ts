@@ -1,0 +1,71 @@
+// Which card a row is that names one, by `mkab` or by its key at the host.
+import type { Guid } from '../../identifiers/guid';
+import type { Card } from '../cards/card';
+import { identityOf, patched } from '../cards/values';
+import type { RuleContext } from './compare';
+import type { Row } from './rows';
+import { applyRow } from './writers';
+
+/** Which card a row is. With neither `card` nor `replaces` it is a new one. */
+export interface Place {
+  row: Row;
+  card?: Card;
+  /** The made-up card whose place the row's real one takes. */
+  replaces?: Card;
+  /** The row's GUID is that of a card that a revert took away. */
+  reverted?: boolean;
+  isSamePatient?: boolean;
+}
+
+/** A card that a revert took away, or that a clerk typed another patient over, is no longer what its GUID names. */
+export const isNameable = (card: Card | undefined): card is Card => card?.absent === null || card?.absent === 'missing';
+
+/** What becomes of a row. Unless it has a `place`, it has yet to be matched with cards. */
+export interface Outcome {
+  row: Row;
+  place?: Place;
+  released?: Guid;
+}
+
+/** `cards` has those that the row names, and that its key has stood for. */
+export function followName(row: Row, cards: ReadonlyMap<Guid, Card>, context: RuleContext, sourceId?: number): Outcome {
+  const rewrites = (card: Card): boolean => applyRow(card, row.statement, context, { sourceId }).rewritten;
+  const stored = row.guid && cards.get(row.guid);
+  const card = isNameable(stored) ? stored : undefined;
+
+  if (row.namedBy === 'key') {
+    // The GUID that follows from a key may have passed to another key, or to a card that has been given up.
+    const isOthers = !row.key?.card && card?.absent === null && card.sourceId !== null;
+    if (!card || isOthers) return { row: stored ? { ...row, guid: undefined } : row };
+    if (!rewrites(card)) return { row, place: { row, card } };
+    return { row: { ...row, guid: undefined, rewrites: card.guid }, released: card.guid };
+  }
+
+  // A GUID that we made up never passes to another human, who is then taken as if the row had no `mkab`.
+  if (stored?.absent === 'rewritten' || (card?.madeUp && !row.key && rewrites(card))) {
+    const { stated } = applyRow(stored as Card, row.statement, context, {}).values;
+    const statement = { ...row.statement, ...stated };
+    const unnamed = { ...row, namedBy: undefined, guid: undefined, statement, keys: identityOf(stated) };
+    return { row: { ...unnamed, rewrites: card?.guid }, released: card?.guid };
+  }
+
+  // The host now gives a GUID, or another one, to a row that we know under its key.
+  const former = row.key?.card === row.guid ? undefined : row.key?.card && cards.get(row.key.card);
+  const place = { row, card, reverted: stored !== card };
+  if (!isNameable(former)) return { row, place };
+  if (rewrites(former))
+    return { row, place: { ...place, row: { ...row, rewrites: former.guid } }, released: former.guid };
+  return former.madeUp ? { row, place: { ...place, replaces: former } } : { row, place, released: former.guid };
+}
+
+/** A row that only amends its card is matched as if it gave the card's other values too. */
+export function completed({ row, card }: Place): Row {
+  if (!card) return row;
+  const stated = patched(card.stated, row.statement);
+  return {
+    ...row,
+    lacks: undefined,
+    statement: { ...row.statement, lpuId: stated.lpuId, birthday: stated.birthday },
+    keys: identityOf(stated),
+  };
+}
