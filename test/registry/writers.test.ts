@@ -110,9 +110,112 @@ describe('when several write to one card', () => {
       card(10),
     ]);
     await enterDeath(card(10));
-    await load([10, A, { ...WOMAN, ...PASSPORT, personguid: '' }]);
-    expect(await ask(PASSPORT)).to.equal('deceased');
+    const hers = { ...PASSPORT, n_doc: '700202' };
+    await load([10, A, { ...WOMAN, ...hers, personguid: '' }]);
+    expect(await ask(hers)).to.equal('deceased');
   });
+
+  describe('values that are mended one after another, until they conflict with the first ones', () => {
+    const MENDED = [
+      [{ birthday: '1971-04-03' }, { enp: enp(50) }],
+      [{ snils: snils(50) }, { enp: enp(50) }],
+      [{ name: 'Игорь' }, { enp: enp(50) }],
+    ];
+    for (const [first, second] of MENDED) {
+      const both = { ...MAN, ...first, ...second };
+      const fields = Object.keys({ ...first, ...second }).join(' and ');
+
+      it(`keep a clerk's passport, death and merge: ${fields}`, async () => {
+        await load([10, A, MAN], [11, B, { ...MAN, enp: '', snils: '', n_pol: '5566778' }]);
+        await service.merge(10, 11);
+        await correct(card(10), TYPED_PASSPORT);
+        await enterDeath(card(10));
+        await load([10, A, { ...MAN, ...first }]);
+        await load([10, A, both]);
+        expect([await asks(both), await ask(PASSPORT)]).to.eql(['deceased', 'deceased']);
+        expect(await service.personOf(10)).to.equal(await service.personOf(11));
+      });
+
+      it(`are another human if a file brings both at once: ${fields}`, async () => {
+        await load([10, A, MAN], [11, B, THIRD]);
+        await service.merge(10, 11);
+        await correct(card(10), TYPED_PASSPORT);
+        await load([10, A, both]);
+        expect([await asks(both), await ask(PASSPORT)]).to.eql([card(10), 'not_found']);
+        expect(await service.personOf(10)).not.to.equal(await service.personOf(11));
+      });
+    }
+
+    it('keep a death if a clerk mends both at once', async () => {
+      await load([10, A, { ...MAN, died: daysAgo(5) }]);
+      const mended = { ...MAN, enp: enp(50), snils: snils(50) };
+      expect((await correct(card(10), typedOver(mended))).rewritten).to.equal(false);
+      expect(await asks(mended)).to.equal('deceased');
+    });
+  });
+
+  describe('a host without mkab that gives its patients other keys', () => {
+    const MOVES = {
+      'new keys': { 5: MAN, 6: WOMAN },
+      'keys that shift by one': { 1: THIRD, 2: MAN, 3: WOMAN },
+      'swapped keys': { 1: WOMAN, 2: MAN },
+      'new keys and mkab': { 5: { ...MAN, mkab: card(10) }, 6: { ...WOMAN, mkab: card(11) } },
+      'swapped keys and mkab': { 2: { ...MAN, mkab: card(10) }, 1: { ...WOMAN, mkab: card(11) } },
+    };
+    for (const [move, rows] of Object.entries(MOVES)) {
+      it(`leaves each patient their own card and entries: ${move}`, async () => {
+        await host.put(1, MAN);
+        await host.put(2, WOMAN);
+        await host.read(WITH_MKAB);
+        const hers = await asks(WOMAN);
+        await correct(hers, TYPED_PASSPORT);
+        await enterDeath(await asks(MAN));
+        for (const key of [1, 2]) await host.delete(key);
+        for (const [key, who] of Object.entries(rows)) await host.put(key, who);
+        for (let sweep = 0; sweep < 2; sweep++) {
+          await host.sync();
+          const now = move.endsWith('mkab') ? card(11) : hers;
+          const answers = [await asks(MAN), await asks(WOMAN), await ask(PASSPORT), await ask({ mkab: hers })];
+          expect(answers).to.eql(['deceased', now, now, now]);
+        }
+      });
+    }
+  });
+
+  it("a clerk's death follows a patient to whom the host gives another GUID of its own", async () => {
+    await WRITERS['its host'](MAN);
+    await enterDeath(card(10));
+    await host.put(1, { ...MAN, mkab: card(12) });
+    await host.sync();
+    expect([await asks(MAN), await ask({ mkab: card(12) })]).to.eql(['deceased', 'deceased']);
+  });
+
+  it("a death that a file added to a source's card is back after a bad night at the host", async () => {
+    await WRITERS['its host'](MAN);
+    await load([10, A, { ...MAN, died: daysAgo(4) }]);
+    await WRITERS['its host'](WOMAN);
+    expect(await asks(WOMAN)).to.equal(card(10));
+    await WRITERS['its host'](MAN);
+    expect(await asks(MAN)).to.equal('deceased');
+  });
+
+  it("a stranger from a file without numbers does not inherit the former patient's", async () => {
+    await load([10, A, MAN]);
+    const { family, name, patronymic, birthday } = WOMAN;
+    await importCards(service, [{ mkab: card(10), family, name, patronymic, birthday }]);
+    expect(await ask({ n_pol: MAN.enp, birthday })).to.equal('not_found');
+  });
+
+  for (const patch of [{ birthday: '1971-04-03' }, { lpuId: 2 }]) {
+    it(`a made-up card gains its real GUID although a clerk has corrected its ${Object.keys(patch)}`, async () => {
+      await load([null, A, MAN]);
+      const guid = await asks(MAN);
+      await correct(guid, patch);
+      await enterDeath(guid);
+      await load([10, A, MAN]);
+      expect([await ask({ mkab: card(10) }), await ask({ mkab: guid })]).to.eql(['deceased', 'deceased']);
+    });
+  }
 
   it('a clerk who mends a name and a birthday at once keeps all else on the card', async () => {
     await load([null, A, { ...MAN, ...PASSPORT, name: 'Олег', birthday: '1971-04-03', personguid: person(1) }]);

@@ -69,6 +69,10 @@ export const CARD_VALUES = {
     'эту карту ведёт база хоста, и там другое значение; оно остаётся в силе, исправьте его в МИС',
     "this card is kept by its host's database, which says otherwise; the host's value stays, so change it there",
   ],
+  'value.anotherAtHost': [
+    'эту карту ведёт база хоста, и там на ней другой человек; из строки ничего не взято',
+    "this card is kept by its host's database, which has another patient on it; nothing was taken from the row",
+  ],
   'value.deletedAtHost': [
     'эту карту ведёт база хоста, и там её больше нет; она не вернётся, пока её не вернёт хост',
     "this card is kept by its host's database, which no longer has it; it stays missing until the host has it again",

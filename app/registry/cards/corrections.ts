@@ -1,5 +1,5 @@
 // A clerk's corrections are kept apart from what files and hosts state, so that neither ever destroys the other.
-import { inConflict, overlap, traitsOf, type Identity, type RuleContext } from '../rules/compare';
+import { areStrangers, inConflict, overlap, traitsOf, type Identity, type RuleContext } from '../rules/compare';
 import type { NumberKey } from '../rules/numbers';
 import {
   CARD_FIELDS,
@@ -28,6 +28,8 @@ export interface Correction {
    * long as this patient is stated, so that nothing of theirs shows on the other's card.
    */
   over?: Identity;
+  /** The card has been rewritten into another human since, who may well resemble the one whom the clerk meant. */
+  setAside?: boolean;
 }
 
 const PATIENT_FIELDS = CARD_FIELDS.filter((field) => field !== 'lpuId' && field !== 'closed');
@@ -36,7 +38,7 @@ const keysOf = (field: CardField, value: CardPatch[CardField]): NumberKey[] => k
 
 /** A number is recognised among others, and in either of the fields that it may come in. */
 function isStated(stated: CardValues, { field, from, to, over }: Correction, context: RuleContext): boolean {
-  if (over) return !inConflict(identityOf(stated), over, context);
+  if (over) return !areStrangers(identityOf(stated), over, context);
   if (!isNumberField(field) || !from) return meansTheSame(field, stated, { [field]: from });
   const [before, after] = [keysOf(field, from), keysOf(field, to)];
   const removed = before.filter((key) => !after.includes(key));
@@ -81,14 +83,21 @@ export function applying(stated: CardValues, corrections: Correction[], context:
   // A number that a clerk added would stand on a stranger's card as well, so it is no sign of who the patient is.
   const telling = matching.filter(({ field, from, over }) => !isNumberField(field) || (from ?? over));
   const patient = identityOf(patched(stated, patchOf(stated, telling)));
-  const theirs = matching.filter(({ about }) => !inConflict(patient, about, context));
+  const theirs = matching.filter(
+    ({ about, setAside }) => !(setAside ? inConflict : areStrangers)(patient, about, context),
+  );
   return theirs.length === matching.length ? theirs : applying(stated, theirs, context);
+}
+
+/** The corrections of a card that has just been rewritten into `patient`. */
+export function afterRewrite(corrections: Correction[], patient: Identity, context: RuleContext): Correction[] {
+  return corrections.map((one) => ({ ...one, setAside: inConflict(patient, one.about, context) || undefined }));
 }
 
 /** A clerk sees the whole card, so new names and a new birthday beside untouched numbers only mend typing mistakes. */
 export function isTypedOver(before: Identity, after: Identity, context: RuleContext): boolean {
   const keepsNumbers = before.numbers.length > 0 && before.numbers.every((key) => after.numbers.includes(key));
-  return !keepsNumbers && inConflict(before, after, context);
+  return !keepsNumbers && areStrangers(before, after, context);
 }
 
 /** The corrections that turn the stated values into `wanted`, after those that are waiting for another value. */

@@ -66,10 +66,17 @@ export async function candidatesFor(
   );
 }
 
+/** A made-up card stands where its file puts it, too, if a clerk has corrected its birthday or ЛПУ. */
+export const madeUpCardsAt = (lpu: string, day: string): string[] =>
+  [
+    `birthday = ${day} and lpu_id = ${lpu}`,
+    `corrected is not null and stated ->> 'birthday' = ${day}::text and stated ->> 'lpuId' = ${lpu}::text`,
+  ].map((place) => `select from cards where made_up and ${place} and (absent is null or absent = 'missing')`);
+
 const NAMED = `
   select (select json_agg(cards) from cards where guid = any($1)) as cards, (
-    select json_agg(r) from json_to_recordset($2) as r (lpu integer, day date), lateral (
-      select from cards where made_up and birthday = day and lpu_id = lpu and (absent is null or absent = 'missing') limit 1) c
+    select json_agg(r) from json_to_recordset($2) as r (lpu integer, day date),
+      lateral (${madeUpCardsAt('lpu', 'day').join(' union all ')} limit 1) c
   ) as "withMadeUp"`;
 
 interface Named {

@@ -85,7 +85,7 @@ async function planReleased({ trx, plan, options, released, taken }: Load): Prom
 /** Numbers that look like fillers have had their warning when they were read. */
 async function reportWarnings(
   { options, warned }: Load,
-  spools: Spool<Row>[],
+  { named, unmatched }: Sorted,
   common: Iterable<NumberKey>,
 ): Promise<void> {
   const numbers = new Set([...common].filter((number) => !looksLikeFiller(number)));
@@ -93,13 +93,15 @@ async function reportWarnings(
     keys.numbers
       .filter((number) => numbers.has(number))
       .map((number) => ({ field: COLUMN_OF[kindOf(number)], text: message('value.commonNumber') }));
-  for (const spool of numbers.size > 0 ? spools : []) {
-    for await (const rows of spool.withAnyKey(numbers))
-      await warned.add(rows.flatMap((row) => notesOn(row, remarksOn(row))));
+  for (const spool of numbers.size > 0 ? [named, unmatched] : []) {
+    for await (const rows of spool.withAnyKey(numbers)) {
+      // A named row that had to be matched as well is in both spools.
+      const own = rows.filter((row) => spool === named || !row.namedBy);
+      await warned.add(own.flatMap((row) => notesOn(row, remarksOn(row))));
+    }
   }
   for await (const lines of warned.groups()) {
     for (const notes of lines) {
-      // A row that was placed in two steps is in both spools.
       const remarks = new Map(notes.flatMap((note) => note.remarks).map((remark) => [JSON.stringify(remark), remark]));
       options.onWarning?.({ line: notes[0].line, remarks: [...remarks.values()] }, notes[0].row.warned === true);
     }
@@ -138,7 +140,7 @@ export async function loadCards(trx: Knex.Transaction, records: Records, options
     return !isHeldBack;
   });
 
-  if (options.onWarning) await reportWarnings(load, [named, unmatched], common);
+  if (options.onWarning) await reportWarnings(load, { ...sorted, named, unmatched }, common);
   const applied = change.version !== undefined;
   return { ...load.counts, ...change, rejected: load.rejected.size(), loss, applied };
 }

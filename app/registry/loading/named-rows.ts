@@ -56,7 +56,7 @@ async function placeChunk(load: Load, groups: Row[][], renamed: Spool<Row>, isMi
     const { row, place } = outcome;
     if (cardsOf(outcome).some((guid) => takenBefore.has(guid))) await load.warned.add(notesOn(row, NAMED_TWICE));
     else if (!place) unmatched.push(row);
-    else if (!place.replaces && needsMatching(row)) unmatched.push(completed(place));
+    else if (!place.replaces && !place.follows && needsMatching(row)) unmatched.push(completed(place));
     else places.push(place);
   }
   await load.released.add(outcomes.flatMap(({ released }) => (released ? { item: released, batch: released } : [])));

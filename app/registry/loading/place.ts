@@ -46,19 +46,25 @@ function countChange({ counts }: Load, before: Card, after: Written['values'], i
   if (!before.closedByClerk && before.closed !== after.closed) counts[after.closed ? 'closed' : 'reopened']++;
 }
 
-export function newCardOf({ options, plan }: Pick<Load, 'options' | 'plan'>, { row, reverted }: Place): PlannedEdit {
+export function newCardOf(
+  { options, plan }: Pick<Load, 'options' | 'plan'>,
+  { row, reverted, follows }: Place,
+): PlannedEdit {
   const { statement, keys, rewrites } = row;
-  const set: PlannedEdit['card'] = contentOf(patched({}, statement), null, plan.context, keys);
+  const set: PlannedEdit['card'] = follows
+    ? { ...contentOf(patched({}, statement), follows.corrections, plan.context), closedByClerk: follows.closedByClerk }
+    : contentOf(patched({}, statement), null, plan.context, keys);
   set.madeUp = row.namedBy !== 'mkab';
   if (options.sourceId !== undefined)
     Object.assign(set, { sourceId: options.sourceId, sourceFields: hostFieldsOf(statement) });
   return newCard(row.guid ?? newGuid(), set, { isNew: true, rewrites }, reverted);
 }
 
-function hostWarnings({ overruled, values }: Written, card: Card): Note['remarks'] {
+function hostWarnings({ overruled, isAboutAnother, values }: Written, card: Card): Note['remarks'] {
   const isDeleted = card.absent !== null && values.absent === undefined;
   return [
     ...(isDeleted ? [{ field: 'mkab', text: message('value.deletedAtHost') }] : []),
+    ...(isAboutAnother ? [{ field: 'mkab', text: message('value.anotherAtHost') }] : []),
     ...overruled.map((field) => ({ field: columnOf(field), text: message('value.keptByHost') })),
   ];
 }

@@ -7,6 +7,7 @@ import { selectOne } from '../../../db/sql';
 import { createTemporaryTable, MOST_IN_MEMORY } from '../../../db/temporary-table';
 import { noteRestated } from '../changes/revert';
 import type { Row } from '../rules/rows';
+import { madeUpCardsAt } from './candidates';
 import type { Load } from './load';
 import { newCardOf } from './place';
 import { createRowSpool } from './row-spool';
@@ -41,8 +42,8 @@ function repeatedRows(kind: keyof Spools, { named, unmatched }: Tables, entangle
   if (kind === 'named') {
     return `
       select place, guid, version from ${named} entry join cards c on guid = batch::uuid and stated::text = content
-      where ${notIn(entangled)} and absent is null and not closed_by_clerk and not exists (
-        select from cards where (lpu_id, made_up, birthday) = (c.lpu_id, true, c.birthday) and (absent is null or absent = 'missing'))`;
+      where ${notIn(entangled)} and absent is null and not closed_by_clerk
+        and not exists (${madeUpCardsAt('c.lpu_id', 'c.birthday').join(') and not exists (')})`;
   }
   return `
     select place, guid, version

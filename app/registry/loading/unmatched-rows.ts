@@ -14,7 +14,7 @@ import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import { correctedBy, reportsChangeOf } from '../rules/row-corrections';
 import { matchRows } from '../rules/row-matching';
 import type { Place } from '../rules/row-naming';
-import { candidateFinder, comparedRow, type Finder, type Row } from '../rules/rows';
+import { candidateFinder, comparedRow, isBeside, type Finder, type Row } from '../rules/rows';
 import { candidatesFor } from './candidates';
 import { notesOn, type Load } from './load';
 import { combineRows, placeRows } from './place';
@@ -66,8 +66,7 @@ async function placeChunk(load: Load, groups: Row[][], find: Finder, context: Ru
   const findBeside: Finder = (row) =>
     find(row).filter(
       (card) =>
-        card.lpuId === row.statement.lpuId &&
-        card.birthday === row.statement.birthday &&
+        (isBeside(row, card) || (row.namedBy === 'mkab' && isBeside(row, card.stated))) &&
         !taken.has(card.guid) &&
         (row.namedBy !== 'mkab' || mayReplace(row, card)),
     );

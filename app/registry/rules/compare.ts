@@ -91,6 +91,24 @@ export function inConflict(one: Identity, other: Identity, context: RuleContext)
   return conflict(traitsOf(one, context), traitsOf(other, context));
 }
 
+/**
+ * Values that have been mended one at a time may add up to a conflict with what a card once said. It is still the same
+ * human's if it has the first name with a number or with the family name and birthday, or the СНИЛС with the birthday.
+ */
+export function resembles(one: Traits, other: Traits): boolean {
+  const same = (trait: 'birthday' | 'firstName' | 'family'): boolean => !!one[trait] && one[trait] === other[trait];
+  return (
+    (same('firstName') && (overlap(one.numbers, other.numbers) || (same('family') && same('birthday')))) ||
+    (same('birthday') && overlap(one.snils, other.snils))
+  );
+}
+
+/** The two conflict, and mended values do not explain it. */
+export function areStrangers(one: Identity, other: Identity, context: RuleContext): boolean {
+  const traits = [traitsOf(one, context), traitsOf(other, context)] as const;
+  return conflict(...traits) && !resembles(...traits);
+}
+
 /** The same sound birthday and first name, and no difference but the ЕНП, which a person may have had replaced. */
 export function alike(one: Traits, other: Traits): boolean {
   return (

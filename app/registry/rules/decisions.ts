@@ -7,6 +7,7 @@ import {
   type Compared,
   conflict,
   differences,
+  resembles,
   traitsOf,
   type Identity,
   type RuleContext,
@@ -59,7 +60,7 @@ export function opponentsOf(decision: ClerkDecision, card: Guid): Guid[] {
  */
 export function withoutRewritten(
   decision: ClerkDecision,
-  cardOf: (guid: Guid) => Identity | undefined,
+  cardOf: (guid: Guid) => (Identity & Pick<Card, 'rewrittenFrom'>) | undefined,
   context: RuleContext,
 ): ClerkDecision {
   if (decision.kind !== 'same') return decision;
@@ -68,7 +69,9 @@ export function withoutRewritten(
     const card = cardOf(guid);
     if (!card || !identity) return true;
     const traits = traitsOf(card, context);
-    return !conflict(traits, traitsOf(identity, context)) || seen.some((other) => alike(traits, other));
+    const asSeen = traitsOf(identity, context);
+    const isMended = !card.rewrittenFrom && resembles(traits, asSeen);
+    return !conflict(traits, asSeen) || isMended || seen.some((other) => alike(traits, other));
   });
   return { ...decision, cards };
 }

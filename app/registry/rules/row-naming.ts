@@ -12,6 +12,8 @@ export interface Place {
   card?: Card;
   /** The made-up card whose place the row's real one takes. */
   replaces?: Card;
+  /** The card that the host had for the same row and patient, under another GUID of its own. */
+  follows?: Card;
   /** The row's GUID is that of a card that a revert took away. */
   reverted?: boolean;
   isSamePatient?: boolean;
@@ -55,7 +57,9 @@ export function followName(row: Row, cards: ReadonlyMap<Guid, Card>, context: Ru
   if (!isNameable(former)) return { row, place };
   if (rewrites(former))
     return { row, place: { ...place, row: { ...row, rewrites: former.guid } }, released: former.guid };
-  return former.madeUp ? { row, place: { ...place, replaces: former } } : { row, place, released: former.guid };
+  return former.madeUp
+    ? { row, place: { ...place, replaces: former } }
+    : { row, place: { ...place, follows: former }, released: former.guid };
 }
 
 /** A row that only amends its card is matched as if it gave the card's other values too. */

@@ -20,7 +20,11 @@ export interface Row {
   keys: Omit<Identity, 'birthday'>;
   /** What the patient's data were before the change that the row reports. */
   former?: Partial<Pick<CardValues, 'family' | 'name' | 'patronymic' | 'birthday'>>;
-  key?: { card?: Guid; guid?: Guid };
+  /**
+   * For a host's row: the card that its key has stood for so far, the GUID that follows from the key, and the cards
+   * with its numbers whose own keys have gone or passed to other patients.
+   */
+  key?: { card?: Guid; guid?: Guid; vacated?: Guid[] };
   /** The card that it named, which turned out to be another human's. */
   rewrites?: Guid;
   /** What a new card would lack. */
@@ -76,5 +80,9 @@ export const IDENTITY_FIELDS = ['birthday', ...NAME_FIELDS, ...NUMBER_FIELDS] as
 export const repeats = (statement: Statement, card: Card, fields: readonly CardField[]): boolean =>
   fields.every((field) => statement[field] === undefined || meansTheSame(field, statement, card.stated));
 
+export const isBeside = ({ statement }: Row, card: Pick<Card, 'lpuId' | 'birthday'>): boolean =>
+  card.lpuId === statement.lpuId && card.birthday === statement.birthday;
+
 /** A card that a source keeps has its key there, and no other row of the host can be that card until it has gone. */
-export const mayBe = (row: Row, card: Card): boolean => !row.key || card.sourceId === null || card.absent !== null;
+export const mayBe = ({ key }: Row, card: Card): boolean =>
+  !key || card.sourceId === null || card.absent !== null || key.vacated?.includes(card.guid) === true;

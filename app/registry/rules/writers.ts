@@ -1,6 +1,6 @@
 // What a card becomes when a file, a live update, its host or a clerk writes to it. All of it is pure.
-import { valuesOf, type Card } from '../cards/card';
-import { applying, correctionsFor, isTypedOver, patchOf, type Correction } from '../cards/corrections';
+import { identityIn, valuesOf, type Card } from '../cards/card';
+import { afterRewrite, applying, correctionsFor, isTypedOver, patchOf, type Correction } from '../cards/corrections';
 import { withSeries, type Statement } from '../cards/statements';
 import {
   CARD_FIELDS,
@@ -32,6 +32,8 @@ export interface Written {
   rewritten: boolean;
   /** The fields in which the row was not followed, because the card's host says otherwise. */
   overruled: CardField[];
+  /** Nothing of the row was followed, because the card's host has another human there. */
+  isAboutAnother?: boolean;
 }
 
 /** What opens a card without a birthday, or speaks of its patient. Another human never inherits these. */
@@ -79,13 +81,20 @@ export function hostFieldsOf(statement: Statement): CardField[] {
   );
 }
 
+/** The host will not state again a death that a file added to its card, so it waits for its patient as a correction. */
+function addedDeath(card: Card): Correction[] {
+  const { died } = valuesOf(card);
+  const isAdded = card.stated.died && died && card.sourceFields?.includes('died') === false;
+  return isAdded ? [{ field: 'died', from: null, to: died, about: identityIn(card) }] : [];
+}
+
 /** An absent field leaves its value, unless the row is about another human, who must not inherit it. */
 function restate(card: Card, patch: CardPatch, context: RuleContext, isSamePatient: boolean): Written {
-  function contentAfter(applied: CardPatch): Content {
+  function contentAfter(applied: CardPatch, corrections = card.corrections): Content {
     const stated = patched(card.stated, applied);
     // A flag does not tell one closing from the next, so a clerk's reopening lasts only while the flag stays set.
     const isSpent = ({ field, from }: Correction): boolean => field === 'closed' && from === true && !stated.closed;
-    return contentOf(stated, card.corrections?.filter((one) => !isSpent(one)) ?? null, context);
+    return contentOf(stated, corrections?.filter((one) => !isSpent(one)) ?? null, context);
   }
   const values = contentAfter(patch);
   if (isSamePatient || sameValues(values.stated, card.stated)) return { values, rewritten: false, overruled: [] };
@@ -95,8 +104,11 @@ function restate(card: Card, patch: CardPatch, context: RuleContext, isSamePatie
   const hasOtherNumbers = given.length > 0 && !overlap(given, [...card.numbers, ...keysIn(card.stated)]);
   const judged = hasOtherNumbers ? contentAfter(clearing(NUMBER_FIELDS, patch)) : values;
   if (!inConflict(card, judged, context)) return { values, rewritten: false, overruled: [] };
-  const dropped = given.length > 0 ? [...PERSONAL, ...NUMBER_FIELDS, 'patronymic' as const] : PERSONAL;
-  return { values: contentAfter(clearing(dropped, patch)), rewritten: true, overruled: [] };
+  // A new first name and birthday alone may mend two typing mistakes, so they leave the numbers that the row omits.
+  const keepsNumbers = given.length === 0 && card.family === judged.family;
+  const dropped = keepsNumbers ? PERSONAL : [...PERSONAL, ...NUMBER_FIELDS, 'patronymic' as const];
+  const corrections = afterRewrite([...addedDeath(card), ...(card.corrections ?? [])], judged, context);
+  return { values: contentAfter(clearing(dropped, patch), corrections), rewritten: true, overruled: [] };
 }
 
 /** The host's row says all there is to the fields that it gives, and what the host no longer gives goes. */
@@ -116,7 +128,9 @@ function saysTheSame(field: CardField, one: CardValues, other: CardValues): bool
 
 /** A file adds to a source's card only what the query does not return, and nothing if it means another human. */
 function addToHostCard(card: Card, patch: CardPatch, context: RuleContext): Written {
-  const kept = restate(card, patch, context, false).rewritten ? CARD_FIELDS : (card.sourceFields ?? USUAL_HOST_FIELDS);
+  const isAboutAnother = restate(card, patch, context, false).rewritten;
+  if (isAboutAnother) return { ...restate(card, {}, context, true), isAboutAnother };
+  const kept = card.sourceFields ?? USUAL_HOST_FIELDS;
   const proposed = patched(card.stated, patch);
   const shown = patched(valuesOf(card), { closed: card.closedByClerk || undefined });
   const allowed = { ...patch, ...Object.fromEntries(kept.map((field) => [field, undefined])) };

@@ -5,6 +5,7 @@ import type { Remark } from '../../registry/cards/checks';
 import { loadCards } from '../../registry/loading';
 import type { CardTally } from '../source';
 import { currentCards, isUnchanged, saveKeys, type Reading } from './keys';
+import { noteVacatedCards } from './moved-patients';
 import { distinctRemarks } from './records';
 import { rejectSharedGuids, type CheckedReading } from './shared-guids';
 import type { Copy, RegistryOptions } from './writing';
@@ -75,6 +76,7 @@ export async function applyHostRows(copy: Copy, readings: readonly Reading[]): P
       checked.push({ ...reading, ...copy.mapper.check(reading.card, reading.known?.card ?? null) });
   }
   await rejectSharedGuids(copy, checked);
+  await noteVacatedCards(copy, checked);
   const counts = checked.length > 0 ? await copy.transact((trx, options) => write(trx, checked, options)) : NO_CHANGE;
 
   const rejections = [
