@@ -3,6 +3,7 @@ import { request } from 'node:http';
 import { expect } from 'chai';
 import { LIMITS } from '../../app/imports/limits';
 import { csrfIn, signedIn } from '../support/console';
+import { holding } from '../support/locks';
 import { pageOf } from '../support/page';
 import { addCards } from '../support/imports';
 import { card } from '../support/sample';
@@ -137,6 +138,23 @@ describe('imports in the console', () => {
     );
     return sending;
   }
+
+  it('of six uploads at the same moment, three start and the others are told why not', async () => {
+    const fields = { _csrf: await admin.csrf(), kind: 'cards', lpu: '500101' };
+    const release = await holding(service.env, 'lock table cards');
+    const answers = await Promise.all(
+      Array.from({ length: 6 }, () =>
+        admin.agent
+          .post('/admin/imports')
+          .field(fields)
+          .attach('file', Buffer.from(`${HEADER}\n${GOOD}`), 'a.csv'),
+      ),
+    );
+    await release();
+    const refusals = answers.filter((answer) => !answer.get('Location')).map((answer) => pageOf(answer).problems);
+    expect(refusals).to.eql(Array(3).fill(['Three files are being worked on; try again later']));
+    expect(await service.sql(`select from imports where source = 'console'`)).to.have.length(3);
+  });
 
   it('an upload past the limit is refused before it has arrived', async () => {
     const sending = await beginUpload(LIMITS.fileBytes + 1);

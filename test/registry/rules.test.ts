@@ -55,6 +55,13 @@ describe('the rules of who is who', () => {
     expect([...standIns, ...names].filter((name) => isStandInName(parseName(name)))).to.eql(standIns);
   });
 
+  it('takes another birthday and family name for a conflict, unless a sound number is shared', () => {
+    const stranger = { family: 'Зимин', name: 'И', patronymic: '', birthday: '1980-05-06', enp: '', snils: '' };
+    const others = [{}, { enp: MAN.enp }, { family: MAN.family }, { birthday: '1900-01-01' }];
+    const conflicts = others.map((other) => conflict(traits(), traits({ ...stranger, ...other })));
+    expect(conflicts).to.eql([true, false, false, false]);
+  });
+
   it('takes a patient for a child until their fourteenth birthday', () => {
     expect(['2012-06-15', '2012-06-16'].map((birthday) => isChild(birthday, CONTEXT.today))).to.eql([false, true]);
   });

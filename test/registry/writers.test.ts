@@ -182,6 +182,16 @@ describe('when several write to one card', () => {
     }
   });
 
+  it("a file about a source's card's former patient does not lead their made-up GUID to the new one", async () => {
+    await load([null, A, MAN]);
+    const his = await asks(MAN);
+    await WRITERS['its host'](MAN);
+    await WRITERS['its host'](WOMAN);
+    const { warnings } = await importCards(service, [{ mkab: card(10), lpu: A, ...MAN }]);
+    expect(warnings.join()).to.contain('has another patient on it');
+    expect(await ask({ mkab: his })).to.equal('not_found');
+  });
+
   it("a clerk's death follows a patient to whom the host gives another GUID of its own", async () => {
     await WRITERS['its host'](MAN);
     await enterDeath(card(10));

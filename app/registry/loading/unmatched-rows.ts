@@ -8,13 +8,14 @@ import type { Card } from '../cards/card';
 import { cardsByGuid } from '../cards/queries';
 import { isNumberLink } from '../rules/links';
 import { decisionsAbout } from '../people/decision-table';
-import type { RuleContext } from '../rules/compare';
+import { inConflict, type RuleContext } from '../rules/compare';
 import { clerkDecisions, type ClerkDecision } from '../rules/decisions';
 import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import { correctedBy, reportsChangeOf } from '../rules/row-corrections';
 import { matchRows } from '../rules/row-matching';
 import type { Place } from '../rules/row-naming';
 import { candidateFinder, comparedRow, isBeside, type Finder, type Row } from '../rules/rows';
+import { applyRow } from '../rules/writers';
 import { candidatesFor } from './candidates';
 import { notesOn, type Load } from './load';
 import { combineRows, placeRows } from './place';
@@ -38,9 +39,12 @@ function shareNumbers(rows: Row[]): boolean {
   return new Set(numbers).size < numbers.length;
 }
 
-/** Tells whether a real card may replace a made-up one. It may not if a clerk has parted them, or the host has both. */
+/**
+ * Tells whether a real card may replace a made-up one. It may not if a clerk has parted them, or the host has both, or
+ * its host or a clerk has another human on it than the row has.
+ */
 async function replaceability(
-  { trx }: Load,
+  { trx, options }: Load,
   real: Map<Guid, Card>,
   context: RuleContext,
 ): Promise<(row: Row, madeUp: Card) => boolean> {
@@ -50,9 +54,9 @@ async function replaceability(
   return (row, madeUp) => {
     const card = row.guid && real.get(row.guid);
     if (!card || card.absent === 'reverted') return true;
-    return (
-      !card.madeUp && (card.sourceId === null || madeUp.sourceId === null) && !decisions.separate([card], [madeUp])
-    );
+    if (card.madeUp || (card.sourceId !== null && madeUp.sourceId !== null)) return false;
+    const { values } = applyRow(card, row.statement, context, options);
+    return !inConflict(values, madeUp, context) && !decisions.separate([card], [madeUp]);
   };
 }
 
