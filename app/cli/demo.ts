@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { stringify } from 'csv-stringify/sync';
 import { WHOLE_REGION } from '../access/scope';
 import { asDemo } from '../demo/claim';
-import { DEMO_LPUS, demoCards, SHOWCASE, VENDOR_EXAMPLE } from '../demo/registry';
+import { DEMO_LPUS, demoCards, NEWCOMER, SHOWCASE, VENDOR_EXAMPLE } from '../demo/registry';
 import { demoRequests, type DemoRequest } from '../demo/requests';
 import type { Actor } from '../history/staff-actions';
 import type { Guid } from '../identifiers/guid';
@@ -75,6 +75,8 @@ export function loadDemo(services: Services): Promise<Logins> {
     if ((await history.find(WHOLE_REGION, {}, { order: 'desc', limit: 1 })).length === 0) {
       await importRows(services, 'lpus', DEMO_LPUS);
       await importRows(services, 'cards', demoCards());
+      await services.cards.close(WHOLE_REGION, DEMO, NEWCOMER.mkab as Guid, 'Переезд в другой регион');
+      await importRows(services, 'cards', [NEWCOMER]);
       if (!(await applications.find(VENDOR_EXAMPLE.application))) {
         await applications.add(DEMO, {
           name: 'DoctorDesk',

@@ -65,7 +65,11 @@ export const SHOWCASE = {
   otherNamesake: person(PEOPLE + 9, '0500201', NAMESAKE),
   firstCard: person(PEOPLE + 10, '500101'),
   secondCard: person(PEOPLE + 10, '500101', { mkab: inventGuid('second card') }),
+  rewritten: person(PEOPLE + 11, '500101', { mkab: inventGuid('rewritten card') }),
 };
+
+/** The clinic types this patient over the `rewritten` card, after a clerk has closed it. */
+export const NEWCOMER = person(PEOPLE + 12, '500101', { mkab: inventGuid('rewritten card') });
 
 export function demoCards(): Row[] {
   const mcodOf = (place: number): string => DEMO_LPUS[place % DEMO_LPUS.length]?.mcod ?? '';

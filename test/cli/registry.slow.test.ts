@@ -3,7 +3,7 @@ import { parse } from 'csv-parse/sync';
 import { WHOLE_REGION } from '../../app/access/scope';
 import { perSuite } from '../support/cleanup';
 import { TESTER } from '../support/database';
-import { importCards, importFile } from '../support/imports';
+import { asTyped, importCards, importFile } from '../support/imports';
 import { A, B, daysAgo, enp, MAN, snils, startRegistry, THIRD, WOMAN } from '../support/people';
 import { cli, succeed } from '../support/processes';
 import { card } from '../support/sample';
@@ -24,7 +24,7 @@ const AWKWARD = [
 /** Everything that a card says, and whether it is closed. */
 async function contentOf({ cards }) {
   const all = [];
-  await cards.readAll(WHOLE_REGION, undefined, (some) => void all.push(...some));
+  await cards.readAll(WHOLE_REGION, undefined, (some) => void all.push(...some.map(asTyped)));
   const sorted = (numbers = []) => numbers.map(({ series, number }) => `${series}|${number}`).sort();
   return all.map((one) => [
     [one.guid, one.lpuId, one.personGuid, one.family, one.name, one.patronymic, one.birthday, one.died],

@@ -26,7 +26,7 @@ export function csvOf(rows) {
 export const importCards = (service, rows, options?) =>
   importFile(service, csvOf(rows.map((row) => ({ ...ANYONE, ...row }))), options);
 
-const asTyped = (card) => ({
+export const asTyped = (card) => ({
   ...card,
   family: undefined,
   name: undefined,
