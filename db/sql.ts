@@ -134,3 +134,6 @@ export function isTimeout(error: unknown): boolean {
   if (error instanceof DatabaseError) return error.code === QUERY_CANCELED;
   return error instanceof Error && error.name === 'KnexTimeoutError';
 }
+
+/** Lets the server notice, within a long statement, that we have been killed, and so release our locks. */
+export const WATCH_CLIENT = process.platform === 'win32' ? '' : `set local client_connection_check_interval = '1s';`;

@@ -1,12 +1,11 @@
 import type { Knex } from 'knex';
+import { WATCH_CLIENT } from './sql';
 
 /** The most items that are held in memory in place of a table. A live update and a page of a sweep both fit. */
 export const MOST_IN_MEMORY = 5000;
 
-/** For sorting the table. The check lets the server notice, within a long statement, that we have been killed. */
-const SETTINGS = `
-  set local work_mem = '64MB';
-  ${process.platform === 'win32' ? '' : `set local client_connection_check_interval = '1s';`}`;
+/** For sorting the table. */
+const SETTINGS = `set local work_mem = '64MB'; ${WATCH_CLIENT}`;
 
 let tables = 0;
 

@@ -3,7 +3,7 @@
 import type { Knex } from 'knex';
 import { bulkLoad } from '../../../db/bulk-load';
 import { createSpool, type Spool } from '../../../db/spool';
-import { advisoryLockSql, selectOne, theOnly } from '../../../db/sql';
+import { advisoryLockSql, selectOne, theOnly, WATCH_CLIENT } from '../../../db/sql';
 import { withWriteQueue } from '../../../db/write-queue';
 import { THE_SERVICE } from '../../history/staff-actions';
 import type { Guid } from '../../identifiers/guid';
@@ -60,13 +60,14 @@ const STATE = `
   exists (select from cards) as "hasCards", exists (select from decisions) as "hasDecisions",
   exists (select from pending_closings) as "hasClosings"`;
 const BEGIN_DRY_RUN = `select version + 1 as version, ${STATE} from registry_version`;
-/** Two statements, so that the second sees what the lock's last holder wrote. */
-const BEGIN = `${advisoryLockSql('people')}; update registry_version set version = version + 1 returning version, ${STATE}`;
+/** Separate statements, so that the last sees what the lock's last holder wrote. */
+const BEGIN = `${WATCH_CLIENT} ${advisoryLockSql('people')};
+  update registry_version set version = version + 1 returning version, ${STATE}`;
 
 async function begin(trx: Knex.Transaction, { dryRun }: ChangeOptions): Promise<State> {
   if (dryRun) return selectOne<State>(trx, BEGIN_DRY_RUN);
-  const [, { rows }] = (await trx.raw(BEGIN)) as unknown as [unknown, { rows: State[] }];
-  return theOnly(rows);
+  const results = (await trx.raw(BEGIN)) as unknown as { rows: State[] }[];
+  return theOnly(results.at(-1)?.rows ?? []);
 }
 
 const TAKE_CLOSINGS = `
