@@ -61,7 +61,7 @@ describe('a large file', () => {
   const PEOPLE = `
     select string_agg(said, ' + ' order by said) as cards from (
       select person_guid, concat_ws(' ', stated, absent, conflict, case when not made_up then guid end) as said
-      from cards where family_key not ilike 'фон%') cards
+      from cards where family_key not like 'ФОН%') cards
     group by person_guid order by 1`;
 
   it('does with each row what a short file does, into an empty registry and into one in use', async () => {
