@@ -29,7 +29,13 @@ export interface ClientRegistry {
 }
 
 const LIVE: ConnectionOptions = { connectMs: 1000, statementMs: 1000, idleMs: 600_000, retryIfDropped: true };
-const BACKGROUND: ConnectionOptions = { connectMs: 5000, statementMs: 15_000, idleMs: 2000, retryIfDropped: false };
+const BACKGROUND: ConnectionOptions = {
+  connectMs: 5000,
+  statementMs: 15_000,
+  idleMs: 2000,
+  retryIfDropped: false,
+  lockRetries: 3,
+};
 
 export function createHostClient(
   settings: Pick<SourceSettings, 'url' | 'preset' | 'query'>,

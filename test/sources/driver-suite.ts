@@ -139,6 +139,17 @@ export function describeDriver(engine, newHost) {
       expect(error.message).to.contain('[password]_[number]');
     });
 
+    it('tells a refused value from a refused statement, and keeps the connection after both', async () => {
+      const { table } = await readerOf({}, manyRows(2));
+      const connection = connectTo(host.url);
+      await connection.query('select 1');
+      const { connections } = host.proxy.seen;
+      expect((await failureOf(connection.query(`select (select id from ${table})`))).failure).to.equal('value');
+      expect((await failureOf(connection.query(`select nothing from ${table}`))).failure).to.equal('query');
+      expect((await connection.query('select 2')).rows).to.eql([['2']]);
+      expect(host.proxy.seen.connections).to.equal(connections);
+    });
+
     it('does not log in without TLS when the URL asks for it', async () => {
       const error = await failureOf(connectTo(`${host.url}?sslmode=require`).query('select 1'));
       expect(error.message).to.match(/SSL|TLS|secure/);

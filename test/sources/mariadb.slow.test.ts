@@ -11,7 +11,7 @@ import { MARIADB } from './servers/engines';
 (MARIADB.available ? describe : describe.skip)('a host on MariaDB', () => {
   let makeHost;
   perSuite(async () => (makeHost = await MARIADB.start()));
-  const newHost = () => makeHost();
+  const newHost = (encoding?) => makeHost(encoding);
   describeEngine(MARIADB, newHost);
 
   it('has its zero dates and BIT(1) flags read as they are written', async () => {

@@ -44,6 +44,14 @@ export const SOURCE_ERRORS = {
     "the connection to the host's database failed: {detail}",
   ],
   'sources.failure.query': ['база хоста отклонила запрос: {detail}', "the host's database refused the query: {detail}"],
+  'sources.failure.value': [
+    'база хоста не смогла обработать одно из значений: {detail}',
+    "the host's database could not handle a value: {detail}",
+  ],
+  'sources.failure.lock': [
+    'таблицы хоста заблокированы другой программой: {detail}',
+    "the host's tables are locked by another program: {detail}",
+  ],
   'sources.noColumn': ['запрос не возвращает столбец {names}', 'the query returns no column named {names}'],
   'sources.twoColumns': ['запрос возвращает два столбца для поля {field}', 'the query returns two columns for {field}'],
   'sources.crowdedKey': [

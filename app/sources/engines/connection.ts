@@ -1,9 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { withTimeout } from '../../concurrency/deadline';
 import { createSerialQueue } from '../../concurrency/serial';
 import { message } from '../../messages';
 import type { EngineName, HostAddress } from './address';
 import type { Dialect, Engine, Result, Session } from './engine';
-import { HostError, hostError } from './host-error';
+import { HostError, hostError, isStatementFailure } from './host-error';
 import { mysql } from './mysql';
 import { postgres } from './postgres';
 import { sqlserver } from './sqlserver';
@@ -33,10 +34,13 @@ export interface ConnectionOptions {
   idleMs: number;
   /** For a connection that is kept open: a statement that finds it dropped is sent once more, on a new one. */
   retryIfDropped: boolean;
+  /** How many times a statement that lost a deadlock, or waited too long for a lock, is sent again. None by default. */
+  lockRetries?: number;
 }
 
 const CLOSED = new HostError('unreachable', message('sources.interrupted'));
 const GOODBYE_WITHIN_MS = 250;
+const PAUSE_AFTER_LOCK_MS = 200;
 
 export function createHostConnection(
   address: HostAddress,
@@ -82,8 +86,27 @@ export function createHostConnection(
       session ??= await within(connectMs, open(options));
       return await within(limits.statementMs, session.query(sql, values));
     } catch (error) {
-      destroy();
-      throw error instanceof HostError ? error : hostError(engine.classify(error), error, password);
+      const kind = error instanceof HostError ? error.failure : engine.classify(error);
+      // Whatever a server refuses before there is a session, it is not the statement.
+      const failure = !session && isStatementFailure(kind) ? 'login' : kind;
+      if (!isStatementFailure(failure)) destroy();
+      throw error instanceof HostError ? error : hostError(failure, error, password);
+    }
+  }
+
+  async function attemptWithRetries(sql: string, values: readonly string[], connectMs: number): Promise<Result> {
+    // A connection that the host dropped while it was idle fails at once, and says nothing of the host's health.
+    let mayBeDropped = limits.retryIfDropped && session !== undefined;
+    for (let locks = 0; ;) {
+      try {
+        return await attempt(sql, values, connectMs);
+      } catch (error) {
+        const failure = error instanceof HostError ? error.failure : undefined;
+        if (failure === 'lock' && locks++ < (limits.lockRetries ?? 0)) await sleep(locks * PAUSE_AFTER_LOCK_MS);
+        else if (failure !== 'unreachable' || !mayBeDropped) throw error;
+        // A PostgreSQL standby may end the session along with the statement that stood in the way of its recovery.
+        mayBeDropped = failure === 'lock';
+      }
     }
   }
 
@@ -99,15 +122,11 @@ export function createHostConnection(
   function query(sql: string, values: readonly string[] = [], connectMs = limits.connectMs): Promise<Result> {
     return inTurn(async () => {
       clearTimeout(idleTimer);
-      const mayRetry = limits.retryIfDropped && session !== undefined;
-      const result = await attempt(sql, values, connectMs).catch((error: unknown) => {
-        // A connection that the host dropped while it was idle fails at once, and says nothing of the host's health.
-        if (mayRetry && error instanceof HostError && error.failure === 'unreachable')
-          return attempt(sql, values, connectMs);
-        throw error;
-      });
-      idleTimer = setTimeout(() => void release(), limits.idleMs).unref();
-      return result;
+      try {
+        return await attemptWithRetries(sql, values, connectMs);
+      } finally {
+        if (session) idleTimer = setTimeout(() => void release(), limits.idleMs).unref();
+      }
     });
   }
 

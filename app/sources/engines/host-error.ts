@@ -1,8 +1,18 @@
 import { message, type Text } from '../../messages';
 import { AppError, errorMessage } from '../../messages/errors';
 
-/** `login`: the account was refused. `unreachable`: no link, or a broken one. `query`: the server refused a statement. */
-export type HostFailure = 'timeout' | 'login' | 'unreachable' | 'query';
+/**
+ * The server refused one statement, and the connection is as good as before. `value`: for a bound parameter or for
+ * what a row holds. `lock`: for a deadlock or a lock time-out. `query`: for anything else.
+ */
+const STATEMENT_FAILURES = ['query', 'value', 'lock'] as const;
+
+/** `login`: the account was refused. `unreachable`: no link, or a broken one. */
+export type HostFailure = 'timeout' | 'login' | 'unreachable' | (typeof STATEMENT_FAILURES)[number];
+
+export function isStatementFailure(failure: HostFailure): boolean {
+  return STATEMENT_FAILURES.some((kind) => kind === failure);
+}
 
 /** A failure of a host's database, as opposed to ours. Its message is safe to store, show and log. */
 export class HostError extends AppError {

@@ -11,16 +11,14 @@ const FIRST_STRING_TYPE = 249;
 const BINARY_CHARSET = 63;
 
 /** By the server's error number. */
-const FAILURES: Record<number, HostFailure> = {
-  1044: 'login',
-  1045: 'login',
-  1049: 'login',
-  1205: 'timeout',
-  1698: 'login',
-  1927: 'unreachable',
-  1969: 'timeout',
-  3024: 'timeout',
-};
+const FAILURES: [number[], HostFailure][] = [
+  [[1044, 1045, 1049, 1698], 'login'],
+  [[1203, 1226, 1927, 4031], 'unreachable'],
+  [[1969, 3024], 'timeout'],
+  [[1205, 1213], 'lock'],
+  // A letter outside the column's character set is reported as a mix of collations: 1267, 1270 and 1271.
+  [[1242, 1267, 1270, 1271, 1300, 1366, 1411, 1525, 1977, 3854, 3988], 'value'],
+];
 
 type Value = string | number | Buffer | null;
 
@@ -109,6 +107,10 @@ export const mysql: Engine = {
   canWrite: async (query) => (await query('show grants')).some(([grant]) => grantsMoreThanReading(grant ?? '')),
   classify(error) {
     const { errno = 0, sqlState } = error as Partial<Driver.QueryError>;
-    return FAILURES[errno] ?? (sqlState && !sqlState.startsWith('08') ? 'query' : 'unreachable');
+    const listed = FAILURES.find(([numbers]) => numbers.includes(errno))?.[1];
+    if (listed) return listed;
+    if (!sqlState || sqlState.startsWith('08')) return 'unreachable';
+    // Class 22 is the standard's "data exception", such as 1292 and 1690.
+    return sqlState.startsWith('22') ? 'value' : 'query';
   },
 };

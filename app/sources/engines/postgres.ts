@@ -1,6 +1,7 @@
 import { Socket } from 'node:net';
 import { Client, DatabaseError } from 'pg';
 import { tlsVersions, type ColumnType, type Engine, type Row, type Session, type SessionOptions } from './engine';
+import type { HostFailure } from './host-error';
 
 /** By the type's OID. */
 const TYPES: Record<number, ColumnType> = {
@@ -17,7 +18,15 @@ const TYPES: Record<number, ColumnType> = {
   2950: 'guid',
 };
 
-const QUERY_CANCELED = '57014';
+/** By SQLSTATE. The first that fits counts. */
+const FAILURES: [RegExp, HostFailure][] = [
+  [/^57014/, 'timeout'],
+  [/^(?:08|53|57)/, 'unreachable'],
+  [/^(?:28|3D)/, 'login'],
+  [/^(?:40P01|40001|55P03)/, 'lock'],
+  [/^2[12]/, 'value'],
+];
+
 const AS_TEXT = { getTypeParser: () => (text: string) => text };
 
 const CAN_WRITE = `
@@ -72,9 +81,7 @@ export const postgres: Engine = {
   load: () => Promise.resolve(open),
   canWrite: async (query) => (await query(CAN_WRITE)).length > 0,
   classify(error) {
-    const state = error instanceof DatabaseError ? (error.code ?? '') : undefined;
-    if (state === QUERY_CANCELED) return 'timeout';
-    if (state === undefined || /^(?:08|53|57)/.test(state)) return 'unreachable';
-    return /^(?:28|3D)/.test(state) ? 'login' : 'query';
+    if (!(error instanceof DatabaseError)) return 'unreachable';
+    return FAILURES.find(([states]) => states.test(error.code ?? ''))?.[1] ?? 'query';
   },
 };

@@ -22,7 +22,14 @@ const permitted = (permission: string): string =>
   `has_perms_by_name(quotename(schema_name(schema_id)) + '.' + quotename(name), 'OBJECT', '${permission}') = 1`;
 const CAN_WRITE = `select top (1) 1 from sys.tables where ${['INSERT', 'UPDATE', 'DELETE'].map(permitted).join(' or ')}`;
 
-const LOCK_TIMEOUT = 1222;
+const LOCK_ERRORS = [1205, 1222];
+/** Failed conversions, overflows, a division by zero, a bad length or date part, and a subquery with several rows. */
+const VALUE_ERRORS = [
+  220, 232, 234, 235, 241, 242, 244, 245, 248, 281, 289, 292, 293, 294, 295, 296, 298, 512, 517, 535, 536, 537, 2628,
+  3623, 8114, 8115, 8134, 8152, 8169, 8170, 9807,
+];
+/** From this severity on, the server ends the connection. */
+const FATAL_CLASS = 20;
 
 type Value = string | number | boolean | Date | Buffer | null;
 
@@ -132,8 +139,10 @@ export const sqlserver: Engine = {
   },
   canWrite: async (query) => (await query(CAN_WRITE)).length > 0,
   classify(error) {
-    if (errorCode(error) === 'ELOGIN') return 'login';
-    if (errorCode(error) !== 'EREQUEST') return 'unreachable';
-    return (error as Driver.RequestError).number === LOCK_TIMEOUT ? 'timeout' : 'query';
+    const errors = (error instanceof AggregateError ? error.errors : [error]) as Driver.RequestError[];
+    if (errors.some((one) => errorCode(one) === 'ELOGIN')) return 'login';
+    if (errors.some((one) => errorCode(one) !== 'EREQUEST' || (one.class ?? 0) >= FATAL_CLASS)) return 'unreachable';
+    if (errors.some(({ number = 0 }) => LOCK_ERRORS.includes(number))) return 'lock';
+    return errors.some(({ number = 0 }) => VALUE_ERRORS.includes(number)) ? 'value' : 'query';
   },
 };

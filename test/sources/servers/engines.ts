@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { knex } from 'knex';
 import { defer } from '../../support/cleanup';
-import { newDatabase } from '../../support/database';
+import { newDatabase, sql } from '../../support/database';
 import { HAS_MARIADB, startMariaDb } from './mariadb';
 import { startProxy } from './proxy';
 import { startTdsServer, SYSTEM_CATALOG } from './tds';
@@ -26,9 +26,17 @@ async function hostDatabase(scheme, { port, database, db, addAccount, ...more })
   return { ...more, db, proxy, account, url: await account('select') };
 }
 
-async function onPostgres() {
+async function onPostgres(encoding?) {
   const { DATABASE_URL } = await newDatabase('template0');
   const { port, pathname } = new URL(DATABASE_URL);
+  const server = new URL('/postgres', DATABASE_URL).href;
+  if (encoding) {
+    await sql(server, `drop database ${pathname.slice(1)}`);
+    await sql(
+      server,
+      `create database ${pathname.slice(1)} template template0 encoding '${encoding}' locale 'C' locale_provider libc`,
+    );
+  }
   // The vendor's names are created unquoted, so PostgreSQL has them in lower case.
   const db = knex({
     client: 'pg',
@@ -39,11 +47,13 @@ async function onPostgres() {
     port: Number(port),
     database: pathname.slice(1),
     db,
-    addAccount: (user, password, privileges) =>
-      db.raw(`
-        create role ${user} login password '${password}';
+    async addAccount(user, password, privileges) {
+      // A password is hashed in the encoding of the database in which it is set, and we send it in UTF-8.
+      await sql(server, `create role ${user} login password '${password}'`);
+      await db.raw(`
         grant ${privileges} on all tables in schema public to ${user};
-        alter default privileges grant ${privileges} on tables to ${user}`),
+        alter default privileges grant ${privileges} on tables to ${user}`);
+    },
     async lock(table) {
       const trx = await db.transaction();
       await trx.raw(`lock table ${table}`);
@@ -55,12 +65,15 @@ async function onPostgres() {
 
 const POSTGRES_TYPES = { guid: 'uuid', timestamp: 'timestamp', binary: 'bytea', flag: 'boolean' };
 
-/** Each engine's `start` runs once for a suite, and returns the function that makes an empty database on it. */
+/**
+ * Each engine's `start` runs once for a suite, and returns the function that makes an empty database on it. That takes
+ * an encoding if need be: UTF8, WIN1251 or SQL_ASCII on PostgreSQL, and utf8mb4, cp1251 or latin1 on MariaDB.
+ */
 export const POSTGRES = {
   available: true,
   key: 'key',
   types: POSTGRES_TYPES,
-  start: () => async () => hostDatabase('postgres', await onPostgres()),
+  start: () => async (encoding?) => hostDatabase('postgres', await onPostgres(encoding)),
 };
 
 export const SQL_SERVER = {
@@ -81,11 +94,11 @@ export const MARIADB = {
   types: { guid: 'char(36)', timestamp: 'datetime(6)', binary: 'varbinary(16)', flag: 'bit(1)' },
   async start() {
     const server = await startMariaDb();
-    return async () => {
+    return async (encoding = 'utf8mb4') => {
       const database = uniqueName('clinic');
       const root = await server.connect();
       defer(() => root.end());
-      await root.query(`create database ${database}; use ${database}`);
+      await root.query(`create database ${database} character set ${encoding}; use ${database}`);
       const connection = { socketPath: root.config.socketPath, user: 'root', database, multipleStatements: true };
       return hostDatabase('mysql', {
         port: server.port,

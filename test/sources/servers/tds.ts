@@ -5,7 +5,17 @@ import { defer } from '../../support/cleanup';
 import * as tds from './tds-protocol';
 
 const LOGIN_FAILED = 18456;
-const LOCK_TIMEOUT = 1222;
+/** By PostgreSQL's SQLSTATE. */
+const ERROR_NUMBERS = {
+  '55P03': 1222,
+  '40P01': 1205,
+  21000: 512,
+  22003: 8115,
+  22007: 241,
+  22008: 242,
+  22012: 8134,
+  '22P02': 245,
+};
 
 /** What the check of an account's rights needs of SQL Server's catalog. Run it in each database. */
 export const SYSTEM_CATALOG = `
@@ -73,7 +83,7 @@ export async function startTdsServer(postgresPort) {
           const values = parameters.map(({ value }) => value);
           return tds.resultAnswer(await client.query({ text: translate(text), values, rowMode: 'array' }));
         } catch (error) {
-          return tds.errorAnswer(error.code === '55P03' ? LOCK_TIMEOUT : 50000, error.message);
+          return tds.errorAnswer(ERROR_NUMBERS[error.code] ?? 50000, error.message);
         }
       },
     };
