@@ -21,7 +21,7 @@ export function arrayLiteral(items: readonly string[]): string {
 const plainLines: RegExp[] = [];
 
 /** Hardly any row needs escaping, and one look at its whole line is much cheaper than one at each value. */
-export function lineOf(row: CopyValue[]): string {
+function lineOf(row: CopyValue[]): string {
   const plain = (plainLines[row.length] ??= new RegExp(
     String.raw`^(?:[^\\\t\n\r]*\t){${row.length - 1}}[^\\\t\n\r]*$`,
   ));

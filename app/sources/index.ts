@@ -8,7 +8,7 @@ import type { Logger } from '../logging/logger';
 import { loadLpus } from '../registry/lpus/store';
 import type { Clock } from '../time/clock';
 import { createClientRegistry, createHostClient } from './clients';
-import { createCardMapper } from './copy/records';
+import { createCardMapper } from './reading/mapper';
 import { Interrupted } from './copy/writing';
 import { createListings, type SourceListings } from './listings';
 import { createLiveChecks, type LiveChecks } from './live';

@@ -2,7 +2,7 @@ import { message, type Text } from '../messages';
 import type { Remark } from '../registry/cards/checks';
 import type { Lpu } from '../registry/lpus/lpu';
 import type { HostClient } from './clients';
-import type { CardMapper } from './copy/records';
+import type { CardMapper } from './reading/mapper';
 import { parseSourceUrl } from './engines/address';
 import type { SourceField } from './reading/columns';
 import { onDays } from './reading/conditions';

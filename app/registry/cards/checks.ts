@@ -24,6 +24,10 @@ export interface Remarks {
   warnings: Remark[];
 }
 
+export function distinctRemarks(remarks: Remark[]): Remark[] {
+  return [...new Map(remarks.map((remark) => [`${remark.field ?? ''} ${remark.text.en}`, remark])).values()];
+}
+
 /** The columns of a file, and the inputs of a form, that hold names and numbers. */
 export const NUMBER_TEXT_FIELDS = ['s_pol', 'n_pol', 'enp', 'snils', 's_doc', 'n_doc'] as const;
 export const TEXT_FIELDS = [...NAME_FIELDS, ...NUMBER_TEXT_FIELDS] as const;

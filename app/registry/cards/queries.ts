@@ -7,7 +7,7 @@ import type { RuleContext } from '../rules/compare';
 import { CARD_COLUMNS, type Card } from './card';
 
 /** A clerk's closing counts from the moment that it is entered, also while it waits for the registry to be free. */
-export const CLOSED_BY_CLERK = `(closed_by_clerk or guid = any(array(
+const CLOSED_BY_CLERK = `(closed_by_clerk or guid = any(array(
   select coalesce((select replaced_by from cards where guid = card), card) from pending_closings)))`;
 
 export const IS_CLOSED = `(closed or ${CLOSED_BY_CLERK})`;

@@ -8,6 +8,7 @@ import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import { distinctRemarks } from '../cards/checks';
 import { changeRegistry, type ChangeResult } from '../changes';
 import { planMissing } from '../changes/missing';
 import { forgetRestated } from '../changes/revert';
@@ -15,6 +16,7 @@ import { kindOf, looksLikeFiller, type NumberKey } from '../rules/numbers';
 import type { Row } from '../rules/rows';
 import { notesOn, type CardCounts, type Load, type LoadOptions, type Note } from './load';
 import { placeNamedRows } from './named-rows';
+import { columnOf } from './place';
 import type { CardRecord } from './record';
 import { createRowSpool, spooled } from './row-spool';
 import { sieveRows } from './sieve';
@@ -32,7 +34,6 @@ export interface LoadResult extends CardCounts, Omit<ChangeResult, 'common'> {
 type Records = AsyncIterable<CardRecord[]> | Iterable<CardRecord[]>;
 type Sorted = Pick<Load, 'unmatched' | 'rejected' | 'lpuIds'> & { named: Spool<Row> };
 
-const COLUMN_OF = { policy: 'n_pol', snils: 'snils', document: 'n_doc' };
 const OTHER_HOSTS_LPU = [{ field: 'lpu', text: message('value.otherHostsLpu') }];
 
 function rowOf({ line, mkab, key, statement, keys, former, problemsIfNew, warnings }: CardRecord): Row {
@@ -92,7 +93,7 @@ async function reportWarnings(
   const remarksOn = ({ keys }: Row): Note['remarks'] =>
     keys.numbers
       .filter((number) => numbers.has(number))
-      .map((number) => ({ field: COLUMN_OF[kindOf(number)], text: message('value.commonNumber') }));
+      .map((number) => ({ field: columnOf(kindOf(number)), text: message('value.commonNumber') }));
   for (const spool of numbers.size > 0 ? [named, unmatched] : []) {
     for await (const rows of spool.withAnyKey(numbers)) {
       // A named row that had to be matched as well is in both spools.
@@ -102,8 +103,8 @@ async function reportWarnings(
   }
   for await (const lines of warned.groups()) {
     for (const notes of lines) {
-      const remarks = new Map(notes.flatMap((note) => note.remarks).map((remark) => [JSON.stringify(remark), remark]));
-      options.onWarning?.({ line: notes[0].line, remarks: [...remarks.values()] }, notes[0].row.warned === true);
+      const remarks = distinctRemarks(notes.flatMap((note) => note.remarks));
+      options.onWarning?.({ line: notes[0].line, remarks }, notes[0].row.warned === true);
     }
   }
 }

@@ -17,7 +17,7 @@ const COLUMN_OF: Partial<Record<CardField, string>> = {
   policy: 'n_pol',
   document: 'n_doc',
 };
-const columnOf = (field: CardField | undefined): string | undefined => field && (COLUMN_OF[field] ?? field);
+export const columnOf = (field: CardField | undefined): string | undefined => field && (COLUMN_OF[field] ?? field);
 
 /** Rows about one card give it all their numbers. If they disagree they are all rejected, since nothing says which is right. */
 export function combineRows(rows: Row[]): { row?: Row; notes: SpoolEntry<Note>[] } {

@@ -25,7 +25,7 @@ const MOST_COMPARED = 2000;
 
 const SEVERAL_CARDS = [{ field: 'mkab', text: message('value.severalCards') }];
 
-/** A filler that this very file makes common must not join two of its rows. */
+/** A number that this very file makes common must not join two of its rows. Only birthdays count, as rows may repeat. */
 async function contextOf({ plan }: Load, wholeFile: Spool<Row>): Promise<RuleContext> {
   const frequent = await wholeFile.frequentKeys(MOST_BIRTHDAYS);
   const common = frequent

@@ -1,13 +1,11 @@
 import type { Knex } from 'knex';
 import { inSmallBatches } from '../../concurrency/yielding';
 import type { Guid } from '../../identifiers/guid';
-import type { Remark } from '../../registry/cards/checks';
+import { distinctRemarks, type Remark } from '../../registry/cards/checks';
 import { loadCards } from '../../registry/loading';
 import type { CardTally } from '../source';
-import { currentCards, isUnchanged, saveKeys, type Reading } from './keys';
-import { noteVacatedCards } from './moved-patients';
-import { distinctRemarks } from './records';
-import { rejectSharedGuids, type CheckedReading } from './shared-guids';
+import { currentCards, isUnchanged, saveKeys, type CheckedReading, type Reading } from './keys';
+import { settleClaims } from './other-keys';
 import type { Copy, RegistryOptions } from './writing';
 
 export interface Rejection {
@@ -75,8 +73,7 @@ export async function applyHostRows(copy: Copy, readings: readonly Reading[]): P
     for (const reading of batch)
       checked.push({ ...reading, ...copy.mapper.check(reading.card, reading.known?.card ?? null) });
   }
-  await rejectSharedGuids(copy, checked);
-  await noteVacatedCards(copy, checked);
+  if (checked.length > 0) await settleClaims(copy, checked);
   const counts = checked.length > 0 ? await copy.transact((trx, options) => write(trx, checked, options)) : NO_CHANGE;
 
   const rejections = [

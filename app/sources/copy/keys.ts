@@ -1,6 +1,8 @@
 import type { Knex } from 'knex';
 import { select } from '../../../db/sql';
 import type { Guid } from '../../identifiers/guid';
+import type { Text } from '../../messages';
+import type { CheckedCard } from '../reading/mapper';
 import type { HostCard } from '../reading/reader';
 import type { SourceKey } from '../source';
 
@@ -17,6 +19,17 @@ export interface Reading {
   known: KnownKey | undefined;
   /** When the host was asked, by `performance.now()`. */
   askedAt: number;
+}
+
+export interface CheckedReading extends Reading, CheckedCard {
+  /** It was rejected for something that may change while its rows do not. */
+  retry?: boolean;
+}
+
+/** For a row whose card is not its own to write. */
+export function rejectReading(reading: CheckedReading, text: Text): void {
+  const problems = [...reading.problems, { field: 'mkab', text }];
+  Object.assign(reading, { problems, records: [], accepted: false, retry: true });
 }
 
 /** Of `source_keys k`. Five seconds is longer than any request waits for a decision. */
@@ -42,12 +55,6 @@ export async function knownByKey(db: Knex, sourceId: number, keys: readonly stri
 export const knownByCardSql = (sourceId: string, guids: string): string => `
   select ${KNOWN_KEY} from unnest(cast(${guids} as uuid[])) wanted (guid)
   cross join lateral (select * from source_keys where card = wanted.guid offset 0) k where k.source_id = ${sourceId}`;
-
-export async function knownByCard(db: Knex, sourceId: number, guids: readonly Guid[]): Promise<KnownKey[]> {
-  return guids.length === 0
-    ? []
-    : select<KnownKey>(db, knownByCardSql(':sourceId', ':guids'), { sourceId, guids: [...guids] });
-}
 
 /** How many keys we believe the host to have. */
 export async function countKnownKeys(db: Knex, sourceId: number): Promise<number> {

@@ -5,9 +5,9 @@ import { AppError } from '../../messages/errors';
 import { lockRegistry } from '../../registry/changes/lock';
 import type { LoadOptions } from '../../registry/loading/load';
 import type { Clock } from '../../time/clock';
+import type { CardMapper } from '../reading/mapper';
 import type { HostReader } from '../reading/reader';
 import type { Source } from '../source';
-import type { CardMapper } from './records';
 
 export type RegistryOptions = Pick<LoadOptions, 'actor' | 'staffLog' | 'scope' | 'today' | 'dryRun'> & {
   sourceId: number;

@@ -7,7 +7,7 @@ import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import { createCircuitBreaker } from '../circuit-breaker';
 import type { HostClients } from '../clients';
-import { createCardMapper } from '../copy/records';
+import { createCardMapper } from '../reading/mapper';
 import { transactor, type Copy } from '../copy/writing';
 import { HostError } from '../engines/host-error';
 import type { Source } from '../source';

@@ -9,7 +9,7 @@ import { AppError } from '../../messages/errors';
 import { loadLpus } from '../../registry/lpus/store';
 import type { Clock } from '../../time/clock';
 import type { ClientRegistry } from '../clients';
-import { createCardMapper } from '../copy/records';
+import { createCardMapper } from '../reading/mapper';
 import { Interrupted, transactor, type Transact } from '../copy/writing';
 import type { Source, SweepSummary } from '../source';
 import { sourceEvent } from '../store';

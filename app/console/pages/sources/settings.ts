@@ -2,7 +2,7 @@ import { Router, type Request, type RequestHandler, type Response } from 'expres
 import { InputError } from '../../../messages/errors';
 import type { Host, LpuIndex } from '../../../registry/lpus/lpu';
 import type { Services } from '../../../services';
-import { HostError } from '../../../sources/engines/host-error';
+import { HostError, type HostFailure } from '../../../sources/engines/host-error';
 import { PRESET_NAMES } from '../../../sources/reading/presets';
 import { DEFAULT_SETTINGS, type Source, type SourceSettings } from '../../../sources/source';
 import type { SourceReport } from '../../../sources/status';
@@ -16,6 +16,8 @@ import { found } from '../../page';
 import { idIn } from '../../urls';
 import { defineView } from '../../view';
 import { hidePassword, readSourceForm, storedValues } from './form';
+
+const FIELD_AT_FAULT: Partial<Record<HostFailure, string>> = { query: 'query', value: 'query', login: 'password' };
 
 const renderForm = defineView<{
   report: SourceReport | undefined;
@@ -53,10 +55,7 @@ export function sourceSettingsRoutes({ formSubmissions, lpus, sources, staffLog,
   function tryOut(host: Host, settings: SourceSettings, password: string | undefined): Promise<Trial> {
     return sources.trial(host.id, settings, password).catch((error: unknown) => {
       if (!(error instanceof HostError)) throw error;
-      throw new InputError(
-        error.text,
-        { query: 'query', login: 'password', timeout: 'url', unreachable: 'url' }[error.failure],
-      );
+      throw new InputError(error.text, FIELD_AT_FAULT[error.failure] ?? 'url');
     });
   }
 

@@ -8,12 +8,12 @@ import type { CardField } from '../../imports/columns';
 import { putCell, type FileRecord } from '../../imports/records';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import type { Remark } from '../../registry/cards/checks';
+import { distinctRemarks, type Remark } from '../../registry/cards/checks';
 import type { CardRecord } from '../../registry/loading/record';
 import type { Host, Lpu, LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
-import type { HostCard, HostRow } from '../reading/reader';
 import type { Source } from '../source';
+import type { HostCard, HostRow } from './reader';
 
 /** A host's card after the import's checks. */
 export interface CheckedCard {
@@ -50,10 +50,6 @@ function rowsOf({ rows }: HostCard): HostRow[] {
     other_n_pol?.trim() ? [row, { ...row, s_pol: other_s_pol ?? '', n_pol: other_n_pol }] : [row],
   );
   return [...new Map(expanded.map((row) => [JSON.stringify(row), row])).values()];
-}
-
-export function distinctRemarks(remarks: Remark[]): Remark[] {
-  return [...new Map(remarks.map((remark) => [`${remark.field ?? ''} ${remark.text.en}`, remark])).values()];
 }
 
 export function createCardMapper(
