@@ -89,6 +89,8 @@ export interface SourceKey {
   source_id: number;
   key: string;
   card: Guid | null;
+  /** The last card with the clinic's own GUID that it has lost. */
+  former_card: Guid | null;
   row_hash: string;
   /** `absent`: the host no longer has it, but its card is not marked missing yet. */
   presence: 'present' | 'absent' | 'missing';

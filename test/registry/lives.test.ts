@@ -56,6 +56,8 @@ describe('random lives of a region', () => {
       if (!claims) return;
       const card = cards.find((one) => Mkab && guids.get(one) === Mkab);
       if (Mkab) expect([card?.owner.id, Boolean(card?.isClosed || card?.isDead)], story).to.eql([human.id, false]);
+      // What the clinic's own system would open by this GUID.
+      expect(cards.find(({ row }) => row.mkab === Mkab)?.owner.id ?? human.id, story).to.equal(human.id);
       if (Mkab && Mkab === card.row.mkab) return;
       const known = givenTo.get(Mkab ?? PersonGuid) ?? {
         human,

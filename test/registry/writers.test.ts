@@ -455,6 +455,41 @@ describe('when several write to one card', () => {
     });
   });
 
+  describe("a clinic's own GUID, under a query that does not show it,", () => {
+    beforeEach(async () => {
+      await WRITERS['its host'](MAN);
+      await host.read(WITHOUT_MKAB);
+      await correct(card(10), TYPED_PASSPORT);
+    });
+
+    for (const sweepsBetween of [true, false]) {
+      it(`does not go with its patient to another key ${sweepsBetween ? 'later' : 'at once'}, though the clerks' entries do`, async () => {
+        await host.put(1, WOMAN);
+        if (sweepsBetween) await host.sync();
+        await host.put(2, MAN);
+        await host.sync();
+        const { Mkab } = (await service.token(PASSPORT)).claims.Patient;
+        expect([Mkab === card(10), await ask({ mkab: card(10) })]).to.eql([false, 'not_found']);
+      });
+    }
+
+    it('comes back with its patient to the same key', async () => {
+      for (const who of [WOMAN, THIRD, MAN]) {
+        await host.put(1, who);
+        await host.sync();
+      }
+      expect(await ask(PASSPORT)).to.equal(card(10));
+    });
+  });
+
+  it('a closing stays when the host gives the row a GUID that it had before', async () => {
+    await WRITERS['its host'](MAN);
+    await WRITERS['its host']({ ...MAN, mkab: card(11) });
+    await close(card(11));
+    await WRITERS['its host'](MAN);
+    expect(await asks(MAN)).to.equal('card_closed');
+  });
+
   describe("a clerk's correction", () => {
     for (const writer of ['its host', 'a file', 'a push']) {
       it(`applies whenever ${writer} gives the value that it corrected`, async () => {

@@ -71,11 +71,12 @@ function hostWarnings({ overruled, isAboutAnother, values }: Written, card: Card
 
 /** The edits of a known card, or of a real card and the made-up one that it replaces. None, if nothing changes. */
 function update(load: Load, place: Place, before: Card, warnings: SpoolEntry<Note>[]): PlannedEdit[] {
-  const { row, card, replaces, reverted, isSamePatient } = place;
+  const { row, card, replaces, follows, reverted, isSamePatient } = place;
   const written = applyRow(before, row.statement, load.plan.context, {
     sourceId: load.options.sourceId,
     isSamePatient,
   });
+  if (follows?.closedByClerk) written.values.closedByClerk = true;
   const remarks = hostWarnings(written, before);
   if (remarks.length > 0) warnings.push(...notesOn(row, remarks));
   const callsOpen = row.statement.closed !== undefined && !isClosedOn(load.plan.context.today, row.statement);

@@ -13,7 +13,7 @@ import { clerkDecisions, type ClerkDecision } from '../rules/decisions';
 import { MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import { correctedBy, reportsChangeOf } from '../rules/row-corrections';
 import { matchRows } from '../rules/row-matching';
-import type { Place } from '../rules/row-naming';
+import { recognisedAs, type Place } from '../rules/row-naming';
 import { candidateFinder, comparedRow, isBeside, type Finder, type Row } from '../rules/rows';
 import { applyRow } from '../rules/writers';
 import { candidatesFor } from './candidates';
@@ -85,13 +85,14 @@ async function placeChunk(load: Load, groups: Row[][], find: Finder, context: Ru
         : combineRows(own);
       if (notes.length > 0) await load.rejected.add(notes);
       if (!row) continue;
-      for (const card of [match.card, match.replaces]) if (card) taken.add(card.guid);
+      const place = recognisedAs(row, match.card);
+      for (const card of [place.card, match.replaces]) if (card) taken.add(card.guid);
       const stored = row.guid && real.get(row.guid);
       if (row.namedBy === 'mkab') {
         const reverted = stored?.absent === 'reverted';
         places.push({ row, card: reverted ? undefined : stored, reverted, replaces: match.replaces });
       } else if (!match.card && correctedBy(match.rows, find, context).length > 0) correcting.push(row);
-      else places.push({ row, card: match.card });
+      else places.push(place);
     }
   }
   await load.taken.add([...taken]);
@@ -115,8 +116,10 @@ async function placeCorrections(load: Load, correcting: Spool<Row>, context: Rul
   for await (const groups of claims.groups()) {
     const undisputed = groups.flatMap((rivals) => onlyItem(rivals)?.card ?? []);
     const cards = await cardsByGuid(load.trx, undisputed);
-    const places = groups.flat().map((claim) => ({ ...claim, card: claim.card && cards.get(claim.card) }));
-    await load.taken.add(undisputed);
+    const places = groups
+      .flat()
+      .map(({ row, card, isSamePatient }) => ({ ...recognisedAs(row, card && cards.get(card)), isSamePatient }));
+    await load.taken.add(places.flatMap(({ card }) => card?.guid ?? []));
     await placeRows(load, places);
   }
 }

@@ -8,7 +8,7 @@ import { combine } from '../cards/statements';
 import { agree, alike, MOST_CARDS_COMPARED, type RuleContext } from './compare';
 import { clerkDecisions } from './decisions';
 import { agreements, joinGroups, mustStayApart } from './grouping';
-import { IDENTITY_FIELDS, mayBe, repeats, type ComparedCard, type ComparedRow } from './rows';
+import { IDENTITY_FIELDS, isOtherKeysGuid, mayBe, repeats, type ComparedCard, type ComparedRow } from './rows';
 
 /** Rows about one card. They have `card` if it is a known one, and otherwise go by the first row's GUID. */
 export interface Match {
@@ -48,6 +48,7 @@ function preferred(cards: ComparedCard[], [row]: Match['rows']): ComparedCard[] 
   const preferences: ((card: ComparedCard) => boolean)[] = [
     (card) => row.statedPerson !== null && card.statedPerson === row.statedPerson,
     (card) => card.absent === null,
+    (card) => !isOtherKeysGuid(row, card),
     (card) => !closedBy(card),
     (card) => !card.madeUp,
   ];

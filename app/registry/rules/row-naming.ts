@@ -3,7 +3,7 @@ import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
 import { identityOf, patched } from '../cards/values';
 import type { RuleContext } from './compare';
-import type { Row } from './rows';
+import { isOtherKeysGuid, type Row } from './rows';
 import { applyRow } from './writers';
 
 /** Which card a row is. With neither `card` nor `replaces` it is a new one. */
@@ -12,12 +12,16 @@ export interface Place {
   card?: Card;
   /** The made-up card whose place the row's real one takes. */
   replaces?: Card;
-  /** The card that the host had for the same row and patient, under another GUID of its own. */
+  /** The card that the host had for the same patient, under another GUID of its own. Its clerks' entries are copied. */
   follows?: Card;
   /** The row's GUID is that of a card that a revert took away. */
   reverted?: boolean;
   isSamePatient?: boolean;
 }
+
+/** The place of a row that has been recognised as this card, if any. */
+export const recognisedAs = (row: Row, card: Card | undefined): Place =>
+  card && isOtherKeysGuid(row, card) ? { row, follows: card } : { row, card };
 
 /** A card that a revert took away, or that a clerk typed another patient over, is no longer what its GUID names. */
 export const isNameable = (card: Card | undefined): card is Card => card?.absent === null || card?.absent === 'missing';

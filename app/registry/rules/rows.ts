@@ -21,10 +21,10 @@ export interface Row {
   /** What the patient's data were before the change that the row reports. */
   former?: Partial<Pick<CardValues, 'family' | 'name' | 'patronymic' | 'birthday'>>;
   /**
-   * For a host's row: the card that its key has stood for so far, the GUID that follows from the key, and the cards
-   * with its numbers whose own keys have gone or passed to other patients.
+   * For a host's row: the card that its key stands for, the real one that it stood for before, the GUID that follows
+   * from the key, and the cards with its numbers whose own keys have gone or passed to other patients.
    */
-  key?: { card?: Guid; guid?: Guid; vacated?: Guid[] };
+  key?: { card?: Guid; formerCard?: Guid; guid?: Guid; vacated?: Guid[] };
   /** The card that it named, which turned out to be another human's. */
   rewrites?: Guid;
   /** What a new card would lack. */
@@ -86,3 +86,14 @@ export const isBeside = ({ statement }: Row, card: Pick<Card, 'lpuId' | 'birthda
 /** A card that a source keeps has its key there, and no other row of the host can be that card until it has gone. */
 export const mayBe = ({ key }: Row, card: Card): boolean =>
   !key || card.sourceId === null || card.absent !== null || key.vacated?.includes(card.guid) === true;
+
+/**
+ * A clinic's own GUID belongs to one row at the host. Under another key the same patient has another GUID there, while
+ * this one may have passed to a stranger, and a query without `mkab` shows neither.
+ */
+export const isOtherKeysGuid = ({ namedBy, key }: Row, card: Card): boolean =>
+  namedBy !== 'mkab' &&
+  key !== undefined &&
+  !card.madeUp &&
+  card.sourceId !== null &&
+  ![key.card, key.formerCard].includes(card.guid);

@@ -27,11 +27,10 @@ async function write(trx: Knex.Transaction, checked: CheckedReading[], options: 
   const cardOfKey = await currentCards(trx, options.sourceId, checked);
   const readings = checked.filter(({ card }) => cardOfKey.has(card.key));
   const lines = readings.flatMap((reading) => reading.records.map((record) => ({ reading, record })));
-  const records = lines.map(({ reading, record }, line) => ({
-    ...record,
-    line,
-    key: { ...record.key, card: cardOfKey.get(reading.card.key) ?? undefined },
-  }));
+  const records = lines.map(({ reading, record }, line) => {
+    const { card, former_card } = cardOfKey.get(reading.card.key) ?? {};
+    return { ...record, line, key: { ...record.key, card: card ?? undefined, formerCard: former_card ?? undefined } };
+  });
 
   const placed = new Map<CheckedReading | undefined, Guid>();
   const { added, changed, closed, reopened } =
@@ -52,7 +51,7 @@ async function write(trx: Knex.Transaction, checked: CheckedReading[], options: 
 
   const placedCards = new Set(placed.values());
   const updates = readings.map((reading) => {
-    const former = cardOfKey.get(reading.card.key) ?? null;
+    const former = cardOfKey.get(reading.card.key)?.card ?? null;
     return {
       key: reading.card.key,
       card: placed.get(reading) ?? (former && placedCards.has(former) ? null : former),

@@ -1,6 +1,5 @@
 import type { Knex } from 'knex';
 import { select } from '../../../db/sql';
-import type { Guid } from '../../identifiers/guid';
 import type { Text } from '../../messages';
 import type { CheckedCard } from '../reading/mapper';
 import type { HostCard } from '../reading/reader';
@@ -79,28 +78,33 @@ const SAVE = `
   on conflict (source_id, key) do update set
     (card, row_hash, presence, accepted, problems, read_at, seen_at, written_at) = (
       excluded.card, excluded.row_hash, excluded.presence, excluded.accepted, excluded.problems,
-      excluded.read_at, excluded.seen_at, excluded.written_at)`;
+      excluded.read_at, excluded.seen_at, excluded.written_at),
+    former_card = coalesce(
+      (select guid from cards where guid = source_keys.card and guid <> excluded.card and not made_up),
+      source_keys.former_card)`;
 
 export async function saveKeys(trx: Knex.Transaction, sourceId: number, updates: KeyUpdate[]): Promise<void> {
   await trx.raw(SAVE, { sourceId, updates: JSON.stringify(updates) });
 }
 
 const CURRENT = `
-  select r.key, k.card from unnest(cast(:keys as text[]), cast(:ages as float8[])) r (key, age)
+  select r.key, k.card, k.former_card from unnest(cast(:keys as text[]), cast(:ages as float8[])) r (key, age)
   left join lateral (select * from source_keys where source_id = :sourceId and key = r.key offset 0) k on true
   where k.read_at is null or k.read_at <= ${msAgo('r.age')}`;
 
+type KeyCards = Pick<SourceKey, 'key' | 'card' | 'former_card'>;
+
 /**
- * The card that each reading's key stands for, now that the registry is locked. A reading that a later one has
+ * The cards that each reading's key stands and stood for, now that the registry is locked. A reading that a later one has
  * overtaken, by a request or on another node, is left out.
  */
 export async function currentCards(
   trx: Knex.Transaction,
   sourceId: number,
   readings: Reading[],
-): Promise<Map<string, Guid | null>> {
+): Promise<Map<string, KeyCards>> {
   const keys = readings.map(({ card }) => card.key);
   const ages = readings.map(({ askedAt }) => performance.now() - askedAt);
-  const rows = await select<Pick<SourceKey, 'key' | 'card'>>(trx, CURRENT, { sourceId, keys, ages });
-  return new Map(rows.map(({ key, card }) => [key, card]));
+  const rows = await select<KeyCards>(trx, CURRENT, { sourceId, keys, ages });
+  return new Map(rows.map((row) => [row.key, row]));
 }

@@ -15,19 +15,21 @@ interface Holder extends Record<'claimant' | 'key', string> {
   now: CheckedCard | undefined;
 }
 
-/** For each row, the other keys whose cards have its GUID, or have a GUID of ours and its number and birthday. */
+/** For each row, the other keys whose cards have its GUID, or its number and birthday and no GUID that rules it out. */
 const HOLDERS = `
   select distinct r.key as claimant, k.key, k.card
-  from json_to_recordset(:claims) as r (key text, guid uuid, number text, day date), lateral (
+  from json_to_recordset(:claims) as r (key text, guid uuid, number text, day date, named boolean), lateral (
     select r.guid as card union all
     select card from (select card from card_numbers where (number, birthday) = (r.number, r.day) limit 20) n,
-      lateral (select from cards where guid = n.card and made_up offset 0) c) claimed,
+      lateral (select from cards where guid = n.card and (made_up or not r.named) offset 0) c) claimed,
     lateral (select * from source_keys where card = claimed.card offset 0) k
   where k.source_id = :sourceId and k.key <> r.key`;
 
 function claimsOf({ card: { key }, mkab, records }: CheckedReading): object[] {
   const numbers = records.flatMap(({ keys, statement }) =>
-    keys.numbers.filter((one) => !looksLikeFiller(one)).map((number) => ({ key, number, day: statement.birthday })),
+    keys.numbers
+      .filter((one) => !looksLikeFiller(one))
+      .map((number) => ({ key, number, day: statement.birthday, named: !!mkab })),
   );
   return mkab ? [{ key, guid: mkab }, ...numbers] : numbers;
 }
