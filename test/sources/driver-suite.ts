@@ -1,21 +1,13 @@
 import { expect } from 'chai';
-import { parseSourceUrl } from '../../app/sources/engines/address';
-import { createHostConnection } from '../../app/sources/engines/connection';
 import { onDays, oneOfGuids } from '../../app/sources/reading/conditions';
 import { createHostReader } from '../../app/sources/reading/reader';
-import { defer, perSuite } from '../support/cleanup';
+import { perSuite } from '../support/cleanup';
 import { eventually, failureOf } from '../support/wait';
-import { HOST_PASSWORD } from './servers/engines';
+import { connectTo, describeConnection } from './connection-suite';
 
-const PATIENT = { connectMs: 20_000, statementMs: 20_000, idleMs: 60_000, retryIfDropped: true };
 const GUID = 'abcdef01-0000-4000-8000-00000000000a';
 
-export function connectTo(url, timeouts = {}) {
-  const { address, password } = parseSourceUrl(url);
-  const connection = createHostConnection(address, password, { ...PATIENT, ...timeouts });
-  defer(() => connection.close());
-  return connection;
-}
+export { connectTo };
 
 /** How one engine is read, below anything that knows of cards. `newHost` makes a database on it. */
 export function describeDriver(engine, newHost) {
@@ -29,20 +21,24 @@ export function describeDriver(engine, newHost) {
     async function readerOf({ key = 'int', birthday = 'date', mkab = 'varchar(40)' }, rows, timeouts?) {
       const table = `patients_${++tables}`;
       await host.db.raw(`create table ${table} (id ${key}, born ${birthday}, guid ${mkab})`);
-      await host.db.raw(`insert into ${table} values ${rows.map((row) => `(${row})`).join(', ')}`);
+      // SQL Server takes a thousand rows at most.
+      for (let first = 0; first < rows.length; first += 1000) {
+        await host.db.raw(`insert into ${table} values (${rows.slice(first, first + 1000).join('), (')})`);
+      }
       const query = `select id as ${engine.key}, born as birthday, guid as mkab, 'Ёлкина' as family from ${table}`;
       return { table, ...createHostReader(connectTo(host.url, timeouts), { preset: null, query }) };
     }
     const manyRows = (count) => Array.from({ length: count }, (_, index) => `${index}, '1980-01-01', '${GUID}'`);
-    const binary = (hex) => (engine.types.binary === 'bytea' ? `decode('${hex}', 'hex')` : `unhex('${hex}')`);
 
     const KEYS = {
       'big integers': ['bigint', ['-1', '9007199254740992', '9007199254740993', '9007199254740994']],
       decimals: ['decimal(30, 2)', ['1.25', '1.5', '12345678901234567890123.01', '12345678901234567890123.02']],
       texts: ['varchar(20)', [`''`, `'10'`, `'9'`, `'it''s'`, `'Я-1'`]],
       GUIDs: [engine.types.guid, ['f', '0', 'a', '7'].map((digit) => `'${digit}${GUID.slice(1)}'`)],
-      times: [engine.types.timestamp, [1, 2, 3, 4].map((last) => `'2020-01-01 10:00:00.00000${last}'`)],
-      bytes: [engine.types.binary, ['00ff', '80', 'c328', 'ff'].map(binary)],
+      times: [engine.types.exactTime, [1, 2, 3, 4].map((last) => `'2020-01-01 10:00:00.00000${last}'`)],
+      bytes: [engine.types.binary, ['00ff', '80', 'c328', 'ff'].map(engine.bytes)],
+      floats: ['double precision', ['0.1', '1000001', '1000002', '5099990000000011', '5099990000000012']],
+      'short floats': ['float(24)', ['0.1', '1000001', '1000002', '123456792']],
     };
     for (const [kind, [key, values]] of Object.entries(KEYS)) {
       it(`pages through keys that are ${kind}, keeps each card's rows together, and finds each by its key`, async () => {
@@ -67,22 +63,29 @@ export function describeDriver(engine, newHost) {
       [engine.types.timestamp]: [`'1983-05-02 23:59:59'`, `'1983-05-03 00:00:00'`],
       'varchar(20)': [`'02.05.1983'`, `'12.05.1983'`],
       int: ['19830502', '19830503'],
+      'double precision': ['19830502', '19830503'],
     };
     for (const [birthday, [right, wrong]] of Object.entries(BIRTHDAYS)) {
       it(`finds the cards of a birthday that is stored as ${birthday}`, async () => {
         const reader = await readerOf({ birthday }, [`1, ${right}, ''`, `2, ${wrong}, ''`]);
-        const found = await reader.search('birthday', onDays(['0001-01-01', '1983-05-02', '9999-12-31']), 10);
+        const found = await reader.search('birthday', onDays(['1753-01-01', '1983-05-02', '9999-12-31']), 10);
         expect(found.map(({ key }) => key)).to.eql(['1']);
         expect(found[0].rows[0].birthday).to.match(/^(1983-?05-?02|02\.05\.1983)/);
         expect(found[0].rows[0].family).to.equal('Ёлкина');
       });
     }
 
+    it('reads a number in a float with all its digits', async () => {
+      const rows = ['1000001, null, 5099990000000011', '1000002, null, 9000000000000001'];
+      const { cards } = await (await readerOf({ key: 'float(24)', mkab: 'double precision' }, rows)).page({}, 9);
+      expect(cards.map(({ key, rows: [{ mkab }] }) => `${key}, null, ${mkab}`)).to.eql(rows);
+    });
+
     it('finds a GUID however the host keeps it', async () => {
       const stored = [
         [engine.types.guid, `'${GUID}'`],
         ['varchar(40)', `'{${GUID.toUpperCase()}}'`],
-        [engine.types.binary, binary(GUID.replaceAll('-', ''))],
+        [engine.types.binary, engine.bytes(GUID.replaceAll('-', ''))],
       ];
       for (const [mkab, value] of stored) {
         const reader = await readerOf({ mkab }, [`1, null, ${value}`, '2, null, null']);
@@ -111,54 +114,7 @@ export function describeDriver(engine, newHost) {
       expect((await failureOf(reader.page({}, 5000))).failure).to.equal('timeout');
       await eventually(() => expect(host.proxy.open()).to.equal(0));
     });
-
-    it('gives up on a server that accepts the connection and says nothing', async () => {
-      host.proxy.stall();
-      expect((await failureOf(connectTo(host.url, { connectMs: 100 }).query('select 1'))).failure).to.equal('timeout');
-      await eventually(() => expect(host.proxy.open()).to.equal(0));
-    });
-
-    it('connects again unnoticed when the host has dropped an idle connection', async () => {
-      const connection = connectTo(host.url);
-      await connection.query('select 1');
-      host.proxy.dropAll();
-      expect((await connection.query('select 2')).rows).to.eql([['2']]);
-    });
-
-    it('gives an idle connection back', async () => {
-      await connectTo(host.url, { idleMs: 50 }).query('select 1');
-      await eventually(() => expect(host.proxy.open()).to.equal(0));
-    });
-
-    it('tells a refused login from a refused statement, and quotes no password or long number', async () => {
-      const wrongPassword = host.url.replace(encodeURIComponent(HOST_PASSWORD), 'mistaken');
-      expect((await failureOf(connectTo(wrongPassword).query('select 1'))).failure).to.equal('login');
-      const url = await host.account('select', 'swordfish');
-      const error = await failureOf(connectTo(url).query('select swordfish_5099990000000011'));
-      expect(error.failure).to.equal('query');
-      expect(error.message).to.contain('[password]_[number]');
-    });
-
-    it('tells a refused value from a refused statement, and keeps the connection after both', async () => {
-      const { table } = await readerOf({}, manyRows(2));
-      const connection = connectTo(host.url);
-      await connection.query('select 1');
-      const { connections } = host.proxy.seen;
-      expect((await failureOf(connection.query(`select (select id from ${table})`))).failure).to.equal('value');
-      expect((await failureOf(connection.query(`select nothing from ${table}`))).failure).to.equal('query');
-      expect((await connection.query('select 2')).rows).to.eql([['2']]);
-      expect(host.proxy.seen.connections).to.equal(connections);
-    });
-
-    it('does not log in without TLS when the URL asks for it', async () => {
-      const error = await failureOf(connectTo(`${host.url}?sslmode=require`).query('select 1'));
-      expect(error.message).to.match(/SSL|TLS|secure/);
-    });
-
-    it('tells an account that can write from one that cannot', async () => {
-      await readerOf({}, manyRows(1));
-      expect(await connectTo(host.url).inspect()).to.eql({ canWrite: false, encrypted: false });
-      expect(await connectTo(await host.account('select, update')).inspect()).to.include({ canWrite: true });
-    });
   });
+
+  describeConnection(engine, newHost);
 }

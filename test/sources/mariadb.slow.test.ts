@@ -43,6 +43,6 @@ import { MARIADB } from './servers/engines';
   it('is told to drop a statement that we no longer wait for', async () => {
     const connection = connectTo((await newHost()).url, { statementMs: 7000 });
     const { rows } = await connection.query('select @@max_statement_time, @@lock_wait_timeout');
-    expect(rows[0].map(Number)).to.eql([7, 7]);
+    expect(rows[0].map(Number)).to.eql([7, 5]);
   });
 });

@@ -16,6 +16,9 @@ describe('the URL of a source', () => {
     'sqlserver://u@h/d?encrypt=false': 'disable',
     'sqlserver://u@h/d?encrypt=true': 'verify',
     'sqlserver://u@h/d?encrypt=true&trustServerCertificate=true': 'require',
+    'sqlserver://u@h/d?trustServerCertificate=false': 'verify',
+    'sqlserver://u@h/d?trustServerCertificate=true': 'prefer',
+    'sqlserver://u@h/d?encrypt=false&trustServerCertificate=false': 'disable',
     'postgres://u@h/d': 'disable',
     'mysql://u@h/d?sslmode=verify-full': 'verify',
   };
@@ -23,7 +26,30 @@ describe('the URL of a source', () => {
     it(`${url} means "${tls}" for TLS`, () => expect(parseSourceUrl(url).address.tls).to.equal(tls));
   }
 
+  it('may name an encoding in any of its usual spellings', () => {
+    const encodings = ['cp1251', 'WIN1251', 'windows-1251', 'KOI8-R', 'koi8r', 'cp866', 'WIN866', 'utf8', 'UTF-8'].map(
+      (name) => parseSourceUrl(`postgres://u@h/d?encoding=${name}`).address.encoding,
+    );
+    expect(encodings).to.eql(['cp1251', 'cp1251', 'cp1251', 'koi8-r', 'koi8-r', 'cp866', 'cp866', 'utf8', 'utf8']);
+  });
+
+  for (const server of ['db\\SQLEXPRESS', 'db%5CSQLEXPRESS', 'db\\SQLEXPRESS:1433', 'db,1433']) {
+    it(`with the server ${server} is told how to name an instance and a port`, () => {
+      expect(() => parseSourceUrl(`sqlserver://u:hunter2@${server}/d`))
+        .to.throw('?instance=')
+        .and.have.property('message')
+        .that.does.not.contain('hunter2');
+    });
+  }
+
+  it('may have a backslash or a comma in its password', () => {
+    expect(parseSourceUrl('sqlserver://u:a@b\\c,d@h/d').password).to.equal('a@b\\c,d');
+  });
+
   for (const url of [
+    'postgres://u:hunter2@h/d?encoding=ebcdic',
+    'sqlserver://u:hunter2@h/d?encoding=cp1251',
+    'mysql://u:hunter2@h/d?applicationIntent=ReadOnly',
     'oracle://u:hunter2@h/d',
     'mysql://u:hunter2@h',
     'mysql://:hunter2@h/d',

@@ -7,9 +7,13 @@ export const SOURCE_ERRORS = {
     'в адресе должны быть пользователь, сервер и база данных',
     'the URL must name a user, a server and a database',
   ],
+  'sources.microsoftServerName': [
+    'экземпляр SQL Server указывается в адресе не через обратную косую черту, а так: sqlserver://пользователь@сервер/база?instance=SQLEXPRESS; порт пишется через двоеточие, а не через запятую',
+    'name an instance of SQL Server without a backslash, as in the URL sqlserver://user@server/database?instance=SQLEXPRESS; a port follows a colon, not a comma',
+  ],
   'sources.unknownOption': [
-    'после ? допустимы только sslmode=disable, require или verify-full, instance=ИМЯ, а также encrypt, trustServerCertificate и legacyTls со значением true или false',
-    'the only options of the URL are sslmode=disable, require or verify-full, instance=NAME, and encrypt, trustServerCertificate and legacyTls as true or false',
+    'после ? допустимы только sslmode=disable, require или verify-full; encrypt, trustServerCertificate и legacyTls со значением true или false; для SQL Server — instance=ИМЯ и applicationIntent=ReadOnly; для PostgreSQL и MySQL — encoding=cp1251, koi8-r, cp866 или utf8',
+    'the only options of the URL are sslmode=disable, require or verify-full; encrypt, trustServerCertificate and legacyTls as true or false; for SQL Server, instance=NAME and applicationIntent=ReadOnly; and for PostgreSQL and MySQL, encoding=cp1251, koi8-r, cp866 or utf8',
   ],
   'sources.retypePassword': [
     'для другого сервера или пользователя введите пароль заново',
@@ -52,6 +56,44 @@ export const SOURCE_ERRORS = {
     'таблицы хоста заблокированы другой программой: {detail}',
     "the host's tables are locked by another program: {detail}",
   ],
+  'sources.queryOutsideEncoding': [
+    'в запросе есть символ, которого нет в кодировке {encoding}',
+    'the query has a character that the encoding {encoding} lacks',
+  ],
+  'sources.valueOutsideEncoding': [
+    'в значении есть символ, которого нет в кодировке {encoding}',
+    'a value has a character that the encoding {encoding} lacks',
+  ],
+
+  'sources.advice.database': [
+    'проверьте имя базы в адресе и то, что учётной записи дан доступ к этой базе',
+    "check the database's name in the URL, and that the account has been given access to that database",
+  ],
+  'sources.advice.encoding': [
+    'база создана как SQL_ASCII и не знает своей кодировки; укажите её в адресе, например ?encoding=cp1251',
+    'the database is SQL_ASCII and does not know its own encoding; name it in the URL, as in ?encoding=cp1251',
+  ],
+  'sources.advice.browser': [
+    'порт экземпляра сообщает служба SQL Server Browser (UDP 1434); проверьте её и имя экземпляра либо укажите в адресе сам порт',
+    "an instance's port is asked of SQL Server Browser (UDP 1434); check that service and the instance's name, or put the port itself in the URL",
+  ],
+  'sources.advice.legacyTls': [
+    'похоже, сервер знает только устаревшие версии TLS или шифры; обновите его или добавьте к адресу ?legacyTls=true',
+    'the server seems to have only old TLS versions or ciphers; update it, or add ?legacyTls=true to the URL',
+  ],
+  'sources.advice.untrusted': [
+    'сертификат сервера выдан не тем, кому мы доверяем; укажите файл его удостоверяющего центра в NODE_EXTRA_CA_CERTS и перезапустите сервис либо шифруйте без проверки: ?sslmode=require',
+    "the server's certificate is not from an authority that we trust; name that authority's file in NODE_EXTRA_CA_CERTS and restart the service, or encrypt without the check by ?sslmode=require",
+  ],
+  'sources.advice.otherName': [
+    'сертификат сервера выдан на другое имя; укажите в адресе имя из сертификата или попросите сертификат на это имя или IP-адрес',
+    "the server's certificate is for another name; put that name in the URL, or ask for a certificate for this name or IP address",
+  ],
+  'sources.advice.outOfDate': [
+    'срок действия сертификата сервера истёк или ещё не начался; проверьте наши часы или попросите новый сертификат',
+    "the server's certificate has expired or is not yet valid; check our clock, or ask for a new certificate",
+  ],
+
   'sources.noColumn': ['запрос не возвращает столбец {names}', 'the query returns no column named {names}'],
   'sources.twoColumns': ['запрос возвращает два столбца для поля {field}', 'the query returns two columns for {field}'],
   'sources.crowdedKey': [

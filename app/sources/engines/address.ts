@@ -1,5 +1,6 @@
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
+import { encodingNamed, type Encoding } from './encoding';
 
 export type EngineName = 'sqlserver' | 'postgres' | 'mysql';
 
@@ -20,6 +21,10 @@ export interface HostAddress {
   tls: TlsMode;
   /** Allows TLS 1.0 and the ciphers of its time. */
   legacyTls: boolean;
+  /** Asks SQL Server for a read-only replica. */
+  readOnlyIntent: boolean;
+  /** For a PostgreSQL or MySQL that holds its text as SQL_ASCII or latin1. */
+  encoding: Encoding | undefined;
 }
 
 const SCHEMES = new Map<string, EngineName>([
@@ -37,32 +42,43 @@ const SSL_MODES = new Map<string, TlsMode>([
   ['verify-full', 'verify'],
 ]);
 
-const FLAG = /^(?:true|false)$/;
-/** `encrypt` and `trustServerCertificate` are the names that SQL Server's administrators know. */
-const OPTIONS = new Map([
-  ['sslmode', /^(?:disable|require|verify-full)$/],
-  ['encrypt', FLAG],
-  ['trustservercertificate', FLAG],
-  ['legacytls', FLAG],
-  ['instance', /^[\w$#-]+$/],
+const isFlag = (value: string): boolean => value === 'true' || value === 'false';
+/** `encrypt`, `trustServerCertificate` and `applicationIntent` are the names that SQL Server's administrators know. */
+const OPTIONS = new Map<string, (value: string, engine: EngineName) => boolean>([
+  ['sslmode', (value) => SSL_MODES.has(value)],
+  ['encrypt', isFlag],
+  ['trustservercertificate', isFlag],
+  ['legacytls', isFlag],
+  ['instance', (value) => /^[\w$#-]+$/.test(value)],
+  ['applicationintent', (value, engine) => engine === 'sqlserver' && /^read(?:only|write)$/.test(value)],
+  ['encoding', (value, engine) => engine !== 'sqlserver' && encodingNamed(value) !== undefined],
 ]);
+
+/** `server\INSTANCE` or `server,1433`, as Microsoft's tools write them. */
+const MICROSOFT_SERVER_NAME = /^(?:sqlserver|mssql):\/\/(?:.*@)?[^@/]*(?:\\|%5c|,)[^@]*$/i;
 
 // These texts never quote the URL, as a mistyped one may have its password anywhere.
 const NOT_A_URL = message('sources.notAUrl');
 const INCOMPLETE = message('sources.incompleteUrl');
+const MICROSOFT_FORM = message('sources.microsoftServerName');
 const UNKNOWN_OPTION = message('sources.unknownOption');
 
-function readOptions(url: URL): Map<string, string> {
+function readOptions(url: URL, engine: EngineName): Map<string, string> {
   const options = new Map([...url.searchParams].map(([name, value]) => [name.toLowerCase(), value.toLowerCase()]));
-  for (const [name, value] of options) if (!OPTIONS.get(name)?.test(value)) throw new InputError(UNKNOWN_OPTION, 'url');
+  for (const [name, value] of options) {
+    if (!OPTIONS.get(name)?.(value, engine)) throw new InputError(UNKNOWN_OPTION, 'url');
+  }
   return options;
 }
 
 function tlsMode(engine: EngineName, options: Map<string, string>): TlsMode {
   const named = SSL_MODES.get(options.get('sslmode') ?? '');
   if (named) return named;
-  if (options.get('encrypt') === 'true') return options.get('trustservercertificate') === 'true' ? 'require' : 'verify';
-  return engine === 'sqlserver' && !options.has('encrypt') ? 'prefer' : 'disable';
+  const encrypt = options.get('encrypt');
+  const trust = options.get('trustservercertificate');
+  if (encrypt === 'false') return 'disable';
+  if (encrypt === 'true' || trust === 'false') return trust === 'true' ? 'require' : 'verify';
+  return engine === 'sqlserver' ? 'prefer' : 'disable';
 }
 
 function decoded(part: string): string {
@@ -75,13 +91,14 @@ function decoded(part: string): string {
 
 /** Splits a source's URL into its address and its password, if it has one. */
 export function parseSourceUrl(text: string): { address: HostAddress; password: string | undefined } {
+  if (MICROSOFT_SERVER_NAME.test(text.trim())) throw new InputError(MICROSOFT_FORM, 'url');
   const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
   const engine = url && SCHEMES.get(url.protocol);
   // A path with @ or ; may hold a password: one with a bare slash in it, or one in JDBC's form.
   if (!url || !engine || url.hash || /[@;]/.test(url.pathname)) throw new InputError(NOT_A_URL, 'url');
   if (!url.username || !url.hostname || url.pathname.length < 2) throw new InputError(INCOMPLETE, 'url');
 
-  const options = readOptions(url);
+  const options = readOptions(url, engine);
   const password = decoded(url.password) || undefined;
   url.password = '';
   const address = {
@@ -94,6 +111,8 @@ export function parseSourceUrl(text: string): { address: HostAddress; password: 
     user: decoded(url.username),
     tls: tlsMode(engine, options),
     legacyTls: options.get('legacytls') === 'true',
+    readOnlyIntent: options.get('applicationintent') === 'readonly',
+    encoding: encodingNamed(options.get('encoding') ?? ''),
   };
   return { address, password };
 }

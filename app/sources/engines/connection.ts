@@ -8,6 +8,7 @@ import { HostError, hostError, isStatementFailure } from './host-error';
 import { mysql } from './mysql';
 import { postgres } from './postgres';
 import { sqlserver } from './sqlserver';
+import { tlsAdvice } from './tls';
 
 const ENGINES: Record<EngineName, Engine> = { sqlserver, postgres, mysql };
 
@@ -40,6 +41,8 @@ export interface ConnectionOptions {
 
 const CLOSED = new HostError('unreachable', message('sources.interrupted'));
 const GOODBYE_WITHIN_MS = 250;
+/** Well short of a sweep's deadline, so that a lock is reported as a lock and not as a host that does not answer. */
+const MAX_LOCK_WAIT_MS = 5000;
 const PAUSE_AFTER_LOCK_MS = 200;
 
 export function createHostConnection(
@@ -81,7 +84,13 @@ export function createHostConnection(
   async function attempt(sql: string, values: readonly string[], connectMs: number): Promise<Result> {
     const open = await engine.load();
     if (closed) throw CLOSED;
-    const options = { address, password, statementTimeoutMs: limits.statementMs, signal: socket.signal };
+    const options = {
+      address,
+      password,
+      statementTimeoutMs: limits.statementMs,
+      lockTimeoutMs: Math.min(limits.statementMs, MAX_LOCK_WAIT_MS),
+      signal: socket.signal,
+    };
     try {
       session ??= await within(connectMs, open(options));
       return await within(limits.statementMs, session.query(sql, values));
@@ -89,8 +98,9 @@ export function createHostConnection(
       const kind = error instanceof HostError ? error.failure : engine.classify(error);
       // Whatever a server refuses before there is a session, it is not the statement.
       const failure = !session && isStatementFailure(kind) ? 'login' : kind;
+      const advice = session ? undefined : tlsAdvice(error, address);
       if (!isStatementFailure(failure)) destroy();
-      throw error instanceof HostError ? error : hostError(failure, error, password);
+      throw error instanceof HostError ? error : hostError(failure, error, { password, advice });
     }
   }
 

@@ -1,4 +1,3 @@
-import type { SecureContextOptions } from 'node:tls';
 import type { HostAddress } from './address';
 import type { HostFailure } from './host-error';
 
@@ -31,6 +30,8 @@ export interface SessionOptions {
   password: string;
   /** Told to the server, so that it drops a statement that we have stopped waiting for. */
   statementTimeoutMs: number;
+  /** How long the server lets a statement wait for a lock. */
+  lockTimeoutMs: number;
   /** Destroys the socket. */
   signal: AbortSignal;
 }
@@ -53,8 +54,4 @@ export interface Engine {
   /** Whether the account's grants would let it change anything. */
   canWrite(query: (sql: string) => Promise<Row[]>): Promise<boolean>;
   classify(error: unknown): HostFailure;
-}
-
-export function tlsVersions({ legacyTls }: HostAddress): SecureContextOptions {
-  return legacyTls ? { minVersion: 'TLSv1', ciphers: 'DEFAULT@SECLEVEL=0' } : {};
 }

@@ -26,12 +26,28 @@ export class HostError extends AppError {
 
 const MAX_MESSAGE_LENGTH = 500;
 
-/** Keeps only the driver's words, without the password or any long number, since a server may quote a patient's. */
-export function hostError(failure: HostFailure, cause: unknown, password = ''): HostError {
+/** OpenSSL puts codes and the name of a source file around its reason. */
+const OPENSSL_ERROR = /\w+:error:\w+:SSL routines:[^:]*:([^:]+):.*/gs;
+/** Anything in quotes but one Latin word, which is the name of a type, a column or an encoding. */
+const QUOTED = /(["'])(?:([a-z]\w*)|.*?)\1/gis;
+
+/**
+ * Keeps only the driver's words, without the password, any long number or a refused value, since a server may quote a
+ * patient's. `advice` says what would cure the failure.
+ */
+export function hostError(
+  failure: HostFailure,
+  cause: unknown,
+  { password, advice }: { password?: string; advice?: Text } = {},
+): HostError {
   const causes: unknown[] = cause instanceof AggregateError ? cause.errors : [cause];
-  const words = causes.map(errorMessage).join('; ');
-  const safe = (password ? words.replaceAll(password, '[password]') : words)
+  const words = [...new Set(causes.map(errorMessage))].join('; ');
+  const detail = (password ? words.replaceAll(password, '[password]') : words)
+    .replace(OPENSSL_ERROR, '$1')
+    .replace(QUOTED, (quoted, _quote, name?: string) => (failure === 'value' && !name ? '[value]' : quoted))
     .replace(/\d(?:[ -]?\d){5,}/g, '[number]')
-    .replace(/[\s\p{Cc}]+/gu, ' ');
-  return new HostError(failure, message(`sources.failure.${failure}`, { detail: safe.slice(0, MAX_MESSAGE_LENGTH) }));
+    .replace(/[\s\p{Cc}]+/gu, ' ')
+    .slice(0, MAX_MESSAGE_LENGTH);
+  const text = message(`sources.failure.${failure}`, { detail });
+  return new HostError(failure, advice ? { ru: `${text.ru} — ${advice.ru}`, en: `${text.en} — ${advice.en}` } : text);
 }

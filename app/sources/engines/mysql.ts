@@ -1,7 +1,8 @@
-import { connect } from 'node:net';
-import type * as Driver from 'mysql2/promise';
-import { tlsVersions, type ColumnType, type Engine, type Session, type SessionOptions } from './engine';
+import type * as Driver from 'mysql2';
+import type { ColumnType, Engine, Session, SessionOptions } from './engine';
 import type { HostFailure } from './host-error';
+import { logIn } from './mysql-login';
+import { withLatin1As } from './mysql-recoding';
 
 /** By the protocol's type code. */
 const NUMBER_TYPES = new Set([0, 1, 2, 3, 4, 5, 8, 9, 246]);
@@ -36,43 +37,10 @@ function textOf(value: Value, field: Driver.FieldPacket | undefined): string | n
 }
 
 async function open(driver: typeof Driver, options: SessionOptions): Promise<Session> {
-  const { address, password, statementTimeoutMs, signal } = options;
-  const encrypted = address.tls !== 'disable';
-  const verified = address.tls === 'verify';
-  const connection = await driver.createConnection({
-    stream: connect({ host: address.server, port: address.port, noDelay: true, signal }),
-    host: address.server,
-    database: address.database,
-    user: address.user,
-    password,
-    ssl: encrypted
-      ? ({ rejectUnauthorized: verified, verifyIdentity: verified, ...tlsVersions(address) } as Driver.SslOptions)
-      : undefined,
-    charset: 'utf8mb4_general_ci',
-    connectTimeout: 0,
-    // With this flag a server may ask its client for any local file.
-    flags: ['-LOCAL_FILES'],
-    rowsAsArray: true,
-    dateStrings: true,
-    jsonStrings: true,
-    supportBigNumbers: true,
-    bigNumberStrings: true,
-    maxPreparedStatements: 64,
-  });
-  // A broken link also fails the statement in flight, or the next one.
-  connection.on('error', () => undefined);
-
-  // Unlike START TRANSACTION READ ONLY, the session's setting also stops DROP TABLE.
-  await connection.query('set session transaction read only');
-  const seconds = Math.ceil(statementTimeoutMs / 1000);
-  // MariaDB alone runs the first comment, and MySQL from 5.7.8 alone the second. A join buffer, which both choose
-  // for a small table, loses the key's order: each page would then sort all the cards after it.
-  await connection.query(
-    `set lock_wait_timeout = ${seconds} /*M!100101 , max_statement_time = ${seconds}, join_cache_level = 0 */
-      /*!50708 , max_execution_time = ${statementTimeoutMs}, optimizer_switch = 'block_nested_loop=off' */`,
-  );
-  return {
-    encrypted,
+  const { tls, encoding } = options.address;
+  const connection = await logIn(driver, options);
+  const session: Session = {
+    encrypted: tls !== 'disable',
     async query(sql, values) {
       // `execute` binds the values, where `query` would paste them into the text.
       const [rows, fields] = await connection.execute(sql, [...values]);
@@ -83,6 +51,7 @@ async function open(driver: typeof Driver, options: SessionOptions): Promise<Ses
     },
     end: () => connection.end(),
   };
+  return encoding ? withLatin1As(encoding, session) : session;
 }
 
 function grantsMoreThanReading(grant: string): boolean {
@@ -101,7 +70,7 @@ export const mysql: Engine = {
     limited: (columns, rest, rows) => `select ${columns} ${rest} limit ${rows}`,
   },
   async load() {
-    const driver = await import('mysql2/promise');
+    const driver = await import('mysql2');
     return (options) => open(driver, options);
   },
   canWrite: async (query) => (await query('show grants')).some(([grant]) => grantsMoreThanReading(grant ?? '')),

@@ -1,8 +1,7 @@
-import { once } from 'node:events';
-import { connect, type Socket } from 'node:net';
 import type * as Driver from 'tedious';
 import { errorCode } from '../../messages/errors';
-import { tlsVersions, type ColumnType, type Engine, type Result, type Session, type SessionOptions } from './engine';
+import type { ColumnType, Engine, Result, Session, SessionOptions } from './engine';
+import { logIn } from './sqlserver-login';
 
 /** By the name that tedious gives the type. */
 const TYPES: [RegExp, ColumnType][] = [
@@ -15,8 +14,8 @@ const TYPES: [RegExp, ColumnType][] = [
 ];
 
 /** Readers block writers here, so we wait little for a lock, and are the one to lose a deadlock. */
-const sessionSettings = (timeoutMs: number): string =>
-  `set lock_timeout ${Math.min(timeoutMs, 5000)}; set deadlock_priority low`;
+const sessionSettings = (lockTimeoutMs: number): string =>
+  `set lock_timeout ${lockTimeoutMs}; set deadlock_priority low`;
 
 const permitted = (permission: string): string =>
   `has_perms_by_name(quotename(schema_name(schema_id)) + '.' + quotename(name), 'OBJECT', '${permission}') = 1`;
@@ -31,12 +30,18 @@ const VALUE_ERRORS = [
 /** From this severity on, the server ends the connection. */
 const FATAL_CLASS = 20;
 
+/** How style 2 writes a float or a real: 1000001 is 1.000001000000000e+006. */
+const FLOAT = /^-?\d\.\d{15}e[-+]\d{3}$/;
+/** One length for all values keeps one plan for the statement. */
+const PARAMETER_LENGTH = 1000;
+
 type Value = string | number | boolean | Date | Buffer | null;
 
 function textOf(value: Value, type: ColumnType | undefined): string | null {
   if (value === null) return null;
   if (value instanceof Date) return value.toISOString().slice(0, -1);
   if (Buffer.isBuffer(value)) return value.toString('hex');
+  if (typeof value === 'string' && FLOAT.test(value)) return String(Number(value));
   return type === 'guid' ? String(value).toLowerCase() : String(value);
 }
 
@@ -61,9 +66,8 @@ function run(
     values.forEach((value, index) => {
       // The server converts a varchar to the column's type. For an nvarchar it would convert the column, and scan it.
       const narrow = connection.databaseCollation !== undefined && /^[ -~]*$/.test(value);
-      // One length for all values keeps one plan for the statement.
       request.addParameter(`p${index + 1}`, narrow ? driver.TYPES.VarChar : driver.TYPES.NVarChar, value, {
-        length: 1000,
+        length: value.length > PARAMETER_LENGTH ? Infinity : PARAMETER_LENGTH,
       });
     });
     connection.execSql(request);
@@ -71,49 +75,9 @@ function run(
 }
 
 async function open(driver: typeof Driver, options: SessionOptions): Promise<Session> {
-  const { address, password, statementTimeoutMs, signal } = options;
-  async function connector({ port }: { port: number }): Promise<Socket> {
-    const socket = connect({ host: address.server, port, noDelay: true, signal });
-    await once(socket, 'connect');
-    return socket;
-  }
-  const connection = new driver.Connection({
-    server: address.server,
-    authentication: { type: 'default', options: { userName: address.user, password } },
-    options: {
-      ...(address.instance ? { instanceName: address.instance } : { port: address.port }),
-      connector: connector as () => Promise<Socket>,
-      database: address.database,
-      appName: 'lpu-auth',
-      encrypt: address.tls !== 'disable',
-      trustServerCertificate: address.tls !== 'verify',
-      cryptoCredentialsDetails: tlsVersions(address),
-      // This timeout stops counting at the first packet. Ours closes the socket, which ends the statement too.
-      requestTimeout: 0,
-      maxRetriesOnTransientErrors: 0,
-    },
-  });
-  // A broken link also fails the statement in flight, or the next one.
-  connection.on('error', () => undefined);
-
-  let encrypted = false;
-  connection.on('secure', () => (encrypted = true));
-  // tedious would send the password in the clear to a server that offers no TLS, whatever `encrypt` says.
-  const sendLogin = connection.sendLogin7Packet.bind(connection);
-  connection.sendLogin7Packet = () => {
-    if (!encrypted && (address.tls === 'require' || address.tls === 'verify'))
-      throw new Error('the server offers no TLS');
-    sendLogin();
-  };
-
-  await new Promise<void>((resolve, reject) => connection.connect((error) => (error ? reject(error) : resolve())));
-  // As a batch, since settings made by a parameterised statement end with it.
-  await new Promise<void>((resolve, reject) => {
-    const settings = sessionSettings(statementTimeoutMs);
-    connection.execSqlBatch(new driver.Request(settings, (error) => (error ? reject(error) : resolve())));
-  });
+  const connection = await logIn(driver, options, sessionSettings(options.lockTimeoutMs));
   return {
-    encrypted,
+    encrypted: connection.messageIo.tlsNegotiationComplete,
     query: (sql, values) => run(driver, connection, sql, values),
     end() {
       connection.close();
@@ -128,7 +92,8 @@ export const sqlserver: Engine = {
     parameter: (position, type) => (type === 'binary' ? `convert(varbinary(500), @p${position}, 2)` : `@p${position}`),
     read(column, type) {
       // tedious reads a decimal as a double, and drops a time's offset and its last digits. Style 126 is ISO 8601.
-      if (type === 'number') return `cast(${column} as varchar(50))`;
+      // Style 2 keeps 16 digits of a float, where a cast keeps six. Integers and decimals have no styles.
+      if (type === 'number') return `convert(varchar(50), ${column}, 2)`;
       return ['date', 'timestamp', 'zoned'].includes(type) ? `convert(varchar(50), ${column}, 126)` : column;
     },
     limited: (columns, rest, rows) => `select top (${rows}) ${columns} ${rest}`,

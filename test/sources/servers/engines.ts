@@ -4,7 +4,9 @@ import { defer } from '../../support/cleanup';
 import { newDatabase, sql } from '../../support/database';
 import { HAS_MARIADB, startMariaDb } from './mariadb';
 import { startProxy } from './proxy';
-import { startTdsServer, SYSTEM_CATALOG } from './tds';
+import { onRealSqlServer, REAL_SQL_SERVER } from './sqlserver';
+import { startTdsServer } from './tds';
+import { SYSTEM_CATALOG } from './tds-sql';
 
 /** It needs percent-encoding in a URL. */
 export const HOST_PASSWORD = 'пароль/of:the@clinic#1';
@@ -15,13 +17,13 @@ const uniqueName = (prefix) => `${prefix}_${randomBytes(6).toString('hex')}`;
  * A clinic's database. `db` is the clinic's own way in, which can write. The service's is `url`, through the proxy.
  * `account` makes a login with these privileges on all tables, and returns its URL.
  */
-async function hostDatabase(scheme, { port, database, db, addAccount, ...more }) {
+async function hostDatabase(scheme, { host, port, database, options = '', db, addAccount, ...more }) {
   defer(() => db.destroy());
-  const proxy = await startProxy(port);
+  const proxy = await startProxy(port, host);
   async function account(privileges, password = HOST_PASSWORD) {
     const user = uniqueName('reader');
     await addAccount(user, password, privileges);
-    return `${scheme}://${user}:${encodeURIComponent(password)}@127.0.0.1:${proxy.port}/${database}`;
+    return `${scheme}://${user}:${encodeURIComponent(password)}@127.0.0.1:${proxy.port}/${database}${options}`;
   }
   return { ...more, db, proxy, account, url: await account('select') };
 }
@@ -63,7 +65,24 @@ async function onPostgres(encoding?) {
   };
 }
 
-const POSTGRES_TYPES = { guid: 'uuid', timestamp: 'timestamp', binary: 'bytea', flag: 'boolean' };
+/** The stand-in for SQL Server, with the options of `startTdsServer`. `startAnother` shares its database. */
+export async function standInDatabase(options?) {
+  const postgres = await onPostgres();
+  await postgres.db.raw(SYSTEM_CATALOG);
+  const startAnother = (itsOptions?) => startTdsServer(postgres.port, itsOptions);
+  const server = await startAnother(options);
+  return hostDatabase('sqlserver', { ...postgres, port: server.port, server, startAnother });
+}
+
+const POSTGRES_TYPES = {
+  guid: 'uuid',
+  timestamp: 'timestamp',
+  exactTime: 'timestamp',
+  binary: 'bytea',
+  flag: 'boolean',
+};
+const REAL_TYPES = { guid: 'uniqueidentifier', binary: 'varbinary(16)', flag: 'bit' };
+const decoded = (hex) => `decode('${hex}', 'hex')`;
 
 /**
  * Each engine's `start` runs once for a suite, and returns the function that makes an empty database on it. That takes
@@ -73,25 +92,37 @@ export const POSTGRES = {
   available: true,
   key: 'key',
   types: POSTGRES_TYPES,
+  bytes: decoded,
+  // Three to log in, the settings, and the statement.
+  firstRoundTrips: 5,
   start: () => async (encoding?) => hostDatabase('postgres', await onPostgres(encoding)),
 };
 
 export const SQL_SERVER = {
   available: true,
+  isReal: Boolean(REAL_SQL_SERVER),
   key: '[key]',
-  types: POSTGRES_TYPES,
-  start: () => async () => {
-    const postgres = await onPostgres();
-    await postgres.db.raw(SYSTEM_CATALOG);
-    const server = await startTdsServer(postgres.port);
-    return hostDatabase('sqlserver', { ...postgres, port: server.port, server });
-  },
+  types: { ...(REAL_SQL_SERVER ? REAL_TYPES : POSTGRES_TYPES), timestamp: 'datetime', exactTime: 'datetime2' },
+  bytes: REAL_SQL_SERVER ? (hex) => `0x${hex}` : decoded,
+  // The pre-login, two for any TLS, the login, the settings, and the statement.
+  firstRoundTrips: REAL_SQL_SERVER ? 6 : 4,
+  start: () => async () =>
+    REAL_SQL_SERVER ? hostDatabase('sqlserver', await onRealSqlServer(uniqueName('lpu_auth_test'))) : standInDatabase(),
 };
 
 export const MARIADB = {
   available: HAS_MARIADB,
   key: '`key`',
-  types: { guid: 'char(36)', timestamp: 'datetime(6)', binary: 'varbinary(16)', flag: 'bit(1)' },
+  types: {
+    guid: 'char(36)',
+    timestamp: 'datetime(6)',
+    exactTime: 'datetime(6)',
+    binary: 'varbinary(16)',
+    flag: 'bit(1)',
+  },
+  bytes: (hex) => `unhex('${hex}')`,
+  // The login, the settings, and two for a statement that has to be prepared.
+  firstRoundTrips: 4,
   async start() {
     const server = await startMariaDb();
     return async (encoding = 'utf8mb4') => {

@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
@@ -21,8 +21,11 @@ async function freePort() {
   return port;
 }
 
-/** A MariaDB of the tests' own, in a scratch folder and on loopback. It reads none of the machine's settings. */
-export async function startMariaDb() {
+/**
+ * A MariaDB of the tests' own, in a scratch folder and on loopback. It reads none of the machine's settings.
+ * With a `cert` and a `key` it offers TLS.
+ */
+export async function startMariaDb(certificate?) {
   const folder = scratchFolder();
   const settings = [
     '--no-defaults',
@@ -41,11 +44,22 @@ export async function startMariaDb() {
   const port = await freePort();
   const socketPath = join(folder, 'socket');
   const listening = ['--bind-address=127.0.0.1', `--port=${port}`, `--socket=${socketPath}`];
-  const child = spawn(SERVER, [...settings, ...listening, '--character-set-server=utf8mb4'], { stdio: 'ignore' });
+  const files = { cert: join(folder, 'server.crt'), key: join(folder, 'server.key') };
+  const store = (pair) => Object.entries(files).forEach(([part, file]) => writeFileSync(file, pair[part]));
+  if (certificate) store(certificate);
+  const tls = certificate ? [`--ssl-cert=${files.cert}`, `--ssl-key=${files.key}`] : [];
+  const child = spawn(SERVER, [...settings, ...listening, ...tls, '--character-set-server=utf8mb4'], {
+    stdio: 'ignore',
+  });
   const ended = once(child, 'exit');
   defer(() => child.kill('SIGKILL') && ended);
 
   const connect = (database?) => createConnection({ socketPath, user: 'root', database, multipleStatements: true });
   await (await eventually(connect, 60_000)).end();
-  return { port, connect };
+  async function replaceCertificate(pair) {
+    store(pair);
+    const root = await connect();
+    await root.query('flush ssl').finally(() => root.end());
+  }
+  return { port, connect, replaceCertificate };
 }

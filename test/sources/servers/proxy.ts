@@ -3,12 +3,14 @@ import { connect, createServer } from 'node:net';
 import { defer } from '../../support/cleanup';
 
 /** Stands on loopback between the service and a host's database, counts what passes, and breaks links on demand. */
-export async function startProxy(targetPort) {
+export async function startProxy(targetPort, targetHost = '127.0.0.1') {
   const links = new Set();
-  const seen = { connections: 0, mostAtOnce: 0, bytesToHost: 0, writesToHost: 0 };
+  const seen = { connections: 0, mostAtOnce: 0, bytesToHost: 0, writesToHost: 0, roundTrips: 0 };
   let fault;
 
   function answer(link, data) {
+    if (link.awaited) seen.roundTrips++;
+    link.awaited = false;
     if (link.stalled) return;
     if (!fault || data.length <= fault.bytesLeft) {
       if (fault) fault.bytesLeft -= data.length;
@@ -24,7 +26,7 @@ export async function startProxy(targetPort) {
   }
 
   const server = createServer({ noDelay: true }, (client) => {
-    const link = { client, host: connect({ host: '127.0.0.1', port: targetPort, noDelay: true }), stalled: false };
+    const link = { client, host: connect({ host: targetHost, port: targetPort, noDelay: true }), stalled: false };
     links.add(link);
     seen.connections++;
     // A connection that the service closed just before it opened this one is heard of in the same turn.
@@ -32,6 +34,7 @@ export async function startProxy(targetPort) {
     client.on('data', (data) => {
       seen.bytesToHost += data.length;
       seen.writesToHost++;
+      link.awaited = true;
       link.host.write(data);
     });
     link.host.on('data', (data) => answer(link, data));

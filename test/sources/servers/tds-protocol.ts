@@ -1,8 +1,5 @@
 // As much of SQL Server's wire protocol, TDS 7.4, as it takes to log in and run a parameterised SELECT.
 
-export const MESSAGE = { batch: 1, rpc: 3, login: 16, prelogin: 18 };
-const HEADER_BYTES = 8;
-const PACKET_BYTES = 4096;
 /** Cyrillic_General_CI_AS */
 const COLLATION = Buffer.from([0x19, 0x04, 0xd0, 0x00, 0x00]);
 
@@ -16,30 +13,13 @@ function integer(value, size) {
 const shortText = (text) => bytes(text.length, utf16(text));
 const sized = (body) => bytes(integer(body.length, 2), body);
 
-export async function* messagesFrom(socket) {
-  let pending = Buffer.alloc(0);
-  let parts = [];
-  for await (const data of socket) {
-    pending = bytes(pending, data);
-    while (pending.length >= HEADER_BYTES && pending.length >= pending.readUInt16BE(2)) {
-      const packet = pending.subarray(0, pending.readUInt16BE(2));
-      pending = pending.subarray(packet.length);
-      parts.push(packet.subarray(HEADER_BYTES));
-      if ((packet[1] & 1) === 0) continue;
-      yield { type: packet[0], body: Buffer.concat(parts) };
-      parts = [];
-    }
-  }
-}
+const ENCRYPTION = { option: 1, on: 1, notSupported: 2 };
+const READ_ONLY_INTENT = 0x20;
 
-export function send(socket, message) {
-  const room = PACKET_BYTES - HEADER_BYTES;
-  for (let start = 0; start < message.length; start += room) {
-    const body = message.subarray(start, start + room);
-    const header = bytes(4, Number(start + room >= message.length), 0, 0, 0, 0, 1, 0);
-    header.writeUInt16BE(HEADER_BYTES + body.length, 2);
-    socket.write(bytes(header, body));
-  }
+export function asksForTls(prelogin) {
+  let at = 0;
+  while (prelogin[at] !== ENCRYPTION.option) at += 5;
+  return prelogin[prelogin.readUInt16BE(at + 1)] === ENCRYPTION.on;
 }
 
 export function readLogin(body) {
@@ -49,6 +29,7 @@ export function readLogin(body) {
     user: field(40).toString('utf16le'),
     password: unscrambled.toString('utf16le'),
     database: field(68).toString('utf16le'),
+    readOnly: (body[26] & READ_ONLY_INTENT) !== 0,
   };
 }
 
@@ -76,18 +57,29 @@ export function readRpc(body) {
 }
 
 const done = (status = 0) => bytes(0xfd, integer(status, 2), Buffer.alloc(10));
-export const DONE = done();
-/** Version 10.50, which is 2008 R2, and no TLS. */
-export const PRELOGIN_ANSWER = bytes(0, 0, 11, 0, 6, 1, 0, 17, 0, 1, 0xff, 10, 50, 0, 0, 0, 0, 2);
-export const LOGIN_ACCEPTED = bytes(
-  bytes(0xe3, sized(bytes(7, COLLATION.length, COLLATION, 0))),
-  bytes(0xad, sized(bytes(1, 0x74, 0, 0, 4, shortText('Test server'), 10, 50, 0, 0))),
-  DONE,
-);
 
-export function errorAnswer(number, text) {
-  const body = bytes(integer(number, 4), 1, 16, integer(text.length, 2), utf16(text), 0, 0, integer(1, 4));
-  return bytes(0xaa, sized(body), done(2));
+/** Version 10.50, which is 2008 R2. */
+export const preloginAnswer = (encrypted) =>
+  bytes(0, 0, 11, 0, 6, 1, 0, 17, 0, 1, 0xff, 10, 50, 0, 0, 0, 0, encrypted ? ENCRYPTION.on : ENCRYPTION.notSupported);
+
+const change = (...parts) => bytes(0xe3, sized(bytes(...parts)));
+const routing = ({ host, port }) =>
+  change(20, sized(bytes(0, integer(port, 2), integer(host.length, 2), utf16(host))), 0, 0);
+
+/** With `redirect`, the client is to log in at that host and port instead. */
+export const loginAccepted = (redirect?) =>
+  bytes(
+    change(7, COLLATION.length, COLLATION, 0),
+    bytes(0xad, sized(bytes(1, 0x74, 0, 0, 4, shortText('Test server'), 10, 50, 0, 0))),
+    redirect ? routing(redirect) : bytes(),
+    done(),
+  );
+
+function errorToken([number, text, severity = 16]) {
+  return bytes(
+    0xaa,
+    sized(bytes(integer(number, 4), 1, severity, integer(text.length, 2), utf16(text), 0, 0, integer(1, 4))),
+  );
 }
 
 function guid(text) {
@@ -108,6 +100,8 @@ const TYPES = {
   17: varying(bytes(0xa5, integer(8000, 2)), (text) => Buffer.from(text.slice(2), 'hex')),
   20: fixed(bytes(0x26, 8), (text) => integer(text, 8)),
   23: fixed(bytes(0x26, 4), (text) => integer(text, 4)),
+  700: fixed(bytes(0x6d, 4), (text) => Buffer.from(Float32Array.of(Number(text)).buffer)),
+  701: fixed(bytes(0x6d, 8), (text) => Buffer.from(Float64Array.of(Number(text)).buffer)),
   1082: fixed(bytes(0x28)),
   1114: fixed(bytes(0x6f, 8)),
   1184: fixed(bytes(0x2b, 7)),
@@ -115,11 +109,19 @@ const TYPES = {
   2950: fixed(bytes(0x24, 16), guid),
 };
 
-export function resultAnswer({ fields, rows }) {
+function resultTokens({ fields, rows }) {
   const types = fields.map(({ dataTypeID }) => TYPES[dataTypeID] ?? NVARCHAR);
   const columns = fields.map(({ name }, index) =>
     bytes(integer(0, 4), integer(1, 2), types[index].info, shortText(name)),
   );
   const data = rows.map((row) => bytes(0xd1, ...row.map((text, index) => types[index].cell(text))));
-  return Buffer.concat([bytes(0x81, integer(fields.length, 2), ...columns), ...data, DONE]);
+  return [bytes(0x81, integer(fields.length, 2), ...columns), ...data];
+}
+
+export function answer({ result, errors = [] }) {
+  return Buffer.concat([
+    ...(result ? resultTokens(result) : []),
+    ...errors.map(errorToken),
+    done(errors.length > 0 ? 2 : 0),
+  ]);
 }

@@ -2,58 +2,43 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { Client } from 'pg';
 import { defer } from '../../support/cleanup';
+import { createLink, MESSAGE } from './tds-link';
 import * as tds from './tds-protocol';
+import { execute } from './tds-sql';
 
-const LOGIN_FAILED = 18456;
-/** By PostgreSQL's SQLSTATE. */
-const ERROR_NUMBERS = {
-  '55P03': 1222,
-  '40P01': 1205,
-  21000: 512,
-  22003: 8115,
-  22007: 241,
-  22008: 242,
-  22012: 8134,
-  '22P02': 245,
-};
+/** A database that does not exist, or that the account may not enter. */
+const CLOSED_DATABASE = ['3D000', '42501'];
 
-/** What the check of an account's rights needs of SQL Server's catalog. Run it in each database. */
-export const SYSTEM_CATALOG = `
-  create schema sys;
-  create view sys.tables as select schemaname::text as schema_id, tablename::text as name from pg_tables where schemaname = 'public';
-  grant usage on schema sys to public;
-  grant select on sys.tables to public;
-  create function schema_name(text) returns text return $1;
-  create function quotename(text) returns text return quote_ident($1);
-  create function has_perms_by_name(text, text, text) returns int return has_table_privilege($1, $3)::int`;
-
-/** Rewrites the little T-SQL that the service speaks, and refuses the habits of other engines. */
-function translate(statement) {
-  if (/\blimit \d|\$\d|`|\bas key\b/i.test(statement)) throw new Error('Incorrect syntax.');
-  const [, top] = /^select top \((\d+)\)/.exec(statement) ?? [];
-  const rewritten = statement
-    .replace(/^select top \(\d+\)/, 'select')
-    .replace(/convert\(varchar\(50\), (\S+), 126\)/g, `(to_json($1) #>> '{}')`)
-    .replace(/convert\(varbinary\(500\), (\S+), 2\)/g, `decode($1, 'hex')`)
-    .replace(/\[(\w+)\]/g, '"$1"')
-    .replaceAll(`+ '.' +`, `|| '.' ||`)
-    .replaceAll('@p', '$');
-  return top ? `${rewritten} limit ${top}` : rewritten;
+function loginErrors({ user, database }, { code }) {
+  const failed = [18456, `Login failed for user '${user}'.`];
+  const cannotOpen = [4060, `Cannot open database "${database}" requested by the login. The login failed.`];
+  return CLOSED_DATABASE.includes(code) ? [cannotOpen, failed] : [failed];
 }
 
-/** Answers the real tedious as SQL Server would, and passes its logins and statements on to a PostgreSQL. */
-export async function startTdsServer(postgresPort) {
+/**
+ * Answers the real tedious as SQL Server would, and passes its logins and statements on to a PostgreSQL.
+ * `tls` is the options of a TLS server, or 'hang up'. `replica` is the host and port that a read-only login is sent to.
+ */
+export async function startTdsServer(postgresPort, { tls, replica } = {}) {
   const sockets = new Set();
-  const seen = { logins: 0, batches: [], statements: [] };
+  const seen = { logins: 0, tlsNames: [], batches: [], statements: [] };
+  const faults = [];
 
   async function converse(socket) {
+    const link = createLink(socket);
     let client;
     const answers = {
-      [tds.MESSAGE.prelogin]: () => tds.PRELOGIN_ANSWER,
+      [MESSAGE.prelogin](body) {
+        const encrypted = tls !== undefined && tds.asksForTls(body);
+        link.send(tds.preloginAnswer(encrypted));
+        if (encrypted && tls === 'hang up') socket.once('data', () => socket.end());
+        if (encrypted && tls !== 'hang up') link.startTls(tls, ({ servername }) => seen.tlsNames.push(servername));
+      },
 
-      async [tds.MESSAGE.login](body) {
+      async [MESSAGE.login](body) {
         seen.logins++;
-        const login = tds.readLogin(body);
+        const { readOnly, ...login } = tds.readLogin(body);
+        if (readOnly && replica) return link.send(tds.loginAccepted(replica));
         client = new Client({
           ...login,
           host: '127.0.0.1',
@@ -62,32 +47,37 @@ export async function startTdsServer(postgresPort) {
         });
         client.on('error', () => socket.destroy());
         socket.on('close', () => void client.end());
-        return client.connect().then(
-          () => tds.LOGIN_ACCEPTED,
-          () => tds.errorAnswer(LOGIN_FAILED, `Login failed for user '${login.user}'.`),
+        await client.connect().then(
+          () => link.send(tds.loginAccepted()),
+          (error) => link.send(tds.answer({ errors: loginErrors(login, error) })),
         );
       },
 
-      async [tds.MESSAGE.batch](body) {
+      async [MESSAGE.batch](body) {
         const batch = tds.readBatch(body);
         seen.batches.push(batch);
         const [, milliseconds] = /set lock_timeout (\d+)/.exec(batch) ?? [];
         if (milliseconds) await client.query(`set lock_timeout = ${milliseconds}`);
-        return tds.DONE;
+        link.send(tds.answer({}));
       },
 
-      async [tds.MESSAGE.rpc](body) {
+      async [MESSAGE.rpc](body) {
         const [{ value: text }, , ...parameters] = tds.readRpc(body);
         seen.statements.push({ text, parameters });
-        try {
-          const values = parameters.map(({ value }) => value);
-          return tds.resultAnswer(await client.query({ text: translate(text), values, rowMode: 'array' }));
-        } catch (error) {
-          return tds.errorAnswer(ERROR_NUMBERS[error.code] ?? 50000, error.message);
+        const outcome = await execute(
+          client,
+          text,
+          parameters.map(({ value }) => value),
+        );
+        if (outcome.result && faults[0]?.statement.test(text)) {
+          // The server has sent some rows by the time it meets a lock or a bad value.
+          outcome.result.rows.length >>= 1;
+          outcome.errors = faults.shift().errors;
         }
+        link.send(tds.answer(outcome));
       },
     };
-    for await (const { type, body } of tds.messagesFrom(socket)) tds.send(socket, await answers[type](body));
+    for await (const { type, body } of link.messages()) await answers[type]?.(body);
   }
 
   const server = createServer({ noDelay: true }, (socket) => {
@@ -99,5 +89,11 @@ export async function startTdsServer(postgresPort) {
     for (const socket of sockets) socket.destroy();
     server.close();
   });
-  return { port: server.address().port, seen };
+  return {
+    port: server.address().port,
+    seen,
+    /** Ends the next statement that matches with these errors, each a number, a text and perhaps a severity. */
+    failOnce: (statement, ...errors) => void faults.push({ statement, errors }),
+    faultsLeft: () => faults.length,
+  };
 }
