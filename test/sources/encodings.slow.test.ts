@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { encode } from 'iconv-lite';
 import { createHostReader } from '../../app/sources/reading/reader';
-import { perSuite } from '../support/cleanup';
+import { defer, perSuite } from '../support/cleanup';
 import { failureOf } from '../support/wait';
 import { connectTo } from './connection-suite';
 import { MARIADB, POSTGRES } from './servers/engines';
@@ -102,6 +102,15 @@ describe('a PostgreSQL', () => {
 
   describe('in latin1', () => {
     itReadsByTheOption(() => newHost('latin1'), { key: '`key`', parameter: '?', textOf: (bytes) => `x'${bytes}'` });
+  });
+
+  it('that gives each client cp1251 still understands a Russian value', async () => {
+    const { url, db } = await newHost('cp1251');
+    await db.raw(
+      `create table t (id varchar(9)); insert into t values ('Я-3'); set global init_connect = 'set names cp1251'`,
+    );
+    defer(() => db.raw(`set global init_connect = ''`));
+    expect((await connectTo(url).query('select id from t where id = ?', ['Я-3'])).rows).to.eql([['Я-3']]);
   });
 
   it('in cp1251 refuses a letter that it lacks as a value, and itself puts ? for a byte that is no letter', async () => {

@@ -14,12 +14,13 @@ const UNKNOWN_VARIABLE = 1193;
 const errorNumber = (error: unknown): number => (error as Partial<Driver.QueryError>).errno ?? 0;
 
 /**
+ * A server may be set up to overrule the character set of the login.
  * Unlike START TRANSACTION READ ONLY, the session's setting also stops DROP TABLE.
  * MariaDB alone runs the first comment, and MySQL from 5.7.8 alone the second. A join buffer, which both choose for a
  * small table, loses the key's order: each page would then sort all the cards after it.
  */
 const sessionSettings = (readOnly: string, { statementTimeoutMs, lockTimeoutMs }: SessionOptions): string => `
-  set session ${readOnly} = 1, lock_wait_timeout = ${Math.ceil(lockTimeoutMs / 1000)}
+  set names utf8mb4 collate utf8mb4_general_ci, session ${readOnly} = 1, lock_wait_timeout = ${Math.ceil(lockTimeoutMs / 1000)}
   /*M!100101 , max_statement_time = ${Math.ceil(statementTimeoutMs / 1000)}, join_cache_level = 0 */
   /*!50708 , max_execution_time = ${statementTimeoutMs}, optimizer_switch = 'block_nested_loop=off' */`;
 

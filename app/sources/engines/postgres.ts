@@ -4,7 +4,7 @@ import { message } from '../../messages';
 import { errorCode } from '../../messages/errors';
 import { checkEncodable } from './encoding';
 import type { ColumnType, Engine, Result, Row, Session, SessionOptions } from './engine';
-import { hostError, isStatementFailure, type HostFailure } from './host-error';
+import { hostError, type HostFailure } from './host-error';
 import { recodeTraffic } from './postgres-recoding';
 import { tlsVersions } from './tls';
 
@@ -114,7 +114,7 @@ async function open(options: SessionOptions): Promise<Session> {
     return run(client, sql, values).catch((error: unknown) => {
       const failure = classify(error);
       // Either a row is not UTF-8, or a Russian name in the query may not be spelled with the same bytes there.
-      const suspect = errorCode(error) === INVALID_BYTES || (isStatementFailure(failure) && /\P{ASCII}/u.test(sql));
+      const suspect = errorCode(error) === INVALID_BYTES || (failure === 'query' && /\P{ASCII}/u.test(sql));
       if (declared !== 'SQL_ASCII' || encoding || !suspect) throw error;
       throw hostError(failure, error, { password, advice: message('sources.advice.encoding') });
     });
