@@ -123,6 +123,20 @@ export function createWriters({ service, host, push }, region, random) {
       await send([{ ...(isStale ? former : one.row), mkab: await guidOf(one) }]);
     },
 
+    /** A row with all her numbers and no `mkab`, which has to be recognised as her one card in that ЛПУ. */
+    async fileWithoutMkab() {
+      const isRecognisable = ({ owner, row, seen }) =>
+        cardsOf(owner).filter((other) => other.row.lpu === row.lpu).length === 1 &&
+        ['enp', 'snils'].some((field) => seen[field] === owner.data[field]);
+      const one = pick(
+        free().filter((own) => !own.isAtHost && !own.typedOver && isClean(own.owner) && isRecognisable(own)),
+      );
+      if (!one) return;
+      one.row = { ...one.row, ...one.owner.data };
+      see(one, LINKING);
+      await send([{ ...one.row, mkab: '' }]);
+    },
+
     async wrongFile(later) {
       const one = pick(free().filter(({ isAtHost, owner }) => !isAtHost && isClean(owner)));
       const before = { ...one };

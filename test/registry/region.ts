@@ -65,16 +65,25 @@ export function createRegion(random) {
 
   /** Gives the card's row to someone who has nothing in common with its patient. */
   function passToStranger(one) {
-    const isStranger = ({ data, isBaby, held }) =>
-      !isBaby &&
-      !held &&
-      [one.row, one.owner.data, ...(one.typedOver ?? [])].every((other) => areStrangers(data, other));
+    // A card may miss the patients between, and two namesakes of one birthday need not differ enough to conflict.
+    const former = [...(one.formerOwners ?? []), one.owner];
+    const isStranger = (human) =>
+      !human.isBaby &&
+      !human.held &&
+      [one.row, one.owner.data, ...(one.typedOver ?? [])].every((other) => areStrangers(human.data, other)) &&
+      former.every((other) => other === human || areStrangers(human.data, other.data));
     const stranger = pick(humans.filter(isStranger));
     if (!stranger) return [];
     if (one.isClosed) stranger.mayBeBarred = true;
     return [
       change(
-        Object.assign(one, { owner: stranger, formerRow: one.row, isDead: false, seen: undefined }),
+        Object.assign(one, {
+          owner: stranger,
+          formerOwners: former,
+          formerRow: one.row,
+          isDead: false,
+          seen: undefined,
+        }),
         rowOf(stranger),
       ),
     ];

@@ -542,6 +542,23 @@ describe('when several write to one card', () => {
     ]);
   });
 
+  it("a death does not come back for its patient's namesake, who is on the card after someone else", async () => {
+    await load([10, A, MAN]);
+    await enterDeath(card(10));
+    const namesake = { ...MAN, family: 'Зимин', enp: enp(9), snils: '' };
+    for (const who of [WOMAN, namesake]) await load([10, A, who]);
+    expect(await asks(namesake)).to.equal(card(10));
+    for (const who of [WOMAN, MAN]) await load([10, A, who]);
+    expect(await asks(MAN)).to.equal('deceased');
+  });
+
+  it('a row without mkab that gives its card a number joins it to the other cards with that number', async () => {
+    await load([null, A, { ...MAN, enp: '' }], [11, B, { ...MAN, snils: '' }]);
+    expect(await ask({ snils: MAN.snils, birthday: MAN.birthday }, B)).to.equal('no_card_in_host');
+    await load([null, A, MAN]);
+    expect(await ask({ snils: MAN.snils, birthday: MAN.birthday }, B)).to.equal(card(11));
+  });
+
   describe('a revert', () => {
     const AGAIN = {
       import: () => load([10, A, MAN]),

@@ -1,5 +1,13 @@
 // A clerk's corrections are kept apart from what files and hosts state, so that neither ever destroys the other.
-import { areStrangers, inConflict, overlap, traitsOf, type Identity, type RuleContext } from '../rules/compare';
+import {
+  areStrangers,
+  inConflict,
+  isRecognised,
+  overlap,
+  traitsOf,
+  type Identity,
+  type RuleContext,
+} from '../rules/compare';
 import type { NumberKey } from '../rules/numbers';
 import {
   CARD_FIELDS,
@@ -83,15 +91,15 @@ export function applying(stated: CardValues, corrections: Correction[], context:
   // A number that a clerk added would stand on a stranger's card as well, so it is no sign of who the patient is.
   const telling = matching.filter(({ field, from, over }) => !isNumberField(field) || (from ?? over));
   const patient = identityOf(patched(stated, patchOf(stated, telling)));
-  const theirs = matching.filter(
-    ({ about, setAside }) => !(setAside ? inConflict : areStrangers)(patient, about, context),
+  const theirs = matching.filter(({ about, setAside }) =>
+    setAside ? isRecognised(patient, about, context) : !areStrangers(patient, about, context),
   );
   return theirs.length === matching.length ? theirs : applying(stated, theirs, context);
 }
 
 /** The corrections of a card that has just been rewritten into `patient`. */
 export function afterRewrite(corrections: Correction[], patient: Identity, context: RuleContext): Correction[] {
-  return corrections.map((one) => ({ ...one, setAside: inConflict(patient, one.about, context) || undefined }));
+  return corrections.map((one) => ({ ...one, setAside: !isRecognised(patient, one.about, context) || undefined }));
 }
 
 /** A clerk sees the whole card, so new names and a new birthday beside untouched numbers only mend typing mistakes. */

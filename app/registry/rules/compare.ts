@@ -109,6 +109,12 @@ export function areStrangers(one: Identity, other: Identity, context: RuleContex
   return conflict(...traits) && !resembles(...traits);
 }
 
+/** For a card that has been another human's meanwhile. That it does not conflict is then too little: namesakes need not. */
+export function isRecognised(one: Identity, other: Identity, context: RuleContext): boolean {
+  const traits = [traitsOf(one, context), traitsOf(other, context)] as const;
+  return !conflict(...traits) && (resembles(...traits) || overlap(one.numbers, other.numbers));
+}
+
 /** The same sound birthday and first name, and no difference but the ЕНП, which a person may have had replaced. */
 export function alike(one: Traits, other: Traits): boolean {
   return (

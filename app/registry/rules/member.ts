@@ -32,7 +32,8 @@ export function memberOf(change: CardChange, context: RuleContext): Member {
   const was = isNew || (before?.absent === 'reverted' && after.absent === null) ? undefined : before;
   const traits = traitsOf(after, context);
   const formerTraits = was ? traitsOf(was, context) : traits;
-  return Object.assign({ change, isNew, was, traits, formerTraits, rewritten: conflict(formerTraits, traits) }, after);
+  // The card comes first, since one that was matched with a row still carries its traits from before the change.
+  return { ...after, change, isNew, was, traits, formerTraits, rewritten: conflict(formerTraits, traits) };
 }
 
 /** True if the card counted as one of its person's before this change. */

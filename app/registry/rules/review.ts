@@ -63,6 +63,7 @@ function rewrittenCards({ cards }: Person): ReviewQuestion[] {
 function openCardsInOneLpu({ guid, cards, conflicting }: Person, decisions: ClerkDecisions): ReviewQuestion[] {
   if (conflicting || cards.length < 2) return [];
   const open = cards.filter((card) => !card.closed && !card.closedByClerk);
+  open.sort((one, other) => (one.guid < other.guid ? -1 : 1));
   return groupBy(open, (card) => card.lpuId).flatMap((inLpu): ReviewQuestion[] => {
     for (const [one, other] of pairsOf(inLpu)) {
       if (decisions.unite(one.guid, other.guid)) continue;
