@@ -1,9 +1,10 @@
 import type { Actor } from '../history/staff-actions';
 import { printable } from '../identifiers/text';
+import { translator } from '../messages';
 import type { Sources } from '../sources';
-import type { Rejection } from '../sources/copy/apply-rows';
-import type { Source } from '../sources/source';
-import type { SourceReport } from '../sources/status';
+import type { HeldCounts } from '../sources/holds/held-changes';
+import type { Rejection, Source } from '../sources/source';
+import { failureOf, type SourceReport } from '../sources/status';
 import type { Trial } from '../sources/trial';
 import { print, printMessage, printTable } from './terminal';
 
@@ -15,7 +16,7 @@ export interface SyncFlags {
 const REJECTIONS_SHOWN = 1000;
 const PROGRESS_EVERY_MS = 5000;
 
-function printRejection({ key, problems }: Rejection): void {
+function printRejection({ key, problems }: Pick<Rejection, 'key' | 'problems'>): void {
   for (const { field, text } of problems) printMessage(`key ${printable(key)}${field ? `, ${field}` : ''}: ${text.en}`);
 }
 
@@ -61,7 +62,14 @@ export function printSources(reports: SourceReport[]): void {
   for (const { host, error } of reports) if (error) printMessage(`${host.name}: ${error.en}`);
 }
 
-/** Bad rows are listed and do not fail the command. A loss that is held does. */
+function heldInWords(counts: HeldCounts): string {
+  const t = translator('en');
+  return Object.entries(counts)
+    .map(([harm, cards]) => t(`sources.held.${harm as keyof HeldCounts}`, { cards }))
+    .join('; ');
+}
+
+/** Bad rows are listed, and fail the command only if they are the most. A change that is held does too. */
 export async function syncAndReport(sources: Sources, actor: Actor, source: Source, flags: SyncFlags): Promise<void> {
   let listed = 0;
   let reportedAt = performance.now();
@@ -79,16 +87,20 @@ export async function syncAndReport(sources: Sources, actor: Actor, source: Sour
     },
   });
   if (listed > REJECTIONS_SHOWN)
-    printMessage(`…and ${listed - REJECTIONS_SHOWN} more; the console has the whole list.`);
+    printMessage(`…and ${listed - REJECTIONS_SHOWN} more; "lpu-auth source problems" gives the whole list.`);
 
   const counts = (['added', 'changed', 'closed', 'reopened', 'missing', 'rejected'] as const).map(
     (name) => `${summary[name]} ${name}`,
   );
   print(`${flags.dryRun ? 'Dry run, nothing written. ' : ''}${summary.cards} cards read: ${counts.join(', ')}.`);
+  if (summary.flawed > 0) printMessage(`Cards that were taken without a bad value: ${summary.flawed}.`);
+  const failure = failureOf(summary);
+  if (failure) throw new Error(failure.en);
   if (summary.held > 0) {
+    const details = flags.dryRun ? '' : ` (${heldInWords(await sources.heldCounts(source))})`;
     throw new Error(
-      `${summary.held} cards are absent at the host, too many to mark as missing unasked, so the loss is held; ` +
-        'if they are really gone, repeat with --accept-missing',
+      `the change would harm ${summary.held} cards, too many to take unasked, so it is held${details}; ` +
+        'check that the source reads the right database, and if the change is meant, repeat with --accept-missing',
     );
   }
 }

@@ -7,6 +7,7 @@ import { decode } from 'iconv-lite';
 import type { Actor } from '../history/staff-actions';
 import type { Host, LpuIndex } from '../registry/lpus/lpu';
 import type { Services } from '../services';
+import { problemLines } from '../sources/problem-list';
 import { PRESET_NAMES } from '../sources/reading/presets';
 import { readSettings, type SourceInput } from '../sources/settings';
 import { DEFAULT_SETTINGS, EVERY_MINUTES, MAX_AGE_HOURS, type Source } from '../sources/source';
@@ -136,7 +137,10 @@ export function addSourceCommands(program: Command): void {
     syncAndReport(context.sources, context.actor, await sourceOf(context), flags),
   )
     .option('--dry-run', 'count what would change, and change nothing')
-    .option('--accept-missing', 'mark the absent cards as missing, however many they are');
+    .option('--accept-missing', 'take a change that would be held, however many cards it harms');
+  about('problems', 'write the rows and values that the clinic has to correct, as CSV in Russian', async (context) => {
+    for await (const lines of problemLines(context.sources, await sourceOf(context), 'ru')) process.stdout.write(lines);
+  });
   group
     .command('list')
     .description('list the sources and their states')

@@ -6,6 +6,7 @@ import { accessCsvRoutes, accessRoutes } from './pages/access';
 import { accountRoutes } from './pages/account';
 import { applicationRoutes } from './pages/applications';
 import { cardRoutes } from './pages/cards';
+import { correctionRoutes } from './pages/corrections';
 import { duplicateRoutes } from './pages/duplicates';
 import { explainRoutes } from './pages/explain';
 import { historyRoutes } from './pages/history';
@@ -48,6 +49,7 @@ export const SECTIONS: readonly Section[] = [
   { path: '/cards', roles: CLERKS, routes: cardRoutes, group: 'registry' },
   { path: '/explain', roles: CLERKS, routes: explainRoutes, group: 'registry' },
   { path: '/duplicates', roles: CLERKS, routes: duplicateRoutes, group: 'registry' },
+  { path: '/corrections', roles: CLERKS, routes: correctionRoutes, group: 'registry' },
   { path: '/locks', roles: CLERKS, routes: lockoutRoutes, group: 'registry' },
   { path: '/imports', roles: ADMINS, routes: importRoutes, group: 'registry' },
   { path: '/sources', roles: ADMINS, routes: sourceRoutes, group: 'registry' },

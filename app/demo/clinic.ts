@@ -21,6 +21,7 @@ const TABLES = `
     S_POL text, N_POL text, S_DOC text, N_DOC text, rf_LPUID int, isClosed int);
   create table hlt_PolisMKAB (PolisMKABID int primary key, rf_MKABID int, S_POL text, N_POL text);
   create index on hlt_MKAB (DATE_BD);
+  create index on hlt_MKAB (UGUID);
   create index on hlt_PolisMKAB (rf_MKABID)`;
 
 function cardRow(key: number): object {
@@ -32,7 +33,7 @@ function cardRow(key: number): object {
     name,
     ot: patronymic,
     date_bd: birthday,
-    // The last card has a mistyped СНИЛС, so that the console has a rejected row to show.
+    // The last card has a mistyped СНИЛС, so that the console has a bad value to show.
     ss: key === CARDS ? snils.slice(0, 7) : snils,
     s_pol: '',
     n_pol: enp,

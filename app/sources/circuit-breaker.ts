@@ -3,7 +3,7 @@ import { HostError } from './engines/host-error';
 /** Once a host has failed, nobody waits for it again until a probe has succeeded. */
 export interface CircuitBreaker {
   isOpen(): boolean;
-  /** Runs `work`, unless the circuit is open. A `HostError` opens it. */
+  /** Runs `work`, unless the circuit is open. A `HostError` opens it, unless a value caused it. */
   guard<Result>(work: () => Promise<Result>): Promise<Result>;
   stop(): void;
 }
@@ -48,7 +48,7 @@ export function createCircuitBreaker({ probe, onChange }: Options): CircuitBreak
       try {
         return await work();
       } catch (error) {
-        if (error instanceof HostError && !this.isOpen()) open(error, 0);
+        if (error instanceof HostError && error.failure !== 'value' && !this.isOpen()) open(error, 0);
         throw error;
       }
     },

@@ -1,6 +1,7 @@
 import type { Keyring } from '../crypto/keyring';
 import { parseSourceUrl } from './engines/address';
 import { createHostConnection, type HostConnection, type ConnectionOptions } from './engines/connection';
+import { createLiveReaders, type LiveReaders } from './live/readers';
 import { createHostReader, type HostReader } from './reading/reader';
 import type { Source, SourceSettings } from './source';
 
@@ -14,7 +15,7 @@ export interface HostClient {
 export interface HostClients {
   source: Source;
   /** For token requests, so that none waits behind a sweep. */
-  live: HostClient;
+  live: LiveReaders & { connection: HostConnection };
   /** For everything else. */
   background: HostClient;
   /** Aborted when the source is changed or removed, or the process stops. */
@@ -28,7 +29,8 @@ export interface ClientRegistry {
   close(): Promise<void>;
 }
 
-const LIVE: ConnectionOptions = { connectMs: 1000, statementMs: 1000, idleMs: 600_000, retryIfDropped: true };
+/** Logging in takes several round trips. */
+const LIVE: ConnectionOptions = { connectMs: 2000, statementMs: 1000, idleMs: 600_000, retryIfDropped: true };
 const BACKGROUND: ConnectionOptions = {
   connectMs: 5000,
   statementMs: 15_000,
@@ -65,10 +67,12 @@ export function createClientRegistry(keyring: Keyring): ClientRegistry {
       void retire(source.id);
       const password = keyring.decrypt(source.encrypted_password);
       const retiring = new AbortController();
+      const { connection } = createHostClient(source, password, LIVE);
+      const background = createHostClient(source, password);
       const clients = {
         source,
-        live: createHostClient(source, password, LIVE),
-        background: createHostClient(source, password),
+        live: { connection, ...createLiveReaders(source, connection, background.connection) },
+        background,
         retired: retiring.signal,
       };
       entries.set(source.id, { clients, retiring });

@@ -77,9 +77,10 @@ export function createSources({ db, keyring, clock, staffLog, logger }: Dependen
     registerMetrics: (registry) => registerSourceMetrics(registry, () => reportSources(db.service), liveLatency),
 
     async trial(hostId, settings, password) {
-      const mapper = createCardMapper({ ...settings, host_id: hostId }, await loadLpus(db.console), { keyring, clock });
+      const lpus = await loadLpus(db.console);
+      const mapper = createCardMapper({ ...settings, host_id: hostId }, lpus, { keyring, clock });
       const client = createHostClient(settings, password ?? (await storedPassword(hostId)));
-      return tryHost(client, settings.url, mapper).finally(() => client.connection.close());
+      return tryHost({ ...client, db: db.console, lpus, mapper }, settings).finally(() => client.connection.close());
     },
 
     sync: async (actor, source, options = {}) =>

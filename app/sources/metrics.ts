@@ -56,6 +56,16 @@ export function registerSourceMetrics(
   simple('live_check_seconds', 'How long the last live check of this node took.', ({ source }) =>
     liveLatency.get(source.id),
   );
-  simple('held_cards', 'Cards that are absent at the host and wait for an administrator.', ({ status }) => status.held);
-  simple('rejected_cards', 'Cards with a row that could not be taken.', ({ rejected }) => rejected);
+  simple(
+    'held_cards',
+    'Cards that a change at the host would harm, while it waits for an administrator.',
+    ({ status }) => status.held,
+  );
+  simple('rejected_cards', 'Cards of which no row could be taken.', ({ rejected }) => rejected);
+  simple('flawed_cards', 'Cards that were taken without a bad value.', ({ flawed }) => flawed);
+  simple(
+    'closed_at_once_cards',
+    'Cards that one sweep closed in the last day, if unusually many.',
+    (one) => one.closedAtOnce,
+  );
 }

@@ -44,16 +44,32 @@ export interface CardTally {
   changed: number;
   closed: number;
   reopened: number;
-  /** Keys with a row that could not be taken. */
-  rejected: number;
+  missing: number;
 }
 
 export interface SweepSummary extends CardTally {
   cards: number;
-  missing: number;
-  /** Absent cards that are too many to mark without an administrator. */
+  /** Keys of which no row could be taken. */
+  rejected: number;
+  /** Keys that were taken without a bad value. */
+  flawed: number;
+  /** Why the first was rejected, if most were. */
+  cause?: Text;
+  /** Cards that would be harmed, and are too many to change without an administrator. */
   held: number;
+  /** Hardly any of the source's cards can get a token. */
+  isUnserved: boolean;
   seconds: number;
+}
+
+/** Such a sweep has failed, although the host answered. */
+export function isMostlyRejected(summary: Pick<SweepSummary, 'cards' | 'rejected'> | null): boolean {
+  return summary !== null && summary.rejected > summary.cards / 2;
+}
+
+/** What the clinic has to correct under one key. */
+export interface Rejection extends Pick<SourceKey, 'key' | 'accepted'> {
+  problems: Remark[];
 }
 
 export interface SweepProgress {
@@ -74,10 +90,15 @@ export interface SourceStatus {
   /** In the host's order. Cards above it are new. */
   highest_key: string | null;
   held: number;
-  /** An administrator has accepted a loss of up to this many cards, for the next sweep to mark. */
+  /** An administrator has accepted a change that harms up to this many cards, for the next sweep to take. */
   accepted_loss: number;
+  /** How many cards were last closed in one sweep, if that was unusually many, and when. */
+  closed_at_once: number;
+  closed_at: Date | null;
   /** Why a sweep or a poll has failed since the last whole sweep. */
   error: Text | null;
+  /** The host answered, but could not give its rows. */
+  error_is_of_rows: boolean;
   live_error: Text | null;
   live_failed_at: Date | null;
   latency_ms: number | null;

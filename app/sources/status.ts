@@ -1,12 +1,12 @@
 import type { Knex } from 'knex';
 import { select } from '../../db/sql';
-import type { Text } from '../messages';
+import { message, type Language, type Text } from '../messages';
 import type { Host } from '../registry/lpus/lpu';
 import { loadLpus } from '../registry/lpus/store';
-import type { Source, SourceStatus } from './source';
+import { isMostlyRejected, type Source, type SourceStatus, type SweepSummary } from './source';
 
 /** The most pressing first: a source is in the first state that fits it. */
-export const SOURCE_STATES = ['paused', 'down', 'held', 'loading', 'stale', 'ok'] as const;
+export const SOURCE_STATES = ['paused', 'down', 'failing', 'held', 'loading', 'stale', 'unserved', 'ok'] as const;
 export type SourceState = (typeof SOURCE_STATES)[number];
 
 export interface SourceReport {
@@ -16,11 +16,15 @@ export interface SourceReport {
   state: SourceState;
   /** Of our copy. Until the first whole sweep it is counted from when the source was added. */
   ageSeconds: number;
-  /** Why it is down. */
+  /** Why it is down or failing. */
   error: Text | null;
   /** A sweep is running, or is about to. */
   sweeping: boolean;
+  /** Keys of which no row could be taken, and those that were taken without a bad value. */
   rejected: number;
+  flawed: number;
+  /** Cards that one sweep has closed in the last day, if they were unusually many. */
+  closedAtOnce: number;
 }
 
 /** For `sources s` joined to `source_status t`. */
@@ -31,10 +35,12 @@ const FIGURES = `
   select s.id, ${AGE_SECONDS} as "ageSeconds",
     coalesce(t.error, case when t.live_failed_at > now() - interval '2 minutes' then t.live_error end) as error,
     (t.progress is not null and t.lease_until > now()) or (t.next_sweep_at <= now() and not s.paused) as sweeping,
-    (select count(*) from source_keys where source_id = s.id and problems is not null) as rejected
-  from sources s join source_status t on t.source_id = s.id`;
+    case when t.closed_at > now() - interval '1 day' then t.closed_at_once else 0 end as "closedAtOnce", bad.*
+  from sources s join source_status t on t.source_id = s.id, lateral (
+    select count(*) filter (where not accepted) as rejected, count(*) filter (where accepted) as flawed
+    from source_keys where source_id = s.id and problems is not null) bad`;
 
-type Figures = Pick<SourceReport, 'ageSeconds' | 'error' | 'sweeping' | 'rejected'>;
+type Figures = Pick<SourceReport, 'ageSeconds' | 'error' | 'sweeping' | 'rejected' | 'flawed' | 'closedAtOnce'>;
 
 const SWEEPS_MISSED = 3;
 const GRACE_SECONDS = 600;
@@ -43,18 +49,30 @@ export function isTooOld({ max_age_hours }: Source, ageSeconds: number): boolean
   return ageSeconds >= max_age_hours * 3600;
 }
 
+/** Why a sweep has failed, if it read the whole host and still did. */
+export function failureOf(summary: SweepSummary | null): Text | null {
+  if (!summary || !isMostlyRejected(summary)) return null;
+  const { cards, rejected, cause } = summary;
+  const inLanguage = (language: Language): string =>
+    message('sources.mostlyRejected', { cards, rejected, cause: cause?.[language] ?? '—' })[language];
+  return { ru: inLanguage('ru'), en: inLanguage('en') };
+}
+
 function stateOf(source: Source, status: SourceStatus, { ageSeconds, error }: Figures): SourceState {
   if (source.paused) return 'paused';
-  if (error) return 'down';
+  if (error) return status.error && status.error_is_of_rows ? 'failing' : 'down';
+  if (isMostlyRejected(status.last_sweep)) return 'failing';
   if (status.held > 0) return 'held';
   if (!status.swept_at) return 'loading';
   const overdue = ageSeconds > source.every_minutes * 60 * SWEEPS_MISSED + GRACE_SECONDS;
-  return overdue || (source.max_age_hours > 0 && isTooOld(source, ageSeconds)) ? 'stale' : 'ok';
+  // With the live check, an age of 0 only says that the copy never serves by itself.
+  if (overdue || ((source.max_age_hours > 0 || !source.live) && isTooOld(source, ageSeconds))) return 'stale';
+  return status.last_sweep?.isUnserved ? 'unserved' : 'ok';
 }
 
 /** A paused source counts once its copy has grown too old, since its patients are then refused. */
-export function needsAttention({ source, state, ageSeconds }: SourceReport): boolean {
-  return state === 'paused' ? isTooOld(source, ageSeconds) : ['down', 'held', 'stale'].includes(state);
+export function needsAttention({ source, state, ageSeconds, closedAtOnce }: SourceReport): boolean {
+  return closedAtOnce > 0 || (state === 'paused' ? isTooOld(source, ageSeconds) : !['ok', 'loading'].includes(state));
 }
 
 /** In the order of the hosts' names. It asks only our own database, so no host can slow it. */
@@ -67,6 +85,14 @@ export async function reportSources(db: Knex): Promise<SourceReport[]> {
     const source = sources.find(({ host_id }) => host_id === host.id);
     const status = statuses.find(({ source_id }) => source_id === source?.id);
     const own = figures.find(({ id }) => id === source?.id);
-    return source && status && own ? { ...own, source, host, status, state: stateOf(source, status, own) } : [];
+    if (!source || !status || !own) return [];
+    return {
+      ...own,
+      source,
+      host,
+      status,
+      state: stateOf(source, status, own),
+      error: own.error ?? failureOf(status.last_sweep),
+    };
   });
 }

@@ -24,7 +24,7 @@ export interface SourceStore {
   ): Promise<void>;
   /** Its cards stay, as if a file had brought them. */
   remove(actor: Actor, host: Host): Promise<void>;
-  /** Has a server sweep it as soon as one can. That sweep marks up to `acceptedLoss` absent cards as missing. */
+  /** Has a server sweep it as soon as one can. That sweep takes a change that harms up to `acceptedLoss` cards. */
   requestSweep(actor: Actor, host: Host, source: Source, acceptedLoss?: number): Promise<void>;
 }
 
@@ -110,7 +110,7 @@ export function createSourceStore(
           .where({ source_id: source.id })
           .update({ next_sweep_at: trx.fn.now(), accepted_loss: acceptedLoss });
         if (acceptedLoss === undefined) return;
-        await staffLog.record(trx, actor, sourceEvent('source.accept', host, { facts: { missing: acceptedLoss } }));
+        await staffLog.record(trx, actor, sourceEvent('source.accept', host, { facts: { held: acceptedLoss } }));
       }),
   };
 }

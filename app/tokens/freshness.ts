@@ -5,11 +5,11 @@ import { Refusal } from './refusals';
 
 /** What came of a live check. `mayRefuse` is false if the host may have a card that we have not seen. */
 export type HostAnswer =
-  | { kind: 'answered'; confirmed: ReadonlySet<Guid>; mayRefuse: boolean }
+  | { kind: 'answered'; confirmed: ReadonlySet<Guid>; mayRefuse: boolean; hasHeld: boolean }
   /** Or slow. `notAsked` is a source that is paused or has no live check, and any source for a ЦОД token. */
   | { kind: 'down' | 'notAsked'; tooOld: boolean; mayRefuse: boolean }
-  /** The host has something new that could not be written in time, so our answer is known to be out of date. */
-  | { kind: 'notTaken' };
+  /** Our answer is known to be out of date: a change could not be written in time, or `isHeld` and is about another human. */
+  | { kind: 'notTaken'; isHeld?: boolean };
 
 export interface WithFreshness {
   decision: Decision;
@@ -27,7 +27,7 @@ export function withFreshness(decision: Decision, host: HostAnswer | undefined):
   if (unfounded)
     return { decision: { refusal: UNAVAILABLE, person: decision.person, card: decision.card }, freshness: 'copy' };
   if (host.kind !== 'answered') return { decision, freshness: 'copy' };
-  // The host does not vouch for a card that came from a file, whose row is bad, or whose loss is being held.
-  const confirmed = decision.card === undefined || host.confirmed.has(decision.card);
+  // The host does not vouch for a card that came from a file, whose row is bad, or whose change is being held.
+  const confirmed = decision.card === undefined ? !host.hasHeld : host.confirmed.has(decision.card);
   return { decision, freshness: confirmed ? 'confirmed' : 'copy' };
 }

@@ -1,15 +1,16 @@
-import { withDeadline } from '../concurrency/deadline';
+import { orNothingAt, withDeadline } from '../concurrency/deadline';
 import type { Guid } from '../identifiers/guid';
 import type { Logger } from '../logging/logger';
 import { numbersIn } from '../registry/candidates';
 import type { LiveChecks } from '../sources/live';
-import type { Comparison } from '../sources/live/compare';
 import type { Inquiry } from '../sources/live/inquiry';
+import type { HostView } from '../sources/live/search';
 import type { Source } from '../sources/source';
 import { isTooOld } from '../sources/status';
-import type { Decision } from './decision/decide';
+import type { Decision, Granted } from './decision/decide';
 import type { Examiner, LookupResult } from './examine';
 import type { HostAnswer } from './freshness';
+import { afterClosings, isDisputed } from './host-changes';
 
 export interface Checked {
   /** The look-up, repeated if the registry has changed since. */
@@ -27,21 +28,23 @@ export type LiveCheck = (found: LookupResult, decision: Decision, deadline: numb
 const MAX_ROUNDS = 4;
 /** Of a request's time, this is kept for answering from the copy. */
 const RESERVE_MS = 700;
+/** A refusal needs no write. It waits this long for one only so that the caller's next request finds it done. */
+const WRITE_BEFORE_REFUSAL_MS = 200;
+
+const HELD: HostAnswer = { kind: 'notTaken', isHeld: true };
 
 function inquiryOf({ admission, candidates: { cards } }: LookupResult, decision: Decision): Inquiry {
   const { evidence } = admission.question;
   const { mkab, person, document, birthday } = evidence;
   const present = <Value>(values: (Value | undefined)[]): Value[] => values.filter((value) => value !== undefined);
+  const sought = { mkab: cards.some((card) => card.named) ? undefined : mkab, person, document };
   return {
     cards: present([mkab, ...cards.map((card) => card.guid)]),
     people: present([person, ...cards.map((card) => card.person)]),
     birthdays: present([birthday, ...cards.map((card) => card.birthday)]),
     numbers: [...numbersIn(evidence), ...cards.flatMap((card) => card.numbers)],
     routine: !decision.refusal && document === undefined,
-    sought:
-      decision.refusal && birthday === undefined
-        ? { mkab: cards.some((card) => card.named) ? undefined : mkab, person, document }
-        : undefined,
+    sought: decision.refusal && birthday === undefined && Object.values(sought).some(Boolean) ? sought : undefined,
   };
 }
 
@@ -54,20 +57,13 @@ function sameCards(one: LookupResult, other: LookupResult): boolean {
   return lines(one) === lines(other);
 }
 
-function orNothingAt(deadline: number, work: Promise<Comparison | undefined>): Promise<Comparison | undefined> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, Math.ceil(deadline - performance.now()), undefined);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
-
-/** The sources of a person's open cards, with `undefined` for a card whose host has none. */
-function sourcesOf(
+/** A person's open cards, each with the source of its host, if that has one. */
+function openCardsOf(
   { candidates, referenceData: { lpus, sources } }: LookupResult,
   person: Guid,
-): (Source | undefined)[] {
+): { guid: Guid; source: Source | undefined }[] {
   const open = candidates.cards.filter((card) => card.person === person && !card.closed);
-  return open.map((card) => sources.get(lpus.byId(card.lpuId)?.hostId ?? 0));
+  return open.map(({ guid, lpuId }) => ({ guid, source: sources.get(lpus.byId(lpuId)?.hostId ?? 0) }));
 }
 
 export function createLiveCheck(
@@ -76,32 +72,56 @@ export function createLiveCheck(
   logger: Logger,
 ): LiveCheck {
   async function fromCopy(source: Source, found: LookupResult, why: 'down' | 'notAsked'): Promise<Checked> {
-    const { ageSeconds, complete } = await live.copyState(source);
+    const cards = found.candidates.cards.map(({ guid }) => guid);
+    const { ageSeconds, complete, isDisputed: isHeld } = await live.copyState(source, cards);
     const mayRefuse = why === 'notAsked' && (complete || source.paused);
-    return { found, host: { kind: why, tooOld: isTooOld(source, ageSeconds), mayRefuse } };
+    return { found, host: isHeld ? HELD : { kind: why, tooOld: isTooOld(source, ageSeconds), mayRefuse } };
   }
 
   async function askHost(source: Source, first: LookupResult, decision: Decision, deadline: number): Promise<Checked> {
     const channel = live.channelTo(source, first.referenceData.lpus);
-    // A row that the registry rejects stays changed, and is not worth a second try.
-    const applied = new Set<string>();
-    let found = first;
+    const warn = (err: unknown): void =>
+      logger.warn({ err, hostId: source.host_id }, 'could not take a change from a host in time');
+    // A row that is rejected or held stays changed, and is not worth a second try.
+    const handled = new Set<string>();
+    const isFirstTime = (mark: string): boolean => !handled.has(mark) && Boolean(handled.add(mark));
+    let [found, view, hasHeld] = [first, undefined as HostView | undefined, false];
     for (let round = 0; round < MAX_ROUNDS; round++) {
       const inquiry = inquiryOf(found, round === 0 ? decision : examiner.decide(found));
-      const comparison = await orNothingAt(deadline - RESERVE_MS, channel.compare(inquiry));
+      const comparison = await channel.compare(inquiry, deadline - RESERVE_MS, view);
       if (!comparison) return fromCopy(source, found, 'down');
+      view = comparison.view;
 
-      const changed = comparison.changed.filter(({ card, hash }) => !applied.has(card.key + hash));
-      const differs = changed.length > 0 || comparison.absent.length > 0;
-      const host = { kind: 'answered', confirmed: comparison.confirmed, mayRefuse: comparison.complete } as const;
+      const changed = comparison.changed.filter(({ card, hash }) => isFirstTime(`${hash} ${card.key}`));
+      const absent = comparison.absent.filter(({ key }) => isFirstTime(key));
+      const differs = changed.length + absent.length > 0;
+      const host = {
+        kind: 'answered',
+        confirmed: comparison.confirmed,
+        mayRefuse: comparison.complete,
+        hasHeld,
+      } as const;
       if (!differs && !comparison.justWritten) return { found, host };
       try {
-        if (differs) await withDeadline(channel.apply({ ...comparison, changed }), deadline - RESERVE_MS / 2);
+        if (differs) {
+          const review = await withDeadline(
+            channel.review({ ...comparison, changed, absent }),
+            deadline - RESERVE_MS / 2,
+          );
+          if (isDisputed(found, review)) return { found, host: HELD };
+          hasHeld ||= review.held.length > 0;
+          const written = channel.write(review).then(() => true);
+          const closed = afterClosings(found, review);
+          if (closed && host.mayRefuse && examiner.decide(closed).refusal) {
+            const soon = performance.now() + WRITE_BEFORE_REFUSAL_MS;
+            if (!(await orNothingAt(soon, written.catch(warn)))) return { found: closed, host };
+          }
+          await withDeadline(written, deadline - RESERVE_MS / 2);
+        }
       } catch (err) {
-        logger.warn({ err, hostId: source.host_id }, 'could not take a change from a host in time');
+        warn(err);
         break;
       }
-      for (const { card, hash } of changed) applied.add(card.key + hash);
 
       const before = found;
       found = await examiner.lookUpAgain(before);
@@ -110,14 +130,18 @@ export function createLiveCheck(
     return { found, host: { kind: 'notTaken' } };
   }
 
-  /** No host is asked for a ЦОД token, but it must not rest only on copies that can no longer be vouched for. */
-  async function forRegion(found: LookupResult, sources: (Source | undefined)[]): Promise<Checked> {
-    const kept = sources.filter((source) => source !== undefined);
-    async function isLost(source: Source): Promise<boolean> {
-      const { ageSeconds, complete } = await live.copyState(source);
-      return isTooOld(source, ageSeconds) && (!complete || source.paused);
-    }
-    const tooOld = kept.length === sources.length && (await Promise.all(kept.map(isLost))).every(Boolean);
+  /** No host is asked for a ЦОД token, but it must not rest only on cards that can no longer be vouched for. */
+  async function forRegion(found: LookupResult, { person, card: named }: Granted): Promise<Checked> {
+    const cards = await Promise.all(
+      openCardsOf(found, person).map(async ({ guid, source }) => {
+        if (!source) return { guid, isLost: false, isHeld: false };
+        const { ageSeconds, complete, isDisputed: isHeld } = await live.copyState(source, [guid]);
+        return { guid, isHeld, isLost: isTooOld(source, ageSeconds) && (!complete || source.paused) };
+      }),
+    );
+    if (cards.every(({ isHeld }) => isHeld) || cards.some(({ guid, isHeld }) => isHeld && guid === named))
+      return { found, host: HELD };
+    const tooOld = cards.every(({ isLost, isHeld }) => isLost || isHeld);
     return { found, host: { kind: 'notAsked', tooOld, mayRefuse: true } };
   }
 
@@ -125,8 +149,8 @@ export function createLiveCheck(
     const { admission, referenceData } = found;
     if (referenceData.sources.size === 0 || decision.refusal?.reason === 'throttled') return undefined;
     if (!admission.lpu) {
-      const sources = decision.refusal ? [] : sourcesOf(found, decision.person);
-      return sources.some(Boolean) ? forRegion(found, sources) : undefined;
+      const isKept = !decision.refusal && openCardsOf(found, decision.person).some(({ source }) => source);
+      return isKept ? forRegion(found, decision) : undefined;
     }
     const source = referenceData.sources.get(admission.lpu.hostId);
     if (!source) return undefined;

@@ -60,6 +60,7 @@ describe('every page of the console', () => {
     duplicates: '/duplicates',
     'merge-choose': `/duplicates/merge?into=${twin.mkab}&from=Кузнецов`,
     merge: `/duplicates/merge?into=${twin.mkab}&from=${otherTwin.mkab}`,
+    corrections: '/corrections',
     locks: '/locks',
     imports: '/imports',
     'import-done': '/imports/2',

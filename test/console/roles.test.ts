@@ -8,7 +8,7 @@ import { startService } from '../support/service';
 /** Who may use each route besides an administrator, stated here apart from the app's own table. */
 function othersAllowed(route) {
   if (/^\w+ \/admin\/account/.test(route)) return ['registrar', 'auditor'];
-  if (/^\w+ \/admin\/(cards|explain|duplicates|locks)/.test(route)) return ['registrar'];
+  if (/^\w+ \/admin\/(cards|explain|duplicates|corrections|locks)/.test(route)) return ['registrar'];
   return /^get \/admin($|\/(history|logins|access|staff-log|verify))|^post \/admin\/verify/.test(route)
     ? ['auditor']
     : [];

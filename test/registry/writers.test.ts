@@ -5,7 +5,7 @@ import { perSuite } from '../support/cleanup';
 import { signedIn } from '../support/console';
 import { TESTER } from '../support/database';
 import { hostWithTable } from '../support/host-table';
-import { importCards, typedCard } from '../support/imports';
+import { importCards, importFile, typedCard } from '../support/imports';
 import { holding, whenBlocked } from '../support/locks';
 import { A, A2, B, daysAgo, emptyRegistry, enp, MAN, snils, startRegistry, THIRD, WOMAN } from '../support/people';
 import { card, person } from '../support/sample';
@@ -418,6 +418,13 @@ describe('when several write to one card', () => {
       await revert();
       await revert();
       expect(await ask({ personguid: person(1) })).to.equal('not_found');
+    });
+
+    it('takes a person GUID from a file in which another row has an unknown mkab, if told to skip that row', async () => {
+      const file = `mkab,personguid\n${card(10)},${person(1)}\n${card(99)},${person(2)}\n`;
+      const { rejected, errors } = await importFile(service, file, { skipInvalid: true });
+      expect([rejected, await asks(MAN, 'cod')]).to.eql([1, person(1)]);
+      expect(errors[0]).to.contain('no card has this GUID');
     });
 
     it('takes nothing from a file that is about its former patient', async () => {

@@ -20,6 +20,7 @@ export async function createVendorTables(db, { guid, timestamp }) {
       isClosed int not null default 0, x_Status int, ${text('FAMILY', 'NAME', 'OT', 'SS', 'S_POL', 'N_POL', 'S_DOC', 'N_DOC')});
     create table hlt_PolisMKAB (PolisMKABID int primary key, rf_MKABID int not null, ${text('S_POL', 'N_POL')});
     create index by_birthday on hlt_MKAB (DATE_BD);
+    create index by_guid on hlt_MKAB (UGUID);
     create index by_card on hlt_PolisMKAB (rf_MKABID);
     insert into oms_LPU (LPUID, GUIDLPU, MCOD) values
       (0, '${ZERO_GUID}', ''), (1, '${CLINIC}', ''), (2, '${inventGuid('unknown to us')}', '500102'), (3, '${HOSPITAL}', '0500201');

@@ -67,7 +67,8 @@ describe('the source commands', () => {
     expect(checked.stdout).to.contain(clinic.cards[0].FAMILY);
     expect(checked.stderr).not.to.contain('Warning');
 
-    await clinic.add({ MKABID: 5, SS: '12-34' });
+    await clinic.add({ MKABID: 5, FAMILY: '', NAME: '' });
+    await clinic.update(clinic.cards[1], { SS: '12-34' });
     expect((await source(['sync', 'gp1', '--dry-run'])).stdout).to.contain(
       'Dry run, nothing written. 31 cards read: 30 added',
     );
@@ -76,7 +77,8 @@ describe('the source commands', () => {
       0,
       '31 cards read: 30 added, 0 changed, 0 closed, 0 reopened, 0 missing, 1 rejected.\n',
     ]);
-    expect(stderr).to.match(/^key 5, snils: /);
+    expect(stderr).to.match(/^key 5, family: .*\nkey 20, snils: /);
+    expect(await outputOf(source(['problems', 'gp1']))).to.match(/\n5;;family;.*\r\n20;[\w-]+;snils;/);
   });
 
   it('change only the settings that are given, and warn of an account that can write', async () => {

@@ -4,7 +4,7 @@ import { signedIn } from '../support/console';
 import { CLINIC } from '../support/sample';
 import { startService } from '../support/service';
 import { eventually } from '../support/wait';
-import { byPolicy, vendorDatabase } from './clinic';
+import { byPolicy, vendorCard, vendorDatabase } from './clinic';
 import { HOST_PASSWORD, POSTGRES } from './servers/engines';
 
 const SPELLINGS = [HOST_PASSWORD, encodeURIComponent(HOST_PASSWORD)];
@@ -59,9 +59,13 @@ describe('sources in the console, from adding one to removing it', () => {
     const saved = await tried.press('Save');
     expect(saved.notice).to.contain('The source is added');
     ({ path } = saved);
-    expect((await whenState('ok')).texts('.figures li')).to.include.members(['41 read', '40 added', '1 rejected']);
+    expect((await whenState('ok')).texts('.figures li')).to.include.members([
+      '41 read',
+      '41 added',
+      '1 with a bad value',
+    ]);
     expect((await admin.open('/admin/sources')).rows()).to.eql([
-      { Host: 'gp1', State: 'ok', 'Age of our copy': 'under a minute', Cards: '41', Rejected: '1', Absent: '0' },
+      { Host: 'gp1', State: 'ok', 'Age of our copy': 'under a minute', Cards: '41', Rejected: '0', Held: '0' },
     ]);
     const stored =
       await service.sql(`select (select json_agg(s) from sources s) as a, (select json_agg(l) from staff_log l) as b,
@@ -71,7 +75,39 @@ describe('sources in the console, from adding one to removing it', () => {
 
   it('the rejected rows can be downloaded for the clinic', async () => {
     const { text } = await admin.get(`${path}/rejected.csv`).expect(200);
-    expect(text.split('\r\n')[1]).to.match(new RegExp(`^${bad.MKABID};;snils;.*11 digits`));
+    expect(text.split('\r\n')[1]).to.match(
+      new RegExp(`^${bad.MKABID};${bad.UGUID};snils;.*11 digits.*taken without this value`),
+    );
+  });
+
+  it("the clinic's own clerks see what to correct, and another clinic's do not", async () => {
+    const clerkOf = async (name) => {
+      const clerk = await signedIn(service, 'registrar', `clerk-${name}`);
+      const hostId = (await service.lpus.load()).findHost(name).id;
+      await service.sql('update staff_users set host_ids = $1 where login = $2', [[hostId], `clerk-${name}`]);
+      return clerk;
+    };
+    const [own, other] = [await clerkOf('gp1'), await clerkOf('zarechye')];
+    const page = await (await own.open('/admin/corrections')).follow('gp1');
+    expect(page.rows()).to.have.length(1);
+    expect(page.rows()[0]).to.include({ Key: String(bad.MKABID), Field: 'snils' });
+    expect((await own.get(`${page.path}/rejected.csv`).expect(200)).text).to.contain(bad.UGUID);
+    expect((await other.open('/admin/corrections')).text).to.contain('nothing to correct');
+    for (const url of [page.path, `${page.path}/rejected.csv`]) await other.get(url).expect(404);
+  });
+
+  it('a held change is told in words, with cards before and after, and ends when the host is put right', async () => {
+    const [{ FAMILY, N_POL, SS }] = clinic.cards;
+    await clinic.db('hlt_MKAB').update({ N_POL: '' });
+    await (await admin.open(path)).press('Sweep now');
+    const page = await whenState('held');
+    expect(page.text).to.contain('41 cards have lost all policies');
+    const [row] = page.rows();
+    expect(row['We have']).to.contain(FAMILY).and.to.contain(N_POL);
+    expect(row['The host has']).to.contain(SS).and.not.to.contain(N_POL);
+    for (const card of [...clinic.cards, bad]) await clinic.update(card, { N_POL: card.N_POL });
+    await page.press('Sweep now');
+    await whenState('ok');
   });
 
   it('a card says where it comes from, and "Why refused?" shows the live check', async () => {
@@ -87,17 +123,17 @@ describe('sources in the console, from adding one to removing it', () => {
   it('a held loss is on the overview with its cards, and is accepted only as large as it was seen', async () => {
     await clinic.remove(...clinic.cards.slice(10, 31));
     await (await admin.open(path)).press('Sweep now');
-    const held = await (await whenState('held')).follow('Review the cards');
+    const held = await (await whenState('held')).follow('Review all the cards');
     expect(held.rows().map(({ Key }) => Key)).to.have.members(
       clinic.cards.slice(10, 31).map(({ MKABID }) => String(MKABID)),
     );
     expect((await admin.open('/admin')).text).to.match(/need attention gp1 held/);
 
     await clinic.remove(clinic.cards[31]);
-    await held.press('Accept the loss');
+    await held.press('Accept the change');
     const grown = await whenState('held');
     expect(grown.text).to.contain('22 cards are absent');
-    await (await grown.follow('Review the cards')).press('Accept the loss');
+    await (await grown.follow('Review all the cards')).press('Accept the change');
     expect((await whenState('ok')).texts('.figures li')).to.include('22 missing');
     expect((await admin.open('/admin')).text).not.to.contain('need attention');
   });
@@ -130,7 +166,7 @@ describe('sources in the console, from adding one to removing it', () => {
     const saved = await (await down.follow('Edit')).press('Save', { maxAge: '48', live: undefined });
     expect(saved.facts).to.include({ 'Hours that a copy may serve': '48', 'Ask the host at each request': 'no' });
     expect((await service.token(byPolicy(clinic.cards[3]))).status).to.equal(200);
-    expect((await service.token(byPolicy(bad))).status).to.equal(500);
+    expect((await service.token(byPolicy(vendorCard(9000)))).status).to.equal(500);
     clinic.proxy.mend();
   });
 

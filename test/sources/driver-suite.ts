@@ -48,7 +48,7 @@ export function describeDriver(engine, newHost) {
         );
         const cards = [];
         for (let page = { next: undefined }, first = true; first || page.next !== undefined; first = false) {
-          page = await reader.page({ from: page.next }, 3);
+          page = await reader.page(page.next ?? {}, 3);
           cards.push(...page.cards);
         }
         expect(cards.map(({ rows }) => rows.length)).to.eql(values.map(() => 2));
@@ -93,9 +93,17 @@ export function describeDriver(engine, newHost) {
       }
     });
 
-    it('refuses a key that stands for more rows than a page holds', async () => {
-      const reader = await readerOf({}, Array(3).fill(`1, null, ''`));
-      expect((await failureOf(reader.page({}, 3))).message).to.contain('a key must stand for one card');
+    it('reads a key with more rows than a page holds, and gives up only one with thousands', async () => {
+      const reader = await readerOf({}, [
+        ...Array(4).fill(`1, null, ''`),
+        ...Array(2000).fill(`2, null, ''`),
+        `3, null, ''`,
+      ]);
+      const first = await reader.page({}, 3);
+      const second = await reader.page(first.next, 3);
+      expect(first.cards.map(({ rows }) => rows.length)).to.eql([4]);
+      expect(second.cards[0].unreadable.en).to.contain('a key must stand for one card');
+      expect((await reader.page(second.next, 3)).cards.map(({ key }) => key)).to.eql(['3']);
     });
 
     it('never takes a link that ends in mid-result for a short page', async () => {

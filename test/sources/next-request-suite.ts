@@ -128,7 +128,7 @@ export function describeNextRequest(engine, newHost) {
     });
 
     it('a card whose row has gone bad answers from the copy, and can still be closed', async () => {
-      await clinic.update(card, { SS: '123' });
+      await clinic.update(card, { FAMILY: '', NAME: '' });
       expect(await clinic.ask(byPolicy(card))).to.equal('200 copy');
       await clinic.update(card, { isClosed: 1 });
       expect(await clinic.ask(byPolicy(card))).to.match(/^403 card_closed/);

@@ -105,7 +105,7 @@ export function describeOutages(engine, newHost) {
       expect(clinic.proxy.seen.bytesToHost).to.equal(before);
     });
 
-    it('while an import is writing, a request that a change concerns gets 500, and the others their tokens', async () => {
+    it('while an import is writing, a closed or deleted card is refused, a new one gets 500, and the others their tokens', async () => {
       const { service, cards } = clinic;
       const release = await holding(service.env, AS_AN_IMPORT);
       const changed = [await clinic.update(cards[2], { isClosed: 1 }), await clinic.add(), cards[3]];
@@ -113,7 +113,8 @@ export function describeOutages(engine, newHost) {
       const statuses = () => Promise.all(changed.map(async (card) => (await service.token(byPolicy(card))).status));
       const waiting = statuses();
       expect((await service.token(known)).status).to.equal(200);
-      expect(await waiting).to.eql([500, 500, 500]);
+      expect(await waiting).to.eql([403, 500, 404]);
+      expect(await clinic.ask({ mkab: cards[3].UGUID })).to.equal('404 not_found confirmed');
       await release();
       expect(await statuses()).to.eql([403, 200, 404]);
     });
@@ -126,7 +127,7 @@ export function describeOutages(engine, newHost) {
       defer(() => (live.channelTo = channelTo));
       live.channelTo = (...args) => {
         const channel = channelTo(...args);
-        return { ...channel, compare: (inquiry) => clinic.sync().then(() => channel.compare(inquiry)) };
+        return { ...channel, compare: (...asked) => clinic.sync().then(() => channel.compare(...asked)) };
       };
       expect(await clinic.ask(byPolicy(card))).to.equal('403 card_closed confirmed');
     });

@@ -1,12 +1,53 @@
 import { expect } from 'chai';
+import { inventGuid } from '../../app/demo/people';
 import { failureOf } from '../support/wait';
+import { byPolicy, connectedClinic } from './clinic';
 import { connectTo } from './driver-suite';
 import { describeEngine } from './engine-suite';
 import { POSTGRES } from './servers/engines';
+import { rejectionsOf } from './sweep-suite';
 
 describe('a host on PostgreSQL', () => {
   const newHost = POSTGRES.start();
   describeEngine(POSTGRES, newHost);
+
+  it('lists a row whose name has a byte that its encoding lacks, and reads the others', async () => {
+    const clinic = await connectedClinic(POSTGRES, () => newHost('WIN1251'));
+    const [spoiled, other] = clinic.cards;
+    await clinic.db.raw(`update hlt_MKAB set FAMILY = FAMILY || chr(152) where MKABID = ${spoiled.MKABID}`);
+    await clinic.update(other, { isClosed: 1 });
+    expect(await clinic.ask(byPolicy(spoiled))).to.equal('200 copy');
+    expect(await clinic.sync()).to.include({ cards: 5, closed: 1, rejected: 1 });
+    expect([await rejectionsOf(clinic), (await clinic.report()).state]).to.eql([['10 undefined'], 'ok']);
+  });
+
+  it('stays up for the others while requests make it scan for unknown GUIDs, and its check warns of that', async () => {
+    const clinic = await connectedClinic(POSTGRES, newHost);
+    const warnings = async (changes) => {
+      const { source } = await clinic.report();
+      return (await clinic.service.sources.trial(source.host_id, { ...source, ...changes })).warnings
+        .map(({ en }) => en)
+        .join();
+    };
+    await clinic.db.raw('drop index by_guid');
+    expect(await warnings({})).to.contain('hlt_MKAB.UGUID seems to have no index');
+
+    // A search by this column has to work it out for every row, and any other statement only for those that it finds.
+    await clinic.db.raw(`create function slowly(uuid) returns uuid stable cost 1e6 language plpgsql
+      as 'begin perform pg_sleep(0.25); return $1; end'`);
+    const query = `select MKABID as key, slowly(UGUID) as mkab, FAMILY as family, DATE_BD as birthday, N_POL as n_pol,
+      isClosed as closed from hlt_MKAB`;
+    await clinic.change({ preset: null, query });
+    await clinic.sync();
+    expect(await warnings({})).to.contain('mkab seems to have no index');
+    await clinic.update(clinic.cards[0], { isClosed: 1 });
+    expect(await clinic.ask({ mkab: inventGuid('unknown') })).to.equal('500 unavailable copy');
+    const [scan, closed] = await Promise.all(
+      [{ mkab: inventGuid('other') }, byPolicy(clinic.cards[0])].map((one) => clinic.service.token(one)),
+    );
+    expect([scan.status === 200, closed.status]).to.eql([false, 403]);
+    expect(clinic.service.logs.join()).not.to.contain('a host is down');
+  });
 
   it('cannot be written to, even by a function in the query of an account that may', async () => {
     const host = await newHost();

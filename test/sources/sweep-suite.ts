@@ -213,13 +213,13 @@ export function describeSweeps(engine, newHost) {
       expect(await clinic.cardOf({ n_pol: foreign.enp, birthday: foreign.birthday }, HOSPITAL)).to.equal(foreign.mkab);
 
       const before = await writesIn(clinic.service);
-      expect(await clinic.sync()).to.include({ ...NOTHING, rejected: 4 });
+      expect(await clinic.sync()).to.include({ ...NOTHING, rejected: 3, flawed: 1 });
       expect(await writesIn(clinic.service)).to.eql(before);
 
       await clinic.update(known, clinic.cards[2]);
       await clinic.update(bad, { SS: '' });
       await clinic.remove(intruder, double);
-      expect(await clinic.sync()).to.include({ added: 1, missing: 0 });
+      expect(await clinic.sync()).to.include({ added: 0, missing: 0 });
       expect(await rejectionsOf(clinic)).to.eql([]);
     });
   });

@@ -12,10 +12,13 @@ import { REQUIRED } from '../report';
 import { cardTexts } from './card-texts';
 import { cardDates, type DateRules } from './dates';
 import { formerValues } from './former';
+import { ROUNDED } from './number-guards';
 
 export interface RowContext extends DateRules {
   findLpu: LpuFinder;
   defaultLpu: Lpu | undefined;
+  /** No spreadsheet has rounded its numbers. */
+  isFromDatabase?: boolean;
   /** As `YYYY-MM-DD`, in the service's time zone. */
   today: string;
 }
@@ -24,8 +27,9 @@ export interface RowContext extends DateRules {
 export function readCardRow(record: FileRecord<CardField>, context: RowContext): CardRecord {
   const { line, values, damage } = record;
   const remarks: Remarks = { problems: [], warnings: [] };
-  const { problems, warnings } = remarks;
   const typed = cardTexts(record, remarks);
+  if (context.isFromDatabase) remarks.problems = remarks.problems.filter(({ text }) => text !== ROUNDED);
+  const { problems, warnings } = remarks;
   const { statement, keys } = readCardTexts(typed, remarks, (field) => verbatimText(values[field]) !== undefined);
   const mkab = accept(parseGuid(textOf(values.mkab)), 'mkab', remarks);
   if (values.personguid !== undefined) {
@@ -54,6 +58,8 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
   if (!keys.family && !keys.name)
     lacks('family', (typed.family ?? typed.name) !== undefined, message('value.needsName'));
   if (birthday === undefined) lacks('birthday', values.birthday !== undefined);
+  // A row with nothing but its `mkab` and a value to add was never meant to make a card.
+  if (problemsIfNew.length === 3) problemsIfNew.unshift({ field: 'mkab', text: message('value.unknownMkab') });
 
   // What is wrong with the cells of a shifted row would only mislead.
   return { line, mkab, statement, keys, former, problems: damage ?? problems, warnings, problemsIfNew };

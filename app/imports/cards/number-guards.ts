@@ -5,7 +5,7 @@ import { message } from '../../messages';
 import type { Remarks, TextField } from '../../registry/cards/checks';
 import { ZEROS_RESTORED } from '../cell-values';
 
-const ROUNDED = message('cell.rounded');
+export const ROUNDED = message('cell.rounded');
 const MAY_LACK_ZEROS = message('cell.mayLackZeros');
 const TWO_REPAIRS = message('cell.twoRepairs');
 const AN_ADDRESS = message('cell.anAddress');

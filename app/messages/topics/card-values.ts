@@ -77,6 +77,10 @@ export const CARD_VALUES = {
     'эту карту ведёт база хоста, и там её больше нет; она не вернётся, пока её не вернёт хост',
     "this card is kept by its host's database, which no longer has it; it stays missing until the host has it again",
   ],
+  'value.unknownMkab': [
+    'карты с таким GUID нет, а для новой в строке не хватает данных',
+    'no card has this GUID, and the row has too little to add one',
+  ],
   'value.namedTwice': [
     'карту с этим GUID заменила другая, и у той есть своя строка; эта строка пропущена',
     'the card with this GUID has been replaced by one that has a row of its own; this row is passed over',

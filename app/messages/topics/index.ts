@@ -18,6 +18,7 @@ import { KEYS } from './keys';
 import { PARSING } from './parsing';
 import { REGISTRY } from './registry';
 import { SOURCE_ERRORS } from './source-errors';
+import { SOURCE_TROUBLES } from './source-troubles';
 import { SOURCES } from './sources';
 import { REVIEW_QUEUE } from './review-queue';
 import { STAFF } from './staff';
@@ -45,6 +46,7 @@ export const TOPICS = [
   PARSING,
   REGISTRY,
   SOURCE_ERRORS,
+  SOURCE_TROUBLES,
   SOURCES,
   REVIEW_QUEUE,
   STAFF,

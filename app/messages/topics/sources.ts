@@ -19,6 +19,8 @@ export const SOURCES = {
   'sources.state.loading': ['загружается', 'loading'],
   'sources.state.paused': ['приостановлен', 'paused'],
   'sources.state.down': ['недоступен', 'down'],
+  'sources.state.failing': ['строки не принимаются', 'failing'],
+  'sources.state.unserved': ['пациенты без токенов', 'unserved'],
   'sources.state.held': ['ждёт решения', 'held'],
   'sources.state.stale': ['устарел', 'stale'],
   'sources.down.hint': [
@@ -31,8 +33,8 @@ export const SOURCES = {
   'sources.minutes': ['{minutes|# минута|# минуты|# минут}', '{minutes|# minute|# minutes}'],
   'sources.hours': ['{hours|# час|# часа|# часов}', '{hours|# hour|# hours}'],
   'sources.cards': ['Карт', 'Cards'],
-  'sources.rejected': ['С ошибками', 'Rejected'],
-  'sources.absent': ['Пропало', 'Absent'],
+  'sources.rejected': ['Не принято', 'Rejected'],
+  'sources.heldCards': ['Ждут решения', 'Held'],
   'sources.latency': ['Время отклика, мс', 'Round trip, ms'],
 
   'sources.settings': ['Настройки', 'Settings'],
@@ -77,6 +79,7 @@ export const SOURCES = {
   'sources.samples': ['Первые карты', 'The first cards'],
   'sources.key': ['Ключ', 'Key'],
   'sources.patient': ['Пациент', 'Patient'],
+  'sources.policy': ['Полис', 'Policy'],
   'sources.policies': ['Полисы', 'Policies'],
   'sources.document': ['Документ', 'Document'],
   'sources.closed': ['Закрыта', 'Closed'],
@@ -87,13 +90,14 @@ export const SOURCES = {
   'sources.queued': ['Обход ждёт своей очереди', 'A sweep is waiting for its turn'],
   'sources.sweeping': ['Идёт обход', 'A sweep is running'],
   'sources.readSoFar': ['Прочитано карт: {cards}', 'Cards read: {cards}'],
-  'sources.lastSweep': ['Последний полный обход: {time}', 'The last whole sweep: {time}'],
+  'sources.lastSweep': ['Последний полный обход', 'The last whole sweep'],
   'sources.figure.cards': ['прочитано', 'read'],
   'sources.figure.added': ['добавлено', 'added'],
   'sources.figure.changed': ['изменено', 'changed'],
   'sources.figure.closed': ['закрыто', 'closed'],
   'sources.figure.missing': ['пропало', 'missing'],
-  'sources.figure.rejected': ['с ошибками', 'rejected'],
+  'sources.figure.rejected': ['не принято', 'rejected'],
+  'sources.figure.flawed': ['с ошибкой в значении', 'with a bad value'],
   'sources.pause': ['Приостановить', 'Pause'],
   'sources.wasPaused': [
     'Источник приостановлен: токены выдаются по копии',
@@ -108,45 +112,12 @@ export const SOURCES = {
   ],
   'sources.removed': ['Источник удалён, карты остались', 'The source is removed, and its cards stay'],
 
-  'sources.rejected.heading': ['Карты с ошибками: {cards}', 'Cards with rejected rows: {cards}'],
-  'sources.rejected.download': ['Скачать список для ЛПУ', 'Download the list for the clinic'],
-  'sources.rejected.hint': [
-    'Строка будет принята, как только её исправят в базе хоста.',
-    'A row is taken as soon as it is corrected at the host.',
-  ],
-  'sources.field': ['Поле', 'Field'],
-  'sources.cause': ['Причина', 'Cause'],
-
-  'sources.held': ['Пропавшие карты', 'Absent cards'],
-  'sources.held.count': [
-    'В базе хоста нет {cards|# карты|# карт|# карт}',
-    "{cards|# card is|# cards are} absent from the host's database",
-  ],
-  'sources.held.hint': [
-    'Такая потеря похожа на сбой, поэтому карты продолжают работать, пока не вернутся или пока её не подтвердят.',
-    'A loss this large looks like a fault, so the cards go on working until they return or the loss is accepted.',
-  ],
-  'sources.held.review': ['Посмотреть карты', 'Review the cards'],
-  'sources.held.none': ['Потерь, которые ждут решения, нет.', 'No loss is being held.'],
-  'sources.held.listing': [
-    'Список появится, когда закончится обход.',
-    'The list will be here when the sweep has ended.',
-  ],
-  'sources.accept': ['Подтвердить потерю', 'Accept the loss'],
-  'sources.accept.hint': [
-    'По этим картам перестанут выдаваться токены. Они не удаляются и заработают снова, если вернутся в базу хоста.',
-    'These cards will get no more tokens. They are not deleted, and work again if they return at the host.',
-  ],
-  'sources.accepted': [
-    'Потеря подтверждена; карты отметит ближайший обход',
-    'The loss is accepted, and the next sweep marks the cards',
-  ],
-
   'sources.origin': ['Откуда карта', 'Comes from'],
   'sources.origin.value': ['база хоста {host}, ключ {key}', 'the database of {host}, key {key}'],
   'sources.lastSeen': ['Последний раз была там', 'Last seen there'],
   'sources.origin.absent': ['сейчас её там нет', 'it is not there now'],
-  'sources.origin.rejected': ['есть строка с ошибкой', 'a row of it is rejected'],
+  'sources.origin.rejected': ['строка не принята', 'its row is rejected'],
+  'sources.origin.flawed': ['в строке есть ошибка', 'its row has a bad value'],
 
   'sources.step': ['Сверка с базой хоста', 'The live check'],
   'sources.step.confirmed': [
@@ -154,8 +125,8 @@ export const SOURCES = {
     "The host's database answered, and our copy agrees with it.",
   ],
   'sources.step.unconfirmed': [
-    'База хоста ответила, но этой карты не подтвердила: карта пришла из файла, её строка содержит ошибку, или её потеря ждёт решения.',
-    "The host's database answered, but did not confirm the card: it came from a file, its row is rejected, or its loss is being held.",
+    'База хоста ответила, но этой карты не подтвердила: карта пришла из файла, её строка содержит ошибку, или её изменение ждёт решения.',
+    "The host's database answered, but did not confirm the card: it came from a file, its row is rejected, or a change to it is being held.",
   ],
   'sources.step.down': ['База хоста недоступна или не отвечает вовремя.', "The host's database is down or slow."],
   'sources.step.notAsked': [
@@ -165,6 +136,10 @@ export const SOURCES = {
   'sources.step.notTaken': [
     'В базе хоста есть изменение, которое не удалось записать вовремя: возможно, идёт большая загрузка. Повторите позже.',
     'The host has a change that could not be written in time, perhaps because of a large import. Try again later.',
+  ],
+  'sources.step.held': [
+    'В базе хоста на этой карте теперь другой человек, как и на многих других. Пока администратор не разберётся, токен не получит ни один из двоих.',
+    'The host now has another human on this card, as on many others. Until an administrator has looked into it, neither of the two gets a token.',
   ],
   'sources.step.tooOld': [
     'Копия слишком стара, чтобы выдавать по ней токены.',
@@ -180,8 +155,8 @@ export const SOURCES = {
   'action.source.remove': ['Источник удалён', 'Removed a source'],
   'action.source.try': ['Проверка источника', 'Tried a source'],
   'action.source.sweep': ['Обход базы хоста', 'Swept a source'],
-  'action.source.accept': ['Потеря карт подтверждена', 'Accepted a loss of cards'],
-  'action.source.view': ['Просмотр пропавших карт', 'Viewed absent cards'],
+  'action.source.accept': ['Массовое изменение карт принято', 'Accepted a held change'],
+  'action.source.view': ['Просмотр задержанного изменения', 'Viewed a held change'],
   'action.source.rejections': ['Выгрузка ошибок хоста', "Downloaded a source's rejected rows"],
   'fact.url': ['Адрес базы', 'Database URL'],
   'fact.held': ['Ждут решения', 'Held'],

@@ -1,8 +1,8 @@
 import type { Knex } from 'knex';
-import { inScope, type Scope } from '../../access/scope';
 import { cardsByGuid } from '../cards/queries';
 import { changeRegistry, type ChangeOptions, type Plan } from '.';
 import { editCard } from '../rules/edits';
+import { mayWrite, type Writer } from '../rules/writers';
 
 const MOST_MISSING_SHARE = 0.02;
 const MOST_MISSING_CARDS = 20;
@@ -12,11 +12,9 @@ export function isSuspiciousLoss(missing: number, cards: number): boolean {
   return missing > MOST_MISSING_CARDS && missing > cards * MOST_MISSING_SHARE;
 }
 
-/** Plans that those of the cards that are present, and within the scope, go missing. Returns how many they are. */
-export async function planMissing(trx: Knex, plan: Plan, scope: Scope, guids: readonly string[]): Promise<number> {
-  const cards = [...(await cardsByGuid(trx, guids)).values()].filter(
-    (card) => !card.absent && inScope(scope, card.lpuId),
-  );
+/** Plans that those of the cards that are present, and the writer's to change, go missing. Returns how many they are. */
+export async function planMissing(trx: Knex, plan: Plan, writer: Writer, guids: readonly string[]): Promise<number> {
+  const cards = [...(await cardsByGuid(trx, guids)).values()].filter((card) => !card.absent && mayWrite(card, writer));
   await plan.add(cards.map((card) => editCard(card, { absent: 'missing' })));
   return cards.length;
 }
@@ -25,9 +23,9 @@ export async function planMissing(trx: Knex, plan: Plan, scope: Scope, guids: re
 export async function markMissing(
   trx: Knex.Transaction,
   guids: readonly string[],
-  options: ChangeOptions & { scope: Scope },
+  options: ChangeOptions & Writer,
 ): Promise<number> {
   let missing = 0;
-  await changeRegistry(trx, options, async (plan) => (missing = await planMissing(trx, plan, options.scope, guids)));
+  await changeRegistry(trx, options, async (plan) => (missing = await planMissing(trx, plan, options, guids)));
   return missing;
 }

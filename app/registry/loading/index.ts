@@ -74,12 +74,12 @@ async function sortRecords(trx: Knex.Transaction, records: Records, { scope, tod
   return { named, unmatched, rejected, lpuIds };
 }
 
-async function planReleased({ trx, plan, options, released, taken }: Load): Promise<void> {
+async function planReleased({ trx, plan, options, counts, released, taken }: Load): Promise<void> {
   for await (const groups of released.groups()) {
     const guids = groups.map(([guid]) => guid);
     const kept = await taken.add(guids);
     const gone = guids.filter((guid) => !kept.has(guid));
-    await planMissing(trx, plan, options.scope, gone);
+    counts.missing += await planMissing(trx, plan, options, gone);
   }
 }
 
@@ -121,7 +121,7 @@ export async function loadCards(trx: Knex.Transaction, records: Records, options
     onStage?.('matching');
     // A revert may have removed an unused ЛПУ while the file was being read, and no foreign key would notice.
     if ([...sorted.lpuIds].some((id) => !plan.lpuIds.includes(id))) throw new InputError(message('file.lpuRemoved'));
-    const counts = { added: 0, madeUp: 0, changed: 0, closed: 0, reopened: 0, keptClosed: 0 };
+    const counts = { added: 0, madeUp: 0, changed: 0, closed: 0, reopened: 0, keptClosed: 0, missing: 0 };
     const spools = { taken: createGuidSet(trx), released: createSpool<Guid>(trx), warned: createSpool<Note>(trx) };
     const started = { ...sorted, ...spools, trx, options, plan, counts };
     const others = await sieveRows(started, { named, unmatched });

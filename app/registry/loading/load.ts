@@ -1,17 +1,14 @@
 import type { Knex } from 'knex';
 import type { GuidSet } from '../../../db/guid-set';
 import type { Spool, SpoolEntry } from '../../../db/spool';
-import type { Scope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import type { ChangeOptions, Plan } from '../changes';
 import type { Row } from '../rules/rows';
+import type { Writer } from '../rules/writers';
 import type { RowRemarks } from './record';
 
-export interface LoadOptions extends ChangeOptions {
-  /** A row that would touch a card outside it is rejected. */
-  scope: Scope;
-  /** The rows come from this source, which keeps their cards from then on. */
-  sourceId?: number;
+/** A row is rejected if its card is not the writer's to change. A source keeps the cards of its rows from then on. */
+export interface LoadOptions extends ChangeOptions, Writer {
   /** Takes the good rows. Otherwise one rejected row holds back them all. */
   skipInvalid?: boolean;
   /** The rows are every card of their ЛПУ, and of these, so the other cards there are missing. */
@@ -35,6 +32,8 @@ export interface CardCounts {
   reopened: number;
   /** Cards that the rows call open, and that stay as a clerk closed them. */
   keptClosed: number;
+  /** Cards whose rows have passed to other cards. */
+  missing: number;
 }
 
 /** Something to be said about a row. It is kept until the end, so that it can be told in the order of the lines. */

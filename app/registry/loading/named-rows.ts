@@ -1,11 +1,11 @@
 // Places the rows that say which card they are, by `mkab` or by their key at the host.
 import { createSpool, type Spool } from '../../../db/spool';
-import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../cards/card';
 import { completed, followName, isNameable, type Outcome, type Place } from '../rules/row-naming';
 import type { Row } from '../rules/rows';
+import { mayWrite } from '../rules/writers';
 import { readNamed } from './candidates';
 import { notesOn, type Load } from './load';
 import { combineRows, placeRows } from './place';
@@ -25,7 +25,7 @@ async function acceptable(load: Load, groups: Row[][], cards: Map<Guid, Card>, r
     const successor = card?.replacedBy;
     if (successor) {
       await renamed.add(rows.map((row) => ({ item: { ...row, guid: successor }, batch: successor })));
-    } else if (card && card.absent !== 'reverted' && !inScope(load.options.scope, card.lpuId)) {
+    } else if (card && card.absent !== 'reverted' && !mayWrite(card, load.options)) {
       await load.rejected.add(rows.flatMap((row) => notesOn(row, OTHER_HOSTS_CARD)));
     } else {
       if (isNameable(card) && rows.some(({ statement }) => !statement.lpuId)) load.lpuIds.add(card.lpuId);

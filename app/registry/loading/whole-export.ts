@@ -55,7 +55,7 @@ export async function planUnexported(load: Load, alsoLpuIds: readonly number[]):
     missing += await planMissing(
       trx,
       plan,
-      options.scope,
+      options,
       guids.filter((guid) => !exported.has(guid)),
     );
   }

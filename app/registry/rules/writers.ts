@@ -1,4 +1,5 @@
 // What a card becomes when a file, a live update, its host or a clerk writes to it. All of it is pure.
+import { inScope, type Scope } from '../../access/scope';
 import { identityIn, valuesOf, type Card } from '../cards/card';
 import { afterRewrite, applying, correctionsFor, isTypedOver, patchOf, type Correction } from '../cards/corrections';
 import { withSeries, type Statement } from '../cards/statements';
@@ -40,6 +41,19 @@ export interface Written {
 const PERSONAL: readonly CardField[] = ['personGuid', 'document', 'died'];
 /** Until a source has read a card under this release, its query is taken to return all that the preset does. */
 const USUAL_HOST_FIELDS = CARD_FIELDS.filter((field) => field !== 'personGuid' && field !== 'died');
+
+/** A file or live update that is limited to some hosts, or with `sourceId` a host's own database. */
+export interface Writer {
+  scope: Scope;
+  sourceId?: number;
+}
+
+/** A source keeps its cards when their ЛПУ leaves its host, and may take over one that has gone from another host. */
+export function mayWrite(card: Card, { scope, sourceId }: Writer): boolean {
+  if (sourceId === undefined) return inScope(scope, card.lpuId);
+  if (card.sourceId === sourceId || card.absent === 'missing') return true;
+  return card.sourceId === null && inScope(scope, card.lpuId);
+}
 
 /** `keys` spares normalising the stated names and numbers again. */
 export function contentOf(

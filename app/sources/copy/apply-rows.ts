@@ -1,39 +1,28 @@
 import type { Knex } from 'knex';
-import { inSmallBatches } from '../../concurrency/yielding';
 import type { Guid } from '../../identifiers/guid';
-import { distinctRemarks, type Remark } from '../../registry/cards/checks';
+import { distinctRemarks } from '../../registry/cards/checks';
 import { loadCards } from '../../registry/loading';
 import type { CardTally } from '../source';
-import { currentCards, isUnchanged, saveKeys, type CheckedReading, type Reading } from './keys';
-import { settleClaims } from './other-keys';
+import { currentCards, saveKeys, type CheckedReading } from './keys';
 import type { Copy, RegistryOptions } from './writing';
 
-export interface Rejection {
-  key: string;
-  problems: Remark[];
-}
-
-type Counts = Omit<CardTally, 'rejected'>;
-
-export interface Applied extends Counts {
-  rejections: Rejection[];
-}
-
-const NO_CHANGE: Counts = { added: 0, changed: 0, closed: 0, reopened: 0 };
+const NO_CHANGE: CardTally = { added: 0, changed: 0, closed: 0, reopened: 0, missing: 0 };
 /** No rows hash to this, so a key that is stored with it is tried again whenever it is read. */
 const RETRY = '';
+/** A request whose card has changed waits for the registry, and so for at most one such transaction of a sweep. */
+const KEYS_AT_ONCE = 250;
 
-async function write(trx: Knex.Transaction, checked: CheckedReading[], options: RegistryOptions): Promise<Counts> {
-  const cardOfKey = await currentCards(trx, options.sourceId, checked);
-  const readings = checked.filter(({ card }) => cardOfKey.has(card.key));
+async function write(trx: Knex.Transaction, checked: CheckedReading[], options: RegistryOptions): Promise<CardTally> {
+  const cardsOfKey = await currentCards(trx, options.sourceId, checked);
+  const readings = checked.filter(({ card }) => cardsOfKey.has(card.key));
   const lines = readings.flatMap((reading) => reading.records.map((record) => ({ reading, record })));
   const records = lines.map(({ reading, record }, line) => {
-    const { card, former_card } = cardOfKey.get(reading.card.key) ?? {};
+    const { card, former_card } = cardsOfKey.get(reading.card.key) ?? {};
     return { ...record, line, key: { ...record.key, card: card ?? undefined, formerCard: former_card ?? undefined } };
   });
 
   const placed = new Map<CheckedReading | undefined, Guid>();
-  const { added, changed, closed, reopened } =
+  const tally =
     records.length === 0
       ? NO_CHANGE
       : await loadCards(trx, [records], {
@@ -51,33 +40,29 @@ async function write(trx: Knex.Transaction, checked: CheckedReading[], options: 
 
   const placedCards = new Set(placed.values());
   const updates = readings.map((reading) => {
-    const former = cardOfKey.get(reading.card.key)?.card ?? null;
+    const former = cardsOfKey.get(reading.card.key)?.card ?? null;
+    reading.accepted &&= placed.has(reading);
     return {
       key: reading.card.key,
       card: placed.get(reading) ?? (former && placedCards.has(former) ? null : former),
       row_hash: reading.retry ? RETRY : reading.hash,
-      accepted: reading.accepted && placed.has(reading),
+      accepted: reading.accepted,
       problems: reading.problems.length > 0 ? reading.problems : null,
       age: performance.now() - reading.askedAt,
     };
   });
   if (!options.dryRun) await saveKeys(trx, options.sourceId, updates);
-  return { added, changed, closed, reopened };
+  return tally;
 }
 
-/** Puts what was read into the registry, in one transaction. If nothing has changed, nothing is written or locked. */
-export async function applyHostRows(copy: Copy, readings: readonly Reading[]): Promise<Applied> {
-  const checked: CheckedReading[] = [];
-  for await (const batch of inSmallBatches(readings.filter((reading) => !isUnchanged(reading)))) {
-    for (const reading of batch)
-      checked.push({ ...reading, ...copy.mapper.check(reading.card, reading.known?.card ?? null) });
+/** Puts what was read into the registry, and adds to each reading what the registry has against it. */
+export async function applyHostRows(copy: Copy, readings: readonly CheckedReading[]): Promise<CardTally> {
+  const tally = { ...NO_CHANGE };
+  for (let first = 0; first < readings.length; first += KEYS_AT_ONCE) {
+    const part = await copy.transact((trx, options) =>
+      write(trx, readings.slice(first, first + KEYS_AT_ONCE), options),
+    );
+    for (const name of Object.keys(tally) as (keyof CardTally)[]) tally[name] += part[name];
   }
-  if (checked.length > 0) await settleClaims(copy, checked);
-  const counts = checked.length > 0 ? await copy.transact((trx, options) => write(trx, checked, options)) : NO_CHANGE;
-
-  const rejections = [
-    ...readings.filter(isUnchanged).map(({ card, known }) => ({ key: card.key, problems: known?.problems ?? [] })),
-    ...checked.map(({ card, problems }) => ({ key: card.key, problems })),
-  ];
-  return { ...counts, rejections: rejections.filter(({ problems }) => problems.length > 0) };
+  return tally;
 }

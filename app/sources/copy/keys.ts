@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import { select } from '../../../db/sql';
 import type { Text } from '../../messages';
+import type { Effect } from '../holds/harm';
 import type { CheckedCard } from '../reading/mapper';
 import type { HostCard } from '../reading/reader';
 import type { SourceKey } from '../source';
@@ -20,7 +21,7 @@ export interface Reading {
   askedAt: number;
 }
 
-export interface CheckedReading extends Reading, CheckedCard {
+export interface CheckedReading extends Reading, CheckedCard, Effect {
   /** It was rejected for something that may change while its rows do not. */
   retry?: boolean;
 }
@@ -28,7 +29,7 @@ export interface CheckedReading extends Reading, CheckedCard {
 /** For a row whose card is not its own to write. */
 export function rejectReading(reading: CheckedReading, text: Text): void {
   const problems = [...reading.problems, { field: 'mkab', text }];
-  Object.assign(reading, { problems, records: [], accepted: false, retry: true });
+  Object.assign(reading, { problems, records: [], accepted: false, closes: undefined, retry: true });
 }
 
 /** Of `source_keys k`. Five seconds is longer than any request waits for a decision. */
@@ -50,11 +51,6 @@ export async function knownByKey(db: Knex, sourceId: number, keys: readonly stri
   return new Map(rows.map((row) => [row.key, row]));
 }
 
-/** `offset 0` holds the planner to the index of cards, whatever it believes about a table that is being filled. */
-export const knownByCardSql = (sourceId: string, guids: string): string => `
-  select ${KNOWN_KEY} from unnest(cast(${guids} as uuid[])) wanted (guid)
-  cross join lateral (select * from source_keys where card = wanted.guid offset 0) k where k.source_id = ${sourceId}`;
-
 /** How many keys we believe the host to have. */
 export async function countKnownKeys(db: Knex, sourceId: number): Promise<number> {
   const [row] = await db('source_keys').where({ source_id: sourceId }).whereNot({ presence: 'missing' }).count();
@@ -71,6 +67,8 @@ const SAVE = `
     delete from source_keys where id = any(array(
       select k.id from given, lateral (select * from source_keys where card = given.card offset 0) k
       where k.source_id = :sourceId and k.key not in (select key from given)))
+  ), released as (
+    delete from held_changes where source_id = :sourceId and key = any(array(select key from given))
   )
   insert into source_keys (source_id, key, card, row_hash, presence, accepted, problems, read_at, seen_at, written_at)
   select :sourceId, key, card, row_hash, 'present', accepted, problems, ${msAgo('age')}, ${msAgo('age')}, clock_timestamp()

@@ -35,6 +35,7 @@ function claimsOf({ card: { key }, mkab, records }: CheckedReading): object[] {
 }
 
 export async function settleClaims({ db, source, mapper, reader }: Copy, readings: CheckedReading[]): Promise<void> {
+  if (readings.length === 0) return;
   const claims = JSON.stringify(readings.flatMap(claimsOf));
   const holders = await select<Holder>(db, HOLDERS, { sourceId: source.id, claims });
   const atHost = indexBy(await reader.byKeys([...new Set(holders.map(({ key }) => key))]), ({ key }) => [key]);

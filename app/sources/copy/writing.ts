@@ -4,6 +4,7 @@ import { message } from '../../messages';
 import { AppError } from '../../messages/errors';
 import { lockRegistry } from '../../registry/changes/lock';
 import type { LoadOptions } from '../../registry/loading/load';
+import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import type { CardMapper } from '../reading/mapper';
 import type { HostReader } from '../reading/reader';
@@ -21,6 +22,8 @@ export type Transact = <Result>(
 /** What it takes to bring our copy of one host up to date, for a sweep and for a request alike. */
 export interface Copy {
   db: Knex;
+  clock: Clock;
+  lpus: LpuIndex;
   source: Source;
   mapper: CardMapper;
   reader: HostReader;

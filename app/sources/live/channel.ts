@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import { createBatcher } from '../../concurrency/batcher';
+import { orNothingAt } from '../../concurrency/deadline';
 import type { Keyring } from '../../crypto/keyring';
 import type { StaffLog } from '../../history/staff-log';
 import type { Logger } from '../../logging/logger';
@@ -7,21 +8,24 @@ import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import { createCircuitBreaker } from '../circuit-breaker';
 import type { HostClients } from '../clients';
-import { createCardMapper } from '../reading/mapper';
 import { transactor, type Copy } from '../copy/writing';
 import { HostError } from '../engines/host-error';
+import { ANY_DAY, onDays } from '../reading/conditions';
+import { createCardMapper } from '../reading/mapper';
+import { unlessValueRefused } from '../reading/refused-values';
 import type { Source } from '../source';
-import { applyChanges, applyLosses } from './apply';
-import { compareWithHost, type Comparison } from './compare';
+import { compareAgain, compareWithHost, type Comparison } from './compare';
 import type { Inquiry } from './inquiry';
-import { searchHost } from './search';
+import { createReviewer, type Reviewer } from './review';
+import { needsSlowSearch, slowSearch, type HostView, type Search } from './search';
 
 /** The queues of one host's requests. Reads never wait for writes, which may themselves be waiting for the registry. */
-export interface Channel {
-  /** Resolves to `undefined` if the host is down or slow. */
-  compare(inquiry: Inquiry): Promise<Comparison | undefined>;
-  /** Brings the registry into line with a comparison. Rejects if it cannot, as when an import holds the registry. */
-  apply(comparison: Comparison): Promise<void>;
+export interface Channel extends Reviewer {
+  /**
+   * Resolves to `undefined` if the host is down, or has not answered by the deadline. What was read `earlier` for the
+   * same request is not read again.
+   */
+  compare(inquiry: Inquiry, deadline: number, earlier?: HostView): Promise<Comparison | undefined>;
   useLpus(lpus: LpuIndex): void;
 }
 
@@ -38,18 +42,23 @@ export interface ChannelDependencies {
 const MAX_BATCH = 128;
 /** No request waits for a probe, so it can open a connection to a host that is slow only to log in. */
 const PROBE_CONNECT_MS = 4000;
-const PROBE_ROWS = 100;
+const PROBE_ROWS = 1000;
 const LOCK_WITHIN_MS = 2000;
+
+function orNothing(error: unknown): undefined {
+  if (error instanceof HostError) return undefined;
+  throw error;
+}
 
 export function createChannel(clients: HostClients, lpus: LpuIndex, dependencies: ChannelDependencies): Channel {
   const { db, keyring, clock, staffLog, logger, onLatency } = dependencies;
   const { source } = clients;
-  const { connection, reader } = clients.live;
+  const { connection, quick, slow } = clients.live;
 
-  function copyFor(index: LpuIndex): Copy & { lpus: LpuIndex } {
+  function copyFor(index: LpuIndex): Copy {
     const mapper = createCardMapper(source, index, { keyring, clock });
     const transact = transactor(db.updates, source, mapper, { staffLog, clock, lockWithinMs: LOCK_WITHIN_MS });
-    return { db: db.liveChecks, source, mapper, reader, transact, lpus: index };
+    return { db: db.liveChecks, source, mapper, reader: slow, transact, lpus: index, clock };
   }
   let copy = copyFor(lpus);
 
@@ -66,13 +75,11 @@ export function createChannel(clients: HostClients, lpus: LpuIndex, dependencies
       .catch(() => undefined);
   }
 
-  // The probe repeats the kind of search that failed, since a host may answer a trivial statement and no other.
-  let lastAsked: Inquiry[] = [];
   const breaker = createCircuitBreaker({
+    // It owes nothing to any request, and searches because a host may answer a trivial statement and no other.
     async probe() {
       await connection.ping(PROBE_CONNECT_MS);
-      await reader.page({}, PROBE_ROWS);
-      await searchHost(reader, lastAsked, undefined);
+      await unlessValueRefused(quick.search('birthday', onDays([ANY_DAY]), PROBE_ROWS), () => undefined);
     },
     onChange: report,
   });
@@ -82,34 +89,29 @@ export function createChannel(clients: HostClients, lpus: LpuIndex, dependencies
     maxBatch: MAX_BATCH,
     run: (inquiries) =>
       breaker.guard(async () => {
-        lastAsked = inquiries.slice(0, 1).map((inquiry) => ({ ...inquiry, sought: undefined }));
         const started = performance.now();
-        return compareWithHost(copy, inquiries).finally(() => onLatency(source, (performance.now() - started) / 1000));
+        const done = (): void => onLatency(source, (performance.now() - started) / 1000);
+        return compareWithHost({ ...copy, reader: quick }, inquiries).finally(done);
       }),
   });
-  const changes = createBatcher<Comparison, never>({
-    run: (comparisons) => applyChanges(copy, comparisons).then(() => []),
-  });
-  const losses = createBatcher<Comparison, never>({
-    run: (comparisons) => applyLosses(copy, clients.background.reader, comparisons).then(() => []),
-  });
+  // Whatever comes of these, it says nothing of the host's health.
+  const searches = createBatcher<Search, HostView>({ maxBatch: MAX_BATCH, run: (all) => slowSearch(slow, all) });
 
   return {
+    ...createReviewer(() => copy),
+
     useLpus(index) {
       if (copy.lpus !== index) copy = copyFor(index);
     },
 
-    async compare(inquiry) {
-      if (breaker.isOpen()) return undefined;
-      return reads.add(inquiry).catch((error: unknown) => {
-        if (error instanceof HostError) return undefined;
-        throw error;
-      });
-    },
-
-    async apply(comparison) {
-      if (comparison.changed.length > 0) await changes.add(comparison);
-      if (comparison.absent.length > 0) await losses.add(comparison);
+    async compare(inquiry, deadline, earlier) {
+      let comparison = earlier && (await compareAgain(copy, inquiry, earlier));
+      if (!comparison && !breaker.isOpen())
+        comparison = await orNothingAt(deadline, reads.add(inquiry).catch(orNothing));
+      const search = comparison && { inquiry, view: comparison.view };
+      if (!search || !needsSlowSearch(search)) return comparison;
+      const view = await orNothingAt(deadline, searches.add(search).catch(orNothing));
+      return (view && (await compareAgain(copy, inquiry, view))) ?? comparison;
     },
   };
 }

@@ -1,8 +1,10 @@
 import { select } from '../../../db/sql';
 import { createBatcher } from '../../concurrency/batcher';
+import type { Guid } from '../../identifiers/guid';
 import type { LpuIndex } from '../../registry/lpus/lpu';
+import { overlap } from '../../registry/rules/compare';
 import type { ClientRegistry, HostClients } from '../clients';
-import type { Source } from '../source';
+import { isMostlyRejected, type Source, type SourceStatus } from '../source';
 import { AGE_SECONDS } from '../status';
 import { createChannel, type Channel, type ChannelDependencies } from './channel';
 
@@ -11,27 +13,43 @@ export interface CopyState {
   ageSeconds: number;
   /** It has been swept whole, and no sweep or poll has failed since. */
   complete: boolean;
+  /** The host gives one of the cards that were asked about to another human, and that change is held. */
+  isDisputed: boolean;
 }
 
 /** The token routes' way to the hosts. */
 export interface LiveChecks {
-  channelTo(source: Source, lpus: LpuIndex): Pick<Channel, 'compare' | 'apply'>;
-  copyState(source: Source): Promise<CopyState>;
+  channelTo(source: Source, lpus: LpuIndex): Omit<Channel, 'useLpus'>;
+  copyState(source: Source, cards: Guid[]): Promise<CopyState>;
+}
+
+interface StateRow extends Pick<SourceStatus, 'last_sweep'> {
+  id: number;
+  ageSeconds: number;
+  complete: boolean;
+  disputed: Guid[];
 }
 
 const COPY_STATES = `
-  select s.id, ${AGE_SECONDS} as "ageSeconds", t.swept_at is not null and t.error is null as complete
+  select s.id, ${AGE_SECONDS} as "ageSeconds", t.swept_at is not null and t.error is null as complete, t.last_sweep,
+    array(select card::text from held_changes where card = any(:cards) and source_id = s.id and harm = 'otherHuman') as disputed
   from sources s join source_status t on t.source_id = s.id where s.id = any(:ids)`;
 
 /** The cards of a source that was removed a moment ago are like any others. */
-const REMOVED: CopyState = { ageSeconds: 0, complete: true };
+const REMOVED: CopyState = { ageSeconds: 0, complete: true, isDisputed: false };
 
 export function createLiveChecks(clients: ClientRegistry, dependencies: ChannelDependencies): LiveChecks {
   const channels = new WeakMap<HostClients, Channel>();
-  const states = createBatcher<number, CopyState>({
-    async run(ids) {
-      const rows = await select<CopyState & { id: number }>(dependencies.db.liveChecks, COPY_STATES, { ids });
-      return ids.map((id) => rows.find((row) => row.id === id) ?? REMOVED);
+  const states = createBatcher<{ id: number; cards: Guid[] }, CopyState>({
+    async run(asked) {
+      const bindings = { ids: asked.map(({ id }) => id), cards: asked.flatMap(({ cards }) => cards) };
+      const rows = await select<StateRow>(dependencies.db.liveChecks, COPY_STATES, bindings);
+      return asked.map(({ id, cards }) => {
+        const row = rows.find((one) => one.id === id);
+        if (!row) return REMOVED;
+        const complete = row.complete && !isMostlyRejected(row.last_sweep);
+        return { ageSeconds: row.ageSeconds, complete, isDisputed: overlap(row.disputed, cards) };
+      });
     },
   });
 
@@ -43,6 +61,6 @@ export function createLiveChecks(clients: ClientRegistry, dependencies: ChannelD
       channel.useLpus(lpus);
       return channel;
     },
-    copyState: (source) => states.add(source.id),
+    copyState: ({ id }, cards) => states.add({ id, cards }),
   };
 }

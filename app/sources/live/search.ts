@@ -1,94 +1,139 @@
 import type { Day } from '../../identifiers/date';
-import type { Guid } from '../../identifiers/guid';
-import { oneOf, oneOfGuids, onDays } from '../reading/conditions';
-import type { HostCard, HostReader } from '../reading/reader';
+import { isOrdinaryDay, oneOf, oneOfGuids, onDays } from '../reading/conditions';
+import type { HostCard, HostReader, Page, PageStart } from '../reading/reader';
+import { inHalves, unlessValueRefused } from '../reading/refused-values';
 import type { Inquiry } from './inquiry';
 
-/** What a host has that a batch of requests may concern, beside the cards that we can ask for by key. */
-export interface SearchResult {
-  cards: HostCard[];
-  /** False if the host may have a card for this inquiry that was not read, because there were too many. */
-  covers: (inquiry: Inquiry) => boolean;
+/** What was read at a host for a batch of requests. */
+export interface HostView {
+  askedAt: number;
+  /** `undefined` until a sweep has found it, and `null` if the host was empty. */
+  highestKey: string | null | undefined;
+  cards: Map<string, HostCard>;
+  /** The keys that were asked for, whether or not the host has them. */
+  keys: Set<string>;
+  /** For each birthday that was searched, whether all its cards were read. */
+  days: Map<Day, boolean>;
+  /** Every card above the highest key was read. */
+  hasAllNew: boolean;
+  /** The values that the requests have `sought` were searched too. */
+  hasSought: boolean;
 }
+
+type Born = Pick<HostView, 'days'> & { cards: HostCard[] };
 
 const DAYS_AT_ONCE = 64;
 const MAX_ROWS = 10_000;
 /** New cards are read by every batch until the next poll takes them, so there has to be a limit. */
 const NEW_ROWS = 250;
 
-/** A stand-in such as 1900-01-01 may be on thousands of cards. Such a day is given up, and spares the others. */
-async function bornOn(reader: HostReader, days: Day[], crowded: Set<Day>): Promise<HostCard[]> {
-  if (days.length === 0) return [];
-  const cards = days.length <= DAYS_AT_ONCE ? await reader.search('birthday', onDays(days), MAX_ROWS) : undefined;
-  if (cards) return cards;
-  if (days.length === 1) {
-    for (const day of days) crowded.add(day);
-    return [];
-  }
-  const half = days.length >> 1;
-  return [
-    ...(await bornOn(reader, days.slice(0, half), crowded)),
-    ...(await bornOn(reader, days.slice(half), crowded)),
-  ];
+const distinct = <Value>(values: Value[]): Value[] => [...new Set(values)];
+const byKey = (cards: Iterable<HostCard>): Map<string, HostCard> => new Map([...cards].map((one) => [one.key, one]));
+
+/** A day with thousands of cards is given up, and spares the others. Nobody is born on a day that the column cannot hold. */
+async function bornOn(reader: HostReader, days: Day[]): Promise<Born> {
+  const [first] = days;
+  if (!first) return { cards: [], days: new Map() };
+  const isMiss = days.length === 1 && !isOrdinaryDay(first);
+  const cards =
+    days.length > DAYS_AT_ONCE
+      ? undefined
+      : await unlessValueRefused(reader.search('birthday', onDays(days), MAX_ROWS), () => (isMiss ? [] : undefined));
+  if (cards ?? days.length === 1) return { cards: cards ?? [], days: new Map(days.map((day) => [day, !!cards])) };
+  const start = await bornOn(reader, days.slice(0, days.length >> 1));
+  const end = await bornOn(reader, days.slice(days.length >> 1));
+  return { cards: [...start.cards, ...end.cards], days: new Map([...start.days, ...end.days]) };
 }
 
-async function withGuids(reader: HostReader, field: 'mkab' | 'personguid', guids: Guid[]): Promise<HostCard[]> {
-  return (guids.length > 0 && (await reader.search(field, oneOfGuids([...new Set(guids)]), MAX_ROWS))) || [];
+function newCards(reader: HostReader, start: PageStart, rows: number): Promise<Page> {
+  return unlessValueRefused(reader.page(start, rows), () => ({ cards: [], next: start }));
+}
+
+/**
+ * Reads what every request needs, by statements that no request can make slow or wrong: our own keys, the cards above
+ * the highest one, and all who share an ordinary birthday with a request. That finds a new card, a changed number and a
+ * twin, with no guess at how the host spells numbers.
+ */
+export async function quickSearch(
+  reader: HostReader,
+  inquiries: Inquiry[],
+  keys: string[],
+  highestKey: HostView['highestKey'],
+): Promise<HostView> {
+  const askedAt = performance.now();
+  const born = await bornOn(reader, distinct(inquiries.flatMap(({ birthdays }) => birthdays.filter(isOrdinaryDay))));
+  // Only a stated person GUID can tie a card with another birthday to a routine request.
+  const birthdaysSuffice =
+    inquiries.every(({ routine, birthdays }) => routine && birthdays.every((day) => born.days.get(day))) &&
+    !(await reader.columns()).fields.has('personguid');
+  // The highest card itself comes too: while it is as we have it, this is not some other database.
+  const fresh =
+    birthdaysSuffice || highestKey === undefined
+      ? undefined
+      : await newCards(reader, { from: highestKey ?? undefined }, NEW_ROWS);
+  const found = byKey([...(fresh?.cards ?? []), ...born.cards]);
+  const cards = byKey([...found.values(), ...(await reader.byKeys(keys.filter((key) => !found.has(key))))]);
+  const hasAllNew = fresh !== undefined && fresh.next === undefined;
+  return { askedAt, highestKey, cards, keys: new Set(keys), days: born.days, hasAllNew, hasSought: false };
 }
 
 /** With keys that do not grow, a new card is not above the highest, and a document comes with no birthday. */
 async function withDocuments(reader: HostReader, documents: string[]): Promise<HostCard[]> {
   const { key, fields } = await reader.columns();
-  if (documents.length === 0 || key.type === 'number' || fields.get('n_doc')?.type !== 'text') return [];
-  const numbers = documents.flatMap((document) => [document, document.slice(-6), document.slice(-7)]);
-  const some = await reader.search('n_doc', oneOf([...new Set(numbers)]), MAX_ROWS);
+  if (key.type === 'number' || fields.get('n_doc')?.type !== 'text') return [];
+  const numbers = distinct(documents.flatMap((document) => [document, document.slice(-6), document.slice(-7)]));
+  const some = await inHalves(
+    numbers,
+    async (part) => (await reader.search('n_doc', oneOf(part), MAX_ROWS)) ?? [],
+    () => [],
+  );
   // That found one row of each card, and a card is taken whole.
-  return reader.byKeys(some?.map((card) => card.key) ?? []);
+  return reader.byKeys(distinct(some.map((card) => card.key)));
 }
 
-/**
- * Asks for the cards above the highest key, and for all who share a birthday with a request. That finds a new card, a
- * changed number and a twin, with no guess at how the host spells numbers.
- * `highestKey` is `undefined` until a sweep has found it, and `null` if the host was empty.
- */
-export async function searchHost(
-  reader: HostReader,
-  inquiries: Inquiry[],
-  highestKey: string | null | undefined,
-): Promise<SearchResult> {
-  const sought = inquiries.flatMap((inquiry) => inquiry.sought ?? []);
-  const documents = sought.flatMap(({ document }) => document ?? []);
-  const crowded = new Set<Day>();
-  const born = await bornOn(reader, [...new Set(inquiries.flatMap(({ birthdays }) => birthdays))], crowded);
-  // Only a stated person GUID can tie a card with another birthday to a routine request.
-  const birthdaysSuffice =
-    inquiries.every(({ routine }) => routine) &&
-    crowded.size === 0 &&
-    !(await reader.columns()).fields.has('personguid');
-  const fresh =
-    birthdaysSuffice || (highestKey === undefined && documents.length === 0)
-      ? undefined
-      : await reader.page({ after: highestKey ?? undefined }, documents.length > 0 ? MAX_ROWS : NEW_ROWS);
-  const cards = [
+export interface Search {
+  inquiry: Inquiry;
+  view: HostView;
+}
+
+export function needsSlowSearch({ inquiry, view }: Search): boolean {
+  return (inquiry.sought !== undefined && !view.hasSought) || inquiry.birthdays.some((day) => !view.days.has(day));
+}
+
+/** Adds to each view what only its request's own values find. The host may have to scan for those, or refuse them. */
+export async function slowSearch(reader: HostReader, searches: Search[]): Promise<HostView[]> {
+  const sought = searches.flatMap(({ inquiry }) => inquiry.sought ?? []);
+  const withGuids = (field: 'mkab' | 'personguid', name: 'mkab' | 'person'): Promise<HostCard[]> =>
+    inHalves(
+      distinct(sought.flatMap((one) => one[name] ?? [])),
+      async (guids) => (await reader.search(field, oneOfGuids(guids), MAX_ROWS)) ?? [],
+      () => [],
+    );
+  const days = searches.flatMap(({ inquiry, view }) => inquiry.birthdays.filter((day) => !view.days.has(day)));
+  const born = await bornOn(reader, distinct(days));
+  const lacking = searches.find(({ inquiry, view }) => inquiry.sought?.document !== undefined && !view.hasAllNew);
+  const fresh = lacking && (await newCards(reader, { after: lacking.view.highestKey ?? undefined }, MAX_ROWS));
+  const found = [
+    ...born.cards,
     ...(fresh?.cards ?? []),
-    ...born,
-    ...(await withGuids(
+    ...(await withGuids('mkab', 'mkab')),
+    ...(await withGuids('personguid', 'person')),
+    ...(await withDocuments(
       reader,
-      'mkab',
-      sought.flatMap(({ mkab }) => mkab ?? []),
+      sought.flatMap(({ document }) => document ?? []),
     )),
-    ...(await withGuids(
-      reader,
-      'personguid',
-      sought.flatMap(({ person }) => person ?? []),
-    )),
-    ...(await withDocuments(reader, documents)),
   ];
-  return {
-    cards,
-    covers: (inquiry) =>
-      inquiry.sought?.document === undefined
-        ? !inquiry.birthdays.some((day) => crowded.has(day))
-        : fresh?.next === undefined,
-  };
+  return searches.map(({ inquiry, view }) => ({
+    ...view,
+    cards: byKey([...view.cards.values(), ...found]),
+    days: new Map([...view.days, ...born.days]),
+    hasAllNew: view.hasAllNew || (fresh !== undefined && fresh.next === undefined),
+    hasSought: view.hasSought || inquiry.sought !== undefined,
+  }));
+}
+
+/** False if the host may have a card for the request that was not read. */
+export function isComplete({ inquiry: { birthdays, sought }, view }: Search): boolean {
+  if (sought?.document !== undefined) return view.hasSought && view.hasAllNew;
+  return birthdays.every((day) => view.days.get(day)) && (sought === undefined || view.hasSought);
 }

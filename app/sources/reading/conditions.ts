@@ -24,6 +24,12 @@ function compact(day: Day, plusDays = 0): string {
   return new Date(time).toISOString().slice(0, 10).replaceAll('-', '');
 }
 
+/** Every type of date holds such a day, and no system writes it for "not known". `smalldatetime` ends in 2079. */
+export const isOrdinaryDay = (day: Day): boolean => day > '1900-01-01' && day < '2079';
+
+/** For trying whether a host can search at all. */
+export const ANY_DAY = '1984-02-29' as Day;
+
 export const isNull: Condition = (column) => `${column} is null`;
 export const isNotNull: Condition = (column) => `${column} is not null`;
 

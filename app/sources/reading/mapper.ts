@@ -13,6 +13,7 @@ import type { CardRecord } from '../../registry/loading/record';
 import type { Host, Lpu, LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import type { Source } from '../source';
+import { withoutBadValues } from './bad-values';
 import type { HostCard, HostRow } from './reader';
 
 /** A host's card after the import's checks. */
@@ -21,6 +22,7 @@ export interface CheckedCard {
   mkab: Guid | undefined;
   /** The rows that passed. Their `line` is for the caller to set. */
   records: CardRecord[];
+  /** Why rows were rejected, and values dropped from those that passed. */
   problems: Remark[];
   /** False if no row passed. `records` may then hold one that only closes the card. */
   accepted: boolean;
@@ -75,23 +77,27 @@ export function createCardMapper(
   }
   const lpuOf = (row: HostRow): Lpu => ownLpu(row.lpu) ?? ownLpu(row.lpu_code) ?? fallback;
 
-  function read(row: HostRow, mkab = row.mkab): CardRecord {
+  function read(row: HostRow, lpu: Lpu): CardRecord {
     const context: RowContext = {
       findLpu: () => undefined,
-      defaultLpu: lpuOf(row),
+      defaultLpu: lpu,
+      isFromDatabase: true,
       timeZone: clock.zone,
       today: clock.dayOf(new Date()),
       chosenOrder: undefined,
       settledOrder: undefined,
     };
     const record: FileRecord<CardField> = { line: 0, values: {} };
-    for (const [field, text] of Object.entries({ ...row, mkab })) putCell(record, field as CardField, text);
+    for (const [field, text] of Object.entries(row)) putCell(record, field as CardField, text);
     return readCardRow(record, context);
   }
 
+  const readRow = (row: HostRow, lpu = lpuOf(row)): ReturnType<typeof withoutBadValues> =>
+    withoutBadValues(row, (rest) => read(rest, lpu));
+
   /** A bad cell elsewhere in the row must not keep a closed card working. */
-  function closing({ closed, died, lpu, lpu_code }: HostRow, known: Guid): CardRecord[] {
-    const record = read({ closed, died, lpu, lpu_code }, known);
+  function closing(row: HostRow, known: Guid): CardRecord[] {
+    const { record } = readRow({ closed: row.closed, died: row.died, mkab: known }, lpuOf(row));
     return record.problems.length === 0 && (record.statement.closed || record.statement.died) ? [record] : [];
   }
 
@@ -107,37 +113,29 @@ export function createCardMapper(
     },
 
     check(card, known) {
-      const rows = rowsOf(card);
-      let all = rows.map((row) => read(row));
-      const guids = new Set(all.map((record) => record.mkab));
-      const [mkab] = guids;
-      const passes = (record: CardRecord): boolean => record.problems.length === 0;
-      if (guids.size > 1) {
-        return {
-          mkab: undefined,
-          records: [],
-          problems: [{ field: 'mkab', text: message('sources.severalGuids') }],
-          accepted: false,
-        };
+      const byKey = (): Pick<CardRecord, 'mkab' | 'key'> => ({
+        mkab: undefined,
+        key: { guid: guidFromKey(keyring, host, card.key) },
+      });
+      function rejected(problems: Remark[]): CheckedCard {
+        const records = known && card.rows[0] ? closing(card.rows[0], known) : [];
+        return { mkab: undefined, records: records.map((one) => ({ ...one, ...byKey() })), problems, accepted: false };
       }
-      // A row with no number at all is refused only if the card has never had anything to be found by.
-      if (!mkab && !all.every(passes) && (known || all.some(passes))) {
-        const standIn = known ?? guidFromKey(keyring, host, card.key);
-        all = rows.map((row) => (parseGuid(row.mkab) === undefined ? read(row, standIn) : read(row)));
-      }
+      if (card.unreadable) return rejected([{ text: card.unreadable }]);
 
-      const passed = all.filter(passes);
-      const records = passed.length === 0 && known && rows[0] ? closing(rows[0], known) : passed;
-      const named =
-        passed.length > 0 && mkab
-          ? { mkab, key: {} }
-          : { mkab: undefined, key: { guid: guidFromKey(keyring, host, card.key) } };
-      return {
-        mkab,
-        records: records.map((record) => ({ ...record, ...named })),
-        problems: distinctRemarks(all.flatMap((record) => record.problems)),
-        accepted: passed.length > 0,
-      };
+      const rows = rowsOf(card).map((row) => readRow(row));
+      const all = rows.map(({ record }) => record);
+      const [mkab, ...others] = new Set(all.map((record) => record.mkab));
+      if (others.length > 0) return rejected([{ field: 'mkab', text: message('sources.severalGuids') }]);
+      // A row with no number at all, which is the one problem without a field, is refused only if the card has never had any.
+      if (known ?? all.some(({ problems }) => problems.length === 0))
+        for (const record of all) record.problems = record.problems.filter(({ field }) => field);
+
+      const passed = all.filter(({ problems }) => problems.length === 0);
+      const problems = distinctRemarks(rows.flatMap(({ record, dropped }) => [...dropped, ...record.problems]));
+      if (passed.length === 0) return { ...rejected(problems), mkab };
+      const named = mkab ? { mkab, key: {} } : byKey();
+      return { mkab, records: passed.map((record) => ({ ...record, ...named })), problems, accepted: true };
     },
   };
 }

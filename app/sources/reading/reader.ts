@@ -1,10 +1,10 @@
-import { message } from '../../messages';
-import type { HostConnection } from '../engines/connection';
-import type { Column, ColumnType, Row } from '../engines/engine';
+import { message, type Text } from '../../messages';
+import type { ColumnType, Row } from '../engines/engine';
 import { HostError } from '../engines/host-error';
-import { mapColumns, type ColumnMap, type SourceField } from './columns';
+import type { ColumnMap, SourceField } from './columns';
 import { compared, isNotNull, isNull, oneOf, type Condition } from './conditions';
-import { PRESETS, type PresetName } from './presets';
+import { inHalves, unlessValueRefused } from './refused-values';
+import { createStatements, type Filter } from './statements';
 
 export type HostRow = Partial<Record<SourceField, string>>;
 
@@ -12,19 +12,26 @@ export type HostRow = Partial<Record<SourceField, string>>;
 export interface HostCard {
   key: string;
   rows: HostRow[];
+  /** Why the host cannot give them. They then say at most whether the card is closed. */
+  unreadable?: Text;
+}
+
+export interface PageStart {
+  from?: string;
+  after?: string;
 }
 
 export interface Page {
   cards: HostCard[];
-  /** The key at which the next page starts, or `undefined` if this is the last. */
-  next: string | undefined;
+  /** `undefined` if this is the last. */
+  next: PageStart | undefined;
 }
 
-/** The only statements that a host ever gets from us: the source's query inside a SELECT of ours. */
+/** Reads a host's cards. A row that the host cannot give costs only its own card. */
 export interface HostReader {
   columns(): Promise<ColumnMap>;
-  /** Whole cards in the order of their keys, of at most `rows` rows together. */
-  page(start: { from?: string; after?: string }, rows: number): Promise<Page>;
+  /** Whole cards in the order of their keys, of about `rows` rows together. */
+  page(start: PageStart, rows: number): Promise<Page>;
   byKeys(keys: readonly string[]): Promise<HostCard[]>;
   /** `undefined` if there are `maxRows` rows or more. A field that the query lacks finds nothing. */
   search(field: SourceField, condition: Condition, maxRows: number): Promise<HostCard[] | undefined>;
@@ -34,6 +41,10 @@ export interface HostReader {
 
 /** SQL Server takes 2,100 parameters at most. */
 const KEYS_AT_ONCE = 512;
+const MOST_ROWS_OF_A_KEY = 2000;
+/** Each takes a few statements to single out. Once this many are the most, the fault is the source's and not the rows'. */
+const MANY_UNREADABLE = 100;
+const CLOSING_FIELDS: SourceField[] = ['closed', 'died', 'lpu', 'lpu_code'];
 
 const DATE = /^\d{4}-\d\d-\d\d/;
 const KEY_FORMS: Record<ColumnType, RegExp> = {
@@ -45,6 +56,12 @@ const KEY_FORMS: Record<ColumnType, RegExp> = {
   binary: /^(?:[\da-f]{2})*$/,
   text: /^/,
 };
+
+interface Found {
+  cards: HostCard[];
+  /** The limit was reached, so the last card may have more rows. */
+  isCutOff: boolean;
+}
 
 function cardsOf(rows: Row[], fields: SourceField[]): HostCard[] {
   const cards = new Map<string, HostCard>();
@@ -60,90 +77,100 @@ function cardsOf(rows: Row[], fields: SourceField[]): HostCard[] {
   return [...cards.values()];
 }
 
-export function createHostReader(
-  connection: HostConnection,
-  source: { preset: PresetName | null; query: string | null },
-): HostReader {
-  const { dialect } = connection;
-  const from = `from (\n${source.preset ? PRESETS[source.preset](dialect.quote('key')) : (source.query ?? '')}\n) q`;
-  const nameOf = ({ name }: Column): string => `q.${dialect.quote(name)}`;
-  let known: ColumnMap | undefined;
+export function createHostReader(...settings: Parameters<typeof createStatements>): HostReader {
+  const { columns, select, countDistinct } = createStatements(...settings);
 
-  async function columns(): Promise<ColumnMap> {
-    return (known ??= mapColumns((await connection.query(`select * ${from} where 1 = 0`)).columns));
+  async function read({ key, fields }: ColumnMap, filter: Filter, only?: SourceField[]): Promise<Found> {
+    const wanted = new Map([...fields].filter(([field]) => only?.includes(field) ?? true));
+    const rows = await select([key, ...wanted.values()], filter);
+    return { cards: cardsOf(rows, [...wanted.keys()]), isCutOff: rows.length === filter.limit?.rows };
   }
 
-  async function select(
-    list: string,
-    column: Column,
-    condition: Condition,
-    limit?: { rows: number; order?: string },
-  ): Promise<Row[]> {
-    const values: string[] = [];
-    const where = condition(nameOf(column), column.type, (value, type) => dialect.parameter(values.push(value), type));
-    const rest = `${from} where ${where}${limit?.order ? ` order by ${limit.order}` : ''}`;
-    try {
-      return (
-        await connection.query(limit ? dialect.limited(list, rest, limit.rows) : `select ${list} ${rest}`, values)
-      ).rows;
-    } catch (error) {
-      // The host's system may have been upgraded, and a column changed its type.
-      known = undefined;
-      throw error;
+  /** If the host refuses even the key alone, it is one that its column cannot hold, and so no card's. */
+  async function readClosing(map: ColumnMap, key: string, unreadable: Text): Promise<HostCard[]> {
+    const filter = { column: map.key, condition: oneOf([key]), limit: { rows: 1 } };
+    const found = await unlessValueRefused<Found | undefined>(read(map, filter, CLOSING_FIELDS), () =>
+      unlessValueRefused<Found | undefined>(read(map, filter, []), () => undefined),
+    );
+    return found?.cards.map((card) => ({ ...card, unreadable })) ?? [];
+  }
+
+  async function readKeys(map: ColumnMap, keys: readonly string[]): Promise<HostCard[]> {
+    const cards: HostCard[] = [];
+    const tally = { readable: 0, unreadable: 0 };
+    async function together(some: readonly string[]): Promise<HostCard[]> {
+      const found = await read(map, { column: map.key, condition: oneOf(some) });
+      tally.readable += some.length;
+      return found.cards;
     }
+    function alone(key: string, error: HostError): Promise<HostCard[]> {
+      if (++tally.unreadable >= Math.max(MANY_UNREADABLE, tally.readable)) throw error;
+      return readClosing(map, key, error.text);
+    }
+    for (let first = 0; first < keys.length; first += KEYS_AT_ONCE) {
+      cards.push(...(await inHalves(keys.slice(first, first + KEYS_AT_ONCE), together, alone)));
+    }
+    return cards;
   }
 
-  function listOf({ key, fields }: ColumnMap): string {
-    return [key, ...fields.values()].map((column) => dialect.read(nameOf(column), column.type)).join(', ');
+  function find(map: ColumnMap, filter: Filter): Promise<Found> {
+    return unlessValueRefused(read(map, filter), async () => {
+      const { cards, isCutOff } = await read(map, filter, []);
+      const keys = cards.map(({ key }) => key);
+      const whole = new Map((await readKeys(map, keys)).map((card) => [card.key, card]));
+      return { cards: keys.flatMap((key) => whole.get(key) ?? []), isCutOff };
+    });
+  }
+
+  async function readLargeCard(map: ColumnMap, key: string): Promise<HostCard[]> {
+    const limit = { rows: MOST_ROWS_OF_A_KEY };
+    const { cards, isCutOff } = await find(map, { column: map.key, condition: oneOf([key]), limit });
+    return isCutOff ? readClosing(map, key, message('sources.crowdedKey', limit)) : cards;
   }
 
   return {
     columns,
 
-    async page({ from: first, after }, size) {
+    async page({ from, after }, rows) {
       const map = await columns();
-      const start =
-        first === undefined ? (after === undefined ? isNotNull : compared('>', after)) : compared('>=', first);
-      const rows = await select(listOf(map), map.key, start, { rows: size, order: nameOf(map.key) });
-      const cards = cardsOf(rows, [...map.fields.keys()]);
-      // The last card of a full page may have more rows, so it is left for the next.
-      const next = rows.length < size ? undefined : cards.pop()?.key;
-      if (next !== undefined && (cards.length === 0 || next === first)) {
-        throw new HostError('query', message('sources.crowdedKey', { rows: size }));
-      }
-      return { cards, next };
+      const condition =
+        from !== undefined ? compared('>=', from) : after !== undefined ? compared('>', after) : isNotNull;
+      const { cards, isCutOff } = await find(map, { column: map.key, condition, limit: { rows, order: map.key } });
+      if (!isCutOff) return { cards, next: undefined };
+      const last = cards.pop()?.key;
+      // Taking this for the last page would lose the cards after it.
+      if (last === undefined) throw new HostError('value', message('sources.unreadableKeys'));
+      if (cards.length > 0 && last !== from) return { cards, next: { from: last } };
+      return { cards: await readLargeCard(map, last), next: { after: last } };
     },
 
     async byKeys(keys) {
-      const cards: HostCard[] = [];
-      if (keys.length === 0) return cards;
+      if (keys.length === 0) return [];
       const map = await columns();
-      // A key from an earlier query may be of another type, and the host would refuse the whole statement for it.
-      const possible = keys.filter((key) => KEY_FORMS[map.key.type].test(key));
-      for (let first = 0; first < possible.length; first += KEYS_AT_ONCE) {
-        const rows = await select(listOf(map), map.key, oneOf(possible.slice(first, first + KEYS_AT_ONCE)));
-        cards.push(...cardsOf(rows, [...map.fields.keys()]));
-      }
-      return cards;
+      // A key from an earlier query may be of another type.
+      return readKeys(
+        map,
+        keys.filter((key) => KEY_FORMS[map.key.type].test(key)),
+      );
     },
 
-    async search(field, condition, maxRows) {
+    async search(field, condition, rows) {
       const map = await columns();
       const column = map.fields.get(field);
-      const rows = column ? await select(listOf(map), column, condition, { rows: maxRows }) : [];
-      return rows.length < maxRows ? cardsOf(rows, [...map.fields.keys()]) : undefined;
+      if (!column) return [];
+      const { cards, isCutOff } = await find(map, { column, condition, limit: { rows } });
+      return isCutOff ? undefined : cards;
     },
 
-    async countKeys(upTo) {
+    countKeys: async (upTo) =>
+      countDistinct({
+        column: (await columns()).key,
+        condition: upTo === undefined ? isNotNull : compared('<=', upTo),
+      }),
+
+    async hasRowsWithoutKey() {
       const { key } = await columns();
-      const [row] = await select(
-        `count(distinct ${nameOf(key)})`,
-        key,
-        upTo === undefined ? isNotNull : compared('<=', upTo),
-      );
-      return Number(row?.[0]);
+      return (await select([key], { column: key, condition: isNull, limit: { rows: 1 } })).length > 0;
     },
-
-    hasRowsWithoutKey: async () => (await select('1', (await columns()).key, isNull, { rows: 1 })).length > 0,
   };
 }

@@ -9,13 +9,14 @@ import { AppError } from '../../messages/errors';
 import { loadLpus } from '../../registry/lpus/store';
 import type { Clock } from '../../time/clock';
 import type { ClientRegistry } from '../clients';
+import { HostError } from '../engines/host-error';
 import { createCardMapper } from '../reading/mapper';
 import { Interrupted, transactor, type Transact } from '../copy/writing';
 import type { Source, SweepSummary } from '../source';
-import { sourceEvent } from '../store';
 import { inSeconds, type Lease } from './lease';
-import type { Run } from './pages';
+import type { BaseRun } from './pages';
 import { poll, POLL_EVERY_SECONDS } from './poll';
+import { recordSweep } from './record';
 import { sweep, type SweepOptions } from './sweep';
 
 /** Each runs under a lease, records its outcome in the source's status, and releases the lease. */
@@ -32,14 +33,12 @@ interface Dependencies {
   staffLog: StaffLog;
 }
 
-type BaseRun = Omit<Run, 'onApplied'>;
-
 const LOCK_WITHIN_MS = 2000;
 const RETRY_SECONDS = 20;
 /** A sweep that keeps failing near its end must not keep the host busy. */
 const RETRY_REST = 5;
-/** Sweeps that began together drift apart by up to this share of their period. */
-const JITTER = 0.1;
+/** At a longer round trip, logging in would take much of a request's time, so the polls keep its connection open. */
+const FAR_MS = 50;
 
 export function createJobs({ db, clients, keyring, clock, staffLog }: Dependencies): Jobs {
   // With one of our writes at a time in line for the registry, a request's write is never far back.
@@ -63,9 +62,16 @@ export function createJobs({ db, clients, keyring, clock, staffLog }: Dependenci
     const retry = Math.min(source.every_minutes * 60, Math.max(RETRY_SECONDS, seconds * RETRY_REST));
     await lease.update({
       error: error instanceof AppError ? error.text : message('sources.ourFault'),
+      error_is_of_rows: error instanceof HostError && error.failure === 'value',
       next_sweep_at: db.raw('least(case when next_sweep_at > now() then next_sweep_at end, ?)', [inSeconds(db, retry)]),
       next_poll_at: inSeconds(db, RETRY_SECONDS),
     });
+  }
+
+  /** Requests find out for themselves if this fails. */
+  function keepOpen(source: Source): void {
+    const { connection, quick, slow } = clients.of(source).live;
+    Promise.all([connection.query('select 1'), quick.columns(), slow.columns()]).catch(() => undefined);
   }
 
   async function underLease<Result>(
@@ -78,17 +84,21 @@ export function createJobs({ db, clients, keyring, clock, staffLog }: Dependenci
     const signal = AbortSignal.any([retired, lease.lost]);
     const started = performance.now();
     try {
-      const mapper = createCardMapper(source, await loadLpus(db), { keyring, clock });
+      const lpus = await loadLpus(db);
+      const mapper = createCardMapper(source, lpus, { keyring, clock });
       const transact = transactor(db, source, mapper, { staffLog, clock, lockWithinMs: LOCK_WITHIN_MS, dryRun });
       const latency_ms = await background.connection.ping();
       const result = await work({
         db,
+        clock,
+        lpus,
         source,
         mapper,
         reader: background.reader,
         transact: patiently(transact, signal),
         lease,
         signal,
+        dryRun,
       });
       await lease.update({ latency_ms, next_poll_at: inSeconds(db, POLL_EVERY_SECONDS) });
       return result;
@@ -103,43 +113,19 @@ export function createJobs({ db, clients, keyring, clock, staffLog }: Dependenci
     }
   }
 
-  async function sweepAndRecord(run: BaseRun, actor: Actor, options: SweepOptions): Promise<SweepSummary> {
-    const { lease, mapper, source } = run;
-    const { summary, highestKey } = await sweep(run, options);
-    if (options.dryRun) return summary;
-
-    const { seconds, cards, rejected, held, ...changes } = summary;
-    const heldBefore = lease.status.last_sweep?.held ?? 0;
-    const untilNext = Math.max(source.every_minutes * 60 * (1 - JITTER * Math.random()) - seconds, seconds);
-    run.signal.throwIfAborted();
-    await lease.update({
-      // A sweep that was asked for after this one began still follows it.
-      next_sweep_at: db.raw('case when next_sweep_at between ? and now() then next_sweep_at else ? end', [
-        inSeconds(db, -(performance.now() - lease.takenAt) / 1000),
-        inSeconds(db, untilNext),
-      ]),
-      swept_at: inSeconds(db, -seconds),
-      last_sweep: summary,
-      highest_key: highestKey,
-      held,
-      accepted_loss: db.raw('case when accepted_loss = ? then 0 else accepted_loss end', [lease.status.accepted_loss]),
-      error: null,
-    });
-    if (Object.values(changes).some((count) => count > 0) || (held > 0 && heldBefore === 0)) {
-      await staffLog.record(
-        db,
-        actor,
-        sourceEvent('source.sweep', mapper.host, { facts: { rows: cards, ...changes, rejected, held } }),
-      );
-    }
-    return summary;
-  }
-
   return {
     sweep(source, lease, actor, options = {}) {
-      return underLease(source, lease, options.dryRun ?? false, (run) => sweepAndRecord(run, actor, options));
+      return underLease(source, lease, options.dryRun ?? false, async (run) => {
+        const swept = await sweep(run, options);
+        if (!run.dryRun) await recordSweep(run, swept, (event) => staffLog.record(db, actor, event));
+        return swept.summary;
+      });
     },
 
-    poll: (source, lease) => underLease(source, lease, false, (run) => poll({ ...run, onApplied: () => undefined })),
+    poll: (source, lease) =>
+      underLease(source, lease, false, async (run) => {
+        if (source.live && (lease.status.latency_ms ?? 0) > FAR_MS) keepOpen(source);
+        await poll(run);
+      }),
   };
 }

@@ -1,21 +1,38 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { select } from '../../../db/sql';
 import { inSmallBatches } from '../../concurrency/yielding';
-import { KNOWN_KEY, type KnownKey, type Reading } from '../copy/keys';
-import { applyHostRows, type Applied } from '../copy/apply-rows';
+import { applyHostRows } from '../copy/apply-rows';
+import { checkReadings } from '../copy/check';
+import { isUnchanged, KNOWN_KEY, type CheckedReading, type KnownKey, type Reading } from '../copy/keys';
+import { settleClaims } from '../copy/other-keys';
 import type { Copy } from '../copy/writing';
-import type { HostCard } from '../reading/reader';
+import { isHeld, type Extent } from '../holds/extent';
+import { noteHeld } from '../holds/held-changes';
+import type { HostCard, PageStart } from '../reading/reader';
+import type { CardTally, Rejection } from '../source';
 import type { Lease } from './lease';
 
+export interface Applied extends CardTally {
+  rejections: Rejection[];
+  /** Cards that the rows harm, or would if they were not held. */
+  harmed: number;
+}
+
 /** A sweep or a poll under way. */
-export interface Run extends Copy {
+export interface BaseRun extends Copy {
   lease: Lease;
   signal: AbortSignal;
+  dryRun: boolean;
+}
+
+export interface Run extends BaseRun {
+  /** Decides which of a page's changes wait. */
+  extentOf: (readings: CheckedReading[]) => Promise<Extent>;
   /** Hears of each set of cards that has been compared and, where they differed, written. */
   onApplied: (applied: Applied) => void;
 }
 
-/** Short enough that a reader's locks at the host, and ours on the registry, last a moment. */
+/** Short enough that a reader's locks at the host last a moment. */
 const PAGE_ROWS = 2000;
 
 /**
@@ -35,13 +52,14 @@ const COMPARE = `
   select compared.key, (select to_json(known) from (select ${KNOWN_KEY} from source_keys k where id = compared.id) known) as known
   from compared where differs`;
 
+/** Resolves to false if the cards may be another clinic's. If nothing has changed, nothing is written or locked. */
 export async function applyCards(
   run: Run,
   cards: HostCard[],
   askedAt: number,
   { noteMet = false } = {},
-): Promise<void> {
-  if (cards.length === 0) return;
+): Promise<boolean> {
+  if (cards.length === 0) return true;
   const hashed = new Map<string, Omit<Reading, 'known'>>();
   for await (const batch of inSmallBatches(cards)) {
     for (const card of batch) hashed.set(card.key, { card, hash: run.mapper.hashOf(card), askedAt });
@@ -57,19 +75,42 @@ export async function applyCards(
     const read = hashed.get(key);
     return read ? { ...read, known: known ?? undefined } : [];
   });
-  run.onApplied(await applyHostRows(run, readings));
+  const checked = await checkReadings(
+    run,
+    readings.filter((reading) => !isUnchanged(reading)),
+  );
+  await settleClaims(run, checked);
+  const extent = await run.extentOf(checked);
+  if (!run.dryRun)
+    await noteHeld(
+      run,
+      checked.filter((reading) => isHeld(reading, extent)),
+    );
+  const tally = await applyHostRows(
+    run,
+    checked.filter((reading) => !isHeld(reading, extent)),
+  );
+
+  const rejections = [
+    ...readings
+      .filter(isUnchanged)
+      .map(({ card, known }) => ({ card, accepted: known?.accepted ?? false, problems: known?.problems ?? [] })),
+    ...checked,
+  ].flatMap(({ card: { key }, accepted, problems }) => (problems.length > 0 ? { key, accepted, problems } : []));
+  run.onApplied({ ...tally, rejections, harmed: checked.filter(({ harm }) => harm).length });
+  return extent !== 'otherDatabase';
 }
 
 /** Reads to the host's last key. It rests as long as each page took, so the host works for us half the time at most. */
 export async function* pagesOf(run: Run, after?: string): AsyncGenerator<{ cards: HostCard[]; askedAt: number }> {
-  for (let start: { from?: string; after?: string } = { after }; ;) {
+  for (let start: PageStart = { after }; ;) {
     run.signal.throwIfAborted();
     const askedAt = performance.now();
     const { cards, next } = await run.reader.page(start, PAGE_ROWS);
     const restUntil = 2 * performance.now() - askedAt;
     yield { cards, askedAt };
     if (next === undefined) return;
-    start = { from: next };
+    start = next;
     const rest = restUntil - performance.now();
     if (rest > 0) await sleep(rest, undefined, { signal: run.signal });
   }

@@ -1,8 +1,9 @@
 import type { Knex } from 'knex';
 import { countKnownKeys } from '../copy/keys';
+import { estimateExtent, findingsIn } from '../holds/extent';
 import type { SourceStatus } from '../source';
 import { inSeconds } from './lease';
-import { pagesOf, applyCards, type Run } from './pages';
+import { pagesOf, applyCards, type BaseRun, type Run } from './pages';
 
 export const POLL_EVERY_SECONDS = 10;
 
@@ -11,10 +12,15 @@ const COUNT_REST = 50;
 const EARLY_SWEEP_REST = 10;
 
 /** Applies the cards above a key, and returns the highest key now. */
-export async function applyNewCards(run: Run, highest: string | null): Promise<string | null> {
+export async function applyNewCards(
+  base: BaseRun,
+  highest: string | null,
+  onApplied: Run['onApplied'] = () => undefined,
+): Promise<string | null> {
+  const run: Run = { ...base, onApplied, extentOf: (readings) => estimateExtent(base, findingsIn(readings)) };
   let last = highest;
   for await (const { cards, askedAt } of pagesOf(run, highest ?? undefined)) {
-    await applyCards(run, cards, askedAt);
+    if (!(await applyCards(run, cards, askedAt))) break;
     last = cards.at(-1)?.key ?? last;
   }
   return last;
@@ -25,7 +31,7 @@ export async function applyNewCards(run: Run, highest: string | null): Promise<s
  * we know of, the next sweep is brought forward.
  */
 async function lookForUnseenCards(
-  { db, source, reader, lease }: Run,
+  { db, source, reader, lease }: BaseRun,
   highest: string | null,
 ): Promise<Knex.DbRecord<SourceStatus>> {
   const { next_count_at, last_sweep, held } = lease.status;
@@ -40,7 +46,7 @@ async function lookForUnseenCards(
 }
 
 /** Between sweeps, brings in the cards that are new, for the ЦОД tokens that no live check serves. */
-export async function poll(run: Run): Promise<void> {
+export async function poll(run: BaseRun): Promise<void> {
   const highest_key = await applyNewCards(run, run.lease.status.highest_key);
   await run.lease.update({ highest_key, ...(await lookForUnseenCards(run, highest_key)) });
 }

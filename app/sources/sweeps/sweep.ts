@@ -1,14 +1,18 @@
-import type { Rejection, Applied } from '../copy/apply-rows';
+import type { Text } from '../../messages';
+import { countKnownKeys } from '../copy/keys';
 import { HostError } from '../engines/host-error';
-import type { SweepProgress, SweepSummary } from '../source';
-import { settleAbsent } from './absent';
-import { pagesOf, applyCards, type Run } from './pages';
-import { POLL_EVERY_SECONDS, applyNewCards } from './poll';
+import { findingsIn, isOtherDatabase, SMALL_SAMPLE } from '../holds/extent';
+import { readSample } from '../holds/sample';
+import { isMostlyRejected, type Rejection, type SweepProgress, type SweepSummary } from '../source';
+import { applyCards, pagesOf, type Applied, type BaseRun, type Run } from './pages';
+import { applyNewCards, POLL_EVERY_SECONDS } from './poll';
+import { settle } from './settle';
+import { isUnserved } from './unserved';
 
 export interface SweepOptions {
   /** Counts, and changes nothing. */
   dryRun?: boolean;
-  /** Marks the absent cards however many they are. */
+  /** Takes every change, however many cards it harms. */
   acceptMissing?: boolean;
   onWaiting?: () => void;
   onProgress?: (progress: SweepProgress) => void;
@@ -18,6 +22,8 @@ export interface SweepOptions {
 export interface Swept {
   summary: SweepSummary;
   highestKey: string | null;
+  /** False if what was read is not what our copy now holds, so that the copy is as old as it was. */
+  isRenewed: boolean;
 }
 
 const PROGRESS_EVERY_MS = 500;
@@ -33,19 +39,33 @@ function every(milliseconds: number): () => boolean {
 }
 
 /** Reads every card of a host, page by page. Each page is committed by itself, so a sweep that fails loses nothing. */
-export async function sweep(base: Omit<Run, 'onApplied'>, options: SweepOptions): Promise<Swept> {
-  const { db, lease, reader, source } = base;
-  const { dryRun = false, onProgress, onRejected } = options;
+export async function sweep(base: BaseRun, options: SweepOptions): Promise<Swept> {
+  const { db, lease, reader, source, dryRun } = base;
+  const { acceptMissing, onProgress, onRejected } = options;
   const startedAt = performance.now();
-  const tally = { cards: 0, added: 0, changed: 0, closed: 0, reopened: 0, rejected: 0 };
-  function count({ rejections, ...counts }: Applied): void {
-    for (const name of ['added', 'changed', 'closed', 'reopened'] as const) tally[name] += counts[name];
-    tally.rejected += rejections.length;
-    if (onRejected) rejections.forEach(onRejected);
+  const tally = { cards: 0, added: 0, changed: 0, closed: 0, reopened: 0, missing: 0, rejected: 0, flawed: 0 };
+  const met = { harmed: 0, isOtherDatabase: false, cause: undefined as Text | undefined };
+  function count({ rejections, harmed, ...counts }: Applied): void {
+    for (const name of ['added', 'changed', 'closed', 'reopened', 'missing'] as const) tally[name] += counts[name];
+    met.harmed += harmed;
+    for (const rejection of rejections) {
+      tally[rejection.accepted ? 'flawed' : 'rejected']++;
+      if (!rejection.accepted) met.cause ??= rejection.problems[0]?.text;
+      onRejected?.(rejection);
+    }
   }
-  const run = { ...base, onApplied: count };
-  // The sweep meets these cards again at its end, and lists their bad rows then.
-  const polling = { ...base, onApplied: (applied: Applied) => count({ ...applied, rejections: [] }) };
+
+  const isFirst = (await countKnownKeys(db, source.id)) === 0;
+  const extentOf: Run['extentOf'] = async (readings) => {
+    if (acceptMissing) return 'few';
+    const { hasHarm, hasNew } = findingsIn(readings);
+    if (!isFirst && (hasHarm || hasNew))
+      met.isOtherDatabase ||= await isOtherDatabase(base, await readSample(base, SMALL_SAMPLE));
+    return met.isOtherDatabase ? 'otherDatabase' : dryRun ? 'few' : 'many';
+  };
+  const run = { ...base, extentOf, onApplied: count };
+  // The sweep meets these cards again at its end, and counts their bad rows and their harm then.
+  const countPolled = (applied: Applied): void => count({ ...applied, rejections: [], harmed: 0 });
   const forgetPages = (): Promise<unknown> => db('source_sweep_pages').where({ source_id: source.id }).delete();
 
   await forgetPages();
@@ -65,13 +85,22 @@ export async function sweep(base: Omit<Run, 'onApplied'>, options: SweepOptions)
       await lease.update({ progress });
     }
     // New cards must not wait for a long sweep to reach them.
-    if (polledUpTo !== null && timeToPoll()) polledUpTo = await applyNewCards(polling, polledUpTo);
+    if (polledUpTo !== null && timeToPoll()) polledUpTo = await applyNewCards(base, polledUpTo, countPolled);
   }
 
-  const acceptedLoss = options.acceptMissing ? Infinity : lease.status.accepted_loss;
-  const losses = await settleAbsent(run, { startedAt, acceptedLoss, dryRun });
+  const hasFailed = isMostlyRejected(tally);
+  const acceptedLoss = acceptMissing ? Infinity : lease.status.accepted_loss;
+  const { missing, held } = await settle(run, { startedAt, acceptedLoss, hasFailed, harmed: () => met.harmed });
   await forgetPages();
-  return { summary: { ...tally, ...losses, seconds: (performance.now() - startedAt) / 1000 }, highestKey };
+  const summary = {
+    ...tally,
+    missing: tally.missing + missing,
+    held,
+    cause: hasFailed ? met.cause : undefined,
+    isUnserved: !dryRun && (await isUnserved(base)),
+    seconds: (performance.now() - startedAt) / 1000,
+  };
+  return { summary, highestKey, isRenewed: !hasFailed && !(met.isOtherDatabase && held > 0) };
 }
 
 /** The number of cards serves only to show progress. */

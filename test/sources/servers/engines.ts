@@ -3,6 +3,7 @@ import { knex } from 'knex';
 import { defer } from '../../support/cleanup';
 import { newDatabase, sql } from '../../support/database';
 import { HAS_MARIADB, startMariaDb } from './mariadb';
+import { startPostgresWithTls } from './postgres';
 import { startProxy } from './proxy';
 import { onRealSqlServer, REAL_SQL_SERVER } from './sqlserver';
 import { startTdsServer } from './tds';
@@ -10,6 +11,8 @@ import { SYSTEM_CATALOG } from './tds-sql';
 
 /** It needs percent-encoding in a URL. */
 export const HOST_PASSWORD = 'пароль/of:the@clinic#1';
+
+const WITH_TLS = '?sslmode=require';
 
 const uniqueName = (prefix) => `${prefix}_${randomBytes(6).toString('hex')}`;
 
@@ -28,8 +31,14 @@ async function hostDatabase(scheme, { host, port, database, options = '', db, ad
   return { ...more, db, proxy, account, url: await account('select') };
 }
 
-async function onPostgres(encoding?) {
-  const { DATABASE_URL } = await newDatabase('template0');
+async function newDatabaseOn(cluster) {
+  const name = uniqueName('clinic');
+  await sql(cluster, `create database ${name}`);
+  return { DATABASE_URL: new URL(`/${name}`, cluster).href };
+}
+
+async function onPostgres(encoding?, cluster?) {
+  const { DATABASE_URL } = cluster ? await newDatabaseOn(cluster) : await newDatabase('template0');
   const { port, pathname } = new URL(DATABASE_URL);
   const server = new URL('/postgres', DATABASE_URL).href;
   if (encoding) {
@@ -96,6 +105,10 @@ export const POSTGRES = {
   // Three to log in, the settings, and the statement.
   firstRoundTrips: 5,
   start: () => async (encoding?) => hostDatabase('postgres', await onPostgres(encoding)),
+  async startWithTls(certificate) {
+    const cluster = await (await startPostgresWithTls()).restart(certificate);
+    return async () => hostDatabase('postgres', { ...(await onPostgres(undefined, cluster)), options: WITH_TLS });
+  },
 };
 
 export const SQL_SERVER = {
@@ -123,8 +136,9 @@ export const MARIADB = {
   bytes: (hex) => `unhex('${hex}')`,
   // The login, the settings, and two for a statement that has to be prepared.
   firstRoundTrips: 4,
-  async start() {
-    const server = await startMariaDb();
+  startWithTls: (certificate) => MARIADB.start(certificate),
+  async start(certificate?) {
+    const server = await startMariaDb(certificate);
     return async (encoding = 'utf8mb4') => {
       const database = uniqueName('clinic');
       const root = await server.connect();
@@ -134,6 +148,7 @@ export const MARIADB = {
       return hostDatabase('mysql', {
         port: server.port,
         database,
+        options: certificate && WITH_TLS,
         db: knex({ client: 'mysql2', connection }),
         addAccount: (user, password, privileges) =>
           root.query(`grant ${privileges} on ${database}.* to ${user}@'127.0.0.1' identified by '${password}'`),

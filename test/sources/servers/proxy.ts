@@ -7,6 +7,7 @@ export async function startProxy(targetPort, targetHost = '127.0.0.1') {
   const links = new Set();
   const seen = { connections: 0, mostAtOnce: 0, bytesToHost: 0, writesToHost: 0, roundTrips: 0 };
   let fault;
+  let delayMs = 0;
 
   function answer(link, data) {
     if (link.awaited) seen.roundTrips++;
@@ -37,7 +38,7 @@ export async function startProxy(targetPort, targetHost = '127.0.0.1') {
       link.awaited = true;
       link.host.write(data);
     });
-    link.host.on('data', (data) => answer(link, data));
+    link.host.on('data', (data) => (delayMs > 0 ? setTimeout(answer, delayMs, link, data) : answer(link, data)));
     link.host.on('error', () => client.destroy()).on('end', () => link.stalled || client.end());
     for (const event of ['end', 'error', 'close']) {
       client.on(event, () => {
@@ -66,6 +67,8 @@ export async function startProxy(targetPort, targetHost = '127.0.0.1') {
     cut: (afterBytes = 0) => void (fault = { kind: 'cut', bytesLeft: afterBytes }),
     /** The same, but the links stay open and silent. */
     stall: (afterBytes = 0) => void (fault = { kind: 'stall', bytesLeft: afterBytes }),
-    mend: () => void (fault = undefined),
+    /** Makes each round trip this much longer. */
+    delay: (milliseconds) => void (delayMs = milliseconds),
+    mend: () => void ([fault, delayMs] = [undefined, 0]),
   };
 }

@@ -16,6 +16,10 @@ export const SYSTEM_CATALOG = String.raw`
   create view sys.tables as select schemaname::text as schema_id, tablename::text as name from pg_tables where schemaname = 'public';
   grant usage on schema sys to public;
   grant select on sys.tables to public;
+  create view sys.index_columns as select indrelid::oid as object_id, 1 as key_ordinal, indkey[0] as column_id from pg_index;
+  grant select on sys.index_columns to public;
+  create function object_id(text) returns oid return to_regclass($1);
+  create function col_name(oid, int2) returns text return (select upper(attname) from pg_attribute where attrelid = $1 and attnum = $2);
   create function schema_name(text) returns text return $1;
   create function quotename(text) returns text return quote_ident($1);
   create function has_perms_by_name(text, text, text) returns int return has_table_privilege($1, $3)::int;

@@ -1,25 +1,29 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
-import { BYTE_ORDER_MARK, spreadsheetLines } from '../../../csv/spreadsheet';
 import type { Key } from '../../../messages';
-import type { Card } from '../../../registry/cards/card';
 import type { Services } from '../../../services';
-import type { Rejection } from '../../../sources/copy/apply-rows';
-import type { Source } from '../../../sources/source';
+import type { HeldCard, HeldCounts } from '../../../sources/holds/held-changes';
 import type { SourceReport } from '../../../sources/status';
 import { sourceEvent } from '../../../sources/store';
 import { NOT_LISTED, required, ROW_IDS } from '../../fields';
 import { readFilters, readForm, submission } from '../../form';
-import { found, sendCsv, type Page } from '../../page';
+import { found, type Page } from '../../page';
 import { numberedPage, PAGE_NUMBER, type Paged } from '../../paging';
 import { idIn } from '../../urls';
 import { defineView } from '../../view';
+import { firstProblems, sendProblems, type Problem } from '../corrections';
 import { sourceSettingsRoutes } from './settings';
 
-const REJECTIONS_SHOWN = 20;
+const PROBLEMS_SHOWN = 20;
+const HELD_SHOWN = 5;
 
 const renderList = defineView<{ reports: SourceReport[] }>('sources/list');
-const renderSource = defineView<{ report: SourceReport; rejections: Rejection[] }>('sources/show');
-const renderHeld = defineView<{ report: SourceReport; page: Paged<Card & { key: string }> }>('sources/held');
+const renderSource = defineView<{
+  report: SourceReport;
+  problems: Problem[];
+  counts: HeldCounts;
+  examples: HeldCard[];
+}>('sources/show');
+const renderHeld = defineView<{ report: SourceReport; counts: HeldCounts; page: Paged<HeldCard> }>('sources/held');
 
 export function sourceRoutes(services: Services): Router {
   const { sources, staffLog, tokens } = services;
@@ -29,12 +33,27 @@ export function sourceRoutes(services: Services): Router {
   const listPage: Page = async (_request, response) =>
     renderList(response, 'menu.sources', { reports: await sources.list() });
 
+  async function heldCards(
+    { locals }: Response,
+    { source, host }: SourceReport,
+    offset: number,
+    limit: number,
+  ): Promise<HeldCard[]> {
+    const held = await sources.heldCards(source, offset, limit);
+    const facts = { cards: held.map(({ card }) => card.guid) };
+    await staffLog.note(locals.actor, sourceEvent('source.view', host, { facts }));
+    return held;
+  }
+
   const sourcePage: Page = async (request, response) => {
     const report = await load(request);
-    const first = await sources.rejections(report.source, REJECTIONS_SHOWN).next();
+    const problems = await firstProblems(services, report, PROBLEMS_SHOWN);
+    const counts = await sources.heldCounts(report.source);
+    // While it reloads itself, the page shows no patients, each showing of whom is logged.
+    const examples = report.status.held > 0 && !report.sweeping ? await heldCards(response, report, 0, HELD_SHOWN) : [];
     if (report.sweeping && request.method === 'GET')
       response.set('Refresh', `2; url=/admin/sources/${report.source.id}`);
-    renderSource(response, { name: report.host.name }, { report, rejections: first.done ? [] : first.value });
+    renderSource(response, { name: report.host.name }, { report, problems, counts, examples });
   };
 
   const heldPage: Page = async (request, response) => {
@@ -42,27 +61,12 @@ export function sourceRoutes(services: Services): Router {
     const filters =
       request.method === 'GET' ? await readFilters<{ page?: number }>(response, [PAGE_NUMBER]) : undefined;
     const page = await numberedPage(request, filters?.page, (offset, limit) =>
-      sources.heldCards(report.source, offset, limit),
+      heldCards(response, report, offset, limit),
     );
-    const facts = { cards: page.rows.map(({ guid }) => guid) };
-    await staffLog.note(response.locals.actor, sourceEvent('source.view', report.host, { facts }));
-    renderHeld(response, 'sources.held', { report, page });
+    renderHeld(response, 'sources.held', { report, counts: await sources.heldCounts(report.source), page });
   };
 
-  async function* rejectedLines({ locals: { t, say } }: Response, source: Source): AsyncGenerator<string> {
-    yield BYTE_ORDER_MARK + spreadsheetLines([[t('sources.key'), 'mkab', t('sources.field'), t('sources.cause')]]);
-    for await (const rows of sources.rejections(source)) {
-      yield spreadsheetLines(
-        rows.flatMap(({ key, card, problems }) => problems.map(({ field, text }) => [key, card, field, say(text)])),
-      );
-    }
-  }
-
-  const download: Page = async (request, response) => {
-    const { source, host } = await load(request);
-    await staffLog.note(response.locals.actor, sourceEvent('source.rejections', host));
-    await sendCsv(response, `rejected-host-${host.id}.csv`, rejectedLines(response, source));
-  };
+  const download: Page = async (request, response) => sendProblems(services, response, await load(request));
 
   function action(notice: Key, act: (response: Response, report: SourceReport) => Promise<void>): RequestHandler {
     return submission(sourcePage, async (request, response) => {
@@ -83,7 +87,7 @@ export function sourceRoutes(services: Services): Router {
     sources.change(locals.actor, host, { paused: false }),
   );
   const remove = action('sources.removed', ({ locals }, { host }) => sources.remove(locals.actor, host));
-  // The form says how many cards its user saw, so a loss that has grown since is held again.
+  // The form says how many cards its user saw, so a change that has grown since is held again.
   const accept = action('sources.accepted', async (response, { host, source }) => {
     const { cards } = await readForm<{ cards: number }>(response, [
       required('cards').isInt(ROW_IDS).withMessage(NOT_LISTED).toInt(),

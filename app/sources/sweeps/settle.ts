@@ -1,7 +1,9 @@
+// Only at its end does a sweep know how many cards it would harm, so those changes wait until then.
 import { selectOne } from '../../../db/sql';
 import { isSuspiciousLoss } from '../../registry/changes/missing';
 import { msAgo } from '../copy/keys';
 import { markKeysMissing, noteAbsent } from '../copy/losses';
+import { forgetHeldBefore, heldKeys } from '../holds/held-changes';
 import type { SweepSummary } from '../source';
 import { applyCards, type Run } from './pages';
 
@@ -22,25 +24,37 @@ const NOT_MET = `
 interface Options {
   startedAt: number;
   acceptedLoss: number;
-  dryRun: boolean;
+  /** How many cards the pages would harm. It grows as keys are read again. */
+  harmed: () => number;
+  /** Such a sweep says nothing of the cards that it did not meet. */
+  hasFailed: boolean;
 }
 
 function* inGroups(ids: number[]): Generator<number[]> {
   for (let first = 0; first < ids.length; first += KEYS_AT_ONCE) yield ids.slice(first, first + KEYS_AT_ONCE);
 }
 
+/** Resolves to the keys that the host has. */
+async function readAgain(run: Run, keys: string[], askedAt = performance.now()): Promise<Set<string>> {
+  run.signal.throwIfAborted();
+  const cards = await run.reader.byKeys(keys);
+  await applyCards(run, cards, askedAt);
+  return new Set(cards.map(({ key }) => key));
+}
+
 /** Asks for each by its key, since a page can skip a row that moved. Returns the ids of the cards that are gone. */
-async function askAgain(run: Run, ids: number[], dryRun: boolean): Promise<number[]> {
+async function confirmAbsent(run: Run, ids: number[]): Promise<number[]> {
   const lost: number[] = [];
   for (const group of inGroups(ids)) {
-    run.signal.throwIfAborted();
     const known = await run.db('source_keys').whereIn('id', group).select('id', 'key', 'card');
     const askedAt = performance.now();
-    const cards = await run.reader.byKeys(known.map(({ key }) => key));
-    await applyCards(run, cards, askedAt);
-    const returned = new Set(cards.map(({ key }) => key));
+    const returned = await readAgain(
+      run,
+      known.map(({ key }) => key),
+      askedAt,
+    );
     const gone = known.filter(({ key }) => !returned.has(key));
-    if (!dryRun)
+    if (!run.dryRun)
       await noteAbsent(
         run,
         gone.map(({ key }) => key),
@@ -51,16 +65,26 @@ async function askAgain(run: Run, ids: number[], dryRun: boolean): Promise<numbe
   return lost;
 }
 
-/** After a sweep has reached the host's last key: marks the cards that it did not meet, unless they are too many. */
-export async function settleAbsent(run: Run, options: Options): Promise<Pick<SweepSummary, 'missing' | 'held'>> {
-  const { db, source, lease } = run;
+/** After a sweep has reached the host's last key: takes the harmful changes and the losses, unless they are too many. */
+export async function settle(run: Run, options: Options): Promise<Pick<SweepSummary, 'missing' | 'held'>> {
+  const { db, source, lease, dryRun } = run;
   const askedAt = performance.now();
   const bindings = { sourceId: source.id, leaseId: lease.id, age: askedAt - options.startedAt };
   const { cards, ids } = await selectOne<{ cards: number; ids: number[] }>(db, NOT_MET, bindings);
-  const lost = await askAgain(run, ids, options.dryRun);
-  if (lost.length > options.acceptedLoss && isSuspiciousLoss(lost.length, cards))
-    return { missing: 0, held: lost.length };
-  if (options.dryRun) return { missing: lost.length, held: 0 };
+  const lost = options.hasFailed ? [] : await confirmAbsent(run, ids);
+  if (!dryRun) await forgetHeldBefore(run, options.startedAt);
+  const held = lost.length + options.harmed();
+  if (held > options.acceptedLoss && isSuspiciousLoss(held, cards)) return { missing: 0, held };
+  if (dryRun) return { missing: lost.length, held: 0 };
+
+  // These rows have been listed for the clinic already.
+  const taking: Run = {
+    ...run,
+    extentOf: () => Promise.resolve('few'),
+    onApplied: (applied) => run.onApplied({ ...applied, rejections: [] }),
+  };
+  for await (const keys of heldKeys(run, KEYS_AT_ONCE)) await readAgain(taking, keys);
+  await forgetHeldBefore(run, askedAt);
 
   let missing = 0;
   for (const group of inGroups(lost)) {

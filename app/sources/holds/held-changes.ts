@@ -1,0 +1,93 @@
+import type { Knex } from 'knex';
+import { select } from '../../../db/sql';
+import type { Guid } from '../../identifiers/guid';
+import type { Card } from '../../registry/cards/card';
+import { cardsByGuid } from '../../registry/cards/queries';
+import type { CardValues } from '../../registry/cards/values';
+import { msAgo, type CheckedReading } from '../copy/keys';
+import type { Copy } from '../copy/writing';
+import type { Harm } from './harm';
+
+/** What a host says under a key, and we have not taken. A new patient has only the key. */
+interface HeldChange {
+  id: number;
+  source_id: number;
+  key: string;
+  harm: Harm | null;
+  card: Guid | null;
+  at_host: CardValues | null;
+  noted_at: Date;
+}
+
+declare module 'knex/types/tables' {
+  interface Tables {
+    held_changes: HeldChange;
+  }
+}
+
+/** One of our cards, beside what the host now has under its key, if anything. */
+export interface HeldCard {
+  key: string;
+  harm: Harm;
+  card: Card;
+  atHost: CardValues | null;
+}
+
+export type HeldCounts = Partial<Record<Harm | 'new', number>>;
+
+/** In the order of the keys, so that a sweep and a request cannot deadlock. */
+const NOTE = `
+  insert into held_changes (source_id, key, harm, card, at_host, noted_at)
+  select :sourceId, key, kind, card, "atHost", clock_timestamp()
+  from json_to_recordset(:changes) as (key text, kind text, card uuid, "atHost" json) order by key
+  on conflict (source_id, key) do update
+  set (harm, card, at_host, noted_at) = (excluded.harm, excluded.card, excluded.at_host, excluded.noted_at)`;
+
+const HELD = `(
+  select id, key, harm, card, at_host from held_changes where source_id = :sourceId
+  union all select id, key, 'absent', card, null from source_keys where source_id = :sourceId and presence = 'absent') held`;
+
+export async function noteHeld({ db, source }: Copy, readings: readonly CheckedReading[]): Promise<void> {
+  const changes = readings.map(({ card, harm }) => ({ key: card.key, ...harm }));
+  if (changes.length > 0) await db.raw(NOTE, { sourceId: source.id, changes: JSON.stringify(changes) });
+}
+
+/** Forgets what nobody has met since a moment of `performance.now()`. */
+export async function forgetHeldBefore({ db, source }: Copy, moment: number): Promise<void> {
+  const sql = `delete from held_changes where source_id = :sourceId and noted_at < ${msAgo(':age')}`;
+  await db.raw(sql, { sourceId: source.id, age: performance.now() - moment });
+}
+
+export async function* heldKeys({ db, source }: Copy, atOnce: number): AsyncGenerator<string[]> {
+  for (let past = 0; ;) {
+    const rows = await db('held_changes')
+      .where({ source_id: source.id })
+      .where('id', '>', past)
+      .orderBy('id')
+      .limit(atOnce);
+    const last = rows.at(-1);
+    if (!last) return;
+    yield rows.map(({ key }) => key);
+    past = last.id;
+  }
+}
+
+export async function countHeld(db: Knex, sourceId: number): Promise<HeldCounts> {
+  const sql = `select coalesce(harm, 'new') as harm, count(*) as cards from ${HELD} group by 1`;
+  const rows = await select<{ harm: string; cards: number }>(db, sql, { sourceId });
+  return Object.fromEntries(rows.map(({ harm, cards }) => [harm, cards]));
+}
+
+/** Other humans come first, since their patients get no tokens meanwhile. */
+export async function listHeld(db: Knex, sourceId: number, offset: number, limit: number): Promise<HeldCard[]> {
+  const sql = `select * from ${HELD} where card is not null order by harm desc, id offset :offset limit :limit`;
+  const rows = await select<HeldChange & { harm: Harm; card: Guid }>(db, sql, { sourceId, offset, limit });
+  const cards = await cardsByGuid(
+    db,
+    rows.map(({ card }) => card),
+  );
+  return rows.flatMap(({ key, harm, card: guid, at_host: atHost }) => {
+    const card = cards.get(guid);
+    return card ? { key, harm, card, atHost } : [];
+  });
+}

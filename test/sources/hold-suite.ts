@@ -1,0 +1,231 @@
+import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
+import { inventGuid } from '../../app/demo/people';
+import { parseSourceUrl } from '../../app/sources/engines/address';
+import { TESTER } from '../support/database';
+import { BRANCH, HOSPITAL } from '../support/sample';
+import { eventually } from '../support/wait';
+import { AT, byPassport, byPolicy, connectedClinic, connectHost, vendorCard, vendorDatabase } from './clinic';
+
+const CARDS = 30;
+const NOTHING = { added: 0, changed: 0, missing: 0, held: 0 };
+
+const queryWithoutMkab = ({ key }) => `select MKABID as ${key}, FAMILY as family, NAME as name, OT as patronymic,
+  DATE_BD as birthday, SS as snils, N_POL as n_pol, isClosed as closed from hlt_MKAB where MKABID <> 0`;
+const cardsIn = ({ service }) => service.sql('select cards::text from cards order by guid');
+
+export function describeHolds(engine, newHost) {
+  const connect = (options?) => connectedClinic(engine, newHost, { cards: CARDS, ...options });
+
+  /** Its patients are strangers to ours, under the same keys or under keys of its own. */
+  async function anotherClinic(firstKey = 10) {
+    const other = await vendorDatabase(engine, newHost, 0);
+    const cards = Array.from({ length: CARDS }, (_, at) => ({ ...vendorCard(7000 + at), MKABID: firstKey + 10 * at }));
+    await other.restore(...cards);
+    return { ...other, cards };
+  }
+
+  function pointAt(clinic, { url }) {
+    const { address, password } = parseSourceUrl(url);
+    return clinic.change({ url: address.url }, password);
+  }
+
+  async function warningsOf({ service, host, report }, { url }) {
+    const { address, password } = parseSourceUrl(url);
+    const settings = { ...(await report()).source, url: address.url };
+    return (await service.sources.trial(host.id, settings, password)).warnings.map(({ en }) => en).join('\n');
+  }
+
+  describe("a source that is pointed at another clinic's database", () => {
+    for (const [keys, firstKey] of Object.entries({ 'the same keys': 10, 'other keys': 5005 })) {
+      it(`with ${keys} is held, takes no stranger in, and leaves everything as it was`, async () => {
+        const [clinic, other] = [await connect(), await anotherClinic(firstKey)];
+        const before = await cardsIn(clinic);
+        expect(await warningsOf(clinic, clinic)).to.equal('');
+        expect(await warningsOf(clinic, other)).to.contain(
+          'not the ones that we know for gp1: of 30 picked at random, it has 0',
+        );
+        await pointAt(clinic, other);
+        expect(await clinic.sync()).to.include({ ...NOTHING, held: CARDS });
+        expect((await clinic.report()).state).to.equal('held');
+        expect(await clinic.ask(byPolicy(clinic.cards[0]))).to.equal('200 copy');
+        expect(await clinic.ask(byPolicy(other.cards[0]))).to.equal('404 not_found copy');
+
+        await pointAt(clinic, clinic);
+        expect(await clinic.sync()).to.include(NOTHING);
+        expect([(await clinic.report()).state, await cardsIn(clinic)]).to.eql(['ok', before]);
+        expect(await clinic.ask(byPolicy(clinic.cards[0]))).to.equal('200 confirmed');
+      });
+
+      it(`with ${keys} is held by the first request or poll, if that comes before any sweep`, async () => {
+        const [clinic, other] = [await connect(), await anotherClinic(firstKey)];
+        const before = await cardsIn(clinic);
+        // As if the same address now led elsewhere, and another node had the lease.
+        await clinic.service.sql(`update source_status set lease_id = gen_random_uuid(), lease_until = 'infinity'`);
+        await clinic.remove(...clinic.cards);
+        await clinic.restore(...other.cards, vendorCard(9000));
+        expect(await clinic.ask(byPolicy(other.cards[0]))).to.equal('404 not_found copy');
+        expect(await clinic.ask(byPolicy(clinic.cards[0]))).to.equal('200 copy');
+        expect((await clinic.report()).state).to.equal('held');
+
+        await clinic.service.sql(`update source_status set lease_until = null, held = 0,
+          next_sweep_at = 'infinity', next_poll_at = now()`);
+        await eventually(async () => expect((await clinic.report()).status.last_sweep.held).to.equal(CARDS));
+        expect(await cardsIn(clinic)).to.eql(before);
+      });
+    }
+
+    it('with a query that has no mkab gives neither human a token, and loses no GUID or correction', async () => {
+      const clinic = await connect({ source: { preset: undefined, query: queryWithoutMkab(engine) } });
+      const [[ours], other] = [clinic.cards, await anotherClinic()];
+      const mkab = await clinic.cardOf(byPolicy(ours));
+      await clinic.service.cards.correct(WHOLE_REGION, TESTER, mkab, {
+        document: [{ series: ours.S_DOC, number: ours.N_DOC }],
+      });
+      const before = await cardsIn(clinic);
+      expect(await warningsOf(clinic, other))
+        .to.contain('not the ones that we know')
+        .and.to.contain('has never seen');
+
+      await pointAt(clinic, other);
+      expect(await clinic.sync()).to.include({ ...NOTHING, held: CARDS });
+      const queries = [byPolicy(ours), byPassport(ours), { mkab }, byPolicy(other.cards[0])];
+      for (const query of queries) expect(await clinic.ask(query)).to.equal('500 unavailable');
+      expect(await clinic.askCod(byPolicy(ours))).to.equal('500 unavailable');
+      other.proxy.cut();
+      expect(await clinic.ask(byPolicy(ours))).to.equal('500 unavailable');
+
+      await pointAt(clinic, clinic);
+      expect(await clinic.sync()).to.include(NOTHING);
+      expect([await cardsIn(clinic), await clinic.cardOf(byPassport(ours))]).to.eql([before, mkab]);
+      expect(await clinic.askCod(byPolicy(ours))).to.equal('200 copy');
+    });
+
+    it('fails its sweep, and keeps its age, if that clinic is a host already', async () => {
+      const [clinic, other] = [await connect(), await anotherClinic()];
+      await connectHost(clinic.service, 'zarechye', { url: other.url, preset: 'softrust' });
+      const [before, { swept_at }] = [await cardsIn(clinic), (await clinic.report()).status];
+      expect(await warningsOf(clinic, other)).to.contain('of its first 30 cards, zarechye already has 30');
+      await pointAt(clinic, other);
+      expect(await clinic.sync({ acceptMissing: true })).to.include({ ...NOTHING, rejected: CARDS });
+      const { state, error, status } = await clinic.report();
+      expect([state, status.swept_at, await cardsIn(clinic)]).to.eql(['failing', swept_at, before]);
+      expect(error.en).to.contain('30 of 30 cards were rejected').and.to.contain('the host zarechye already has');
+    });
+
+    it('is taken whole once an administrator accepts as many cards as are held', async () => {
+      const [clinic, other] = [await connect(), await anotherClinic(5005)];
+      await pointAt(clinic, other);
+      await clinic.sync();
+      await clinic.service.sql('update source_status set accepted_loss = held');
+      await clinic.sync();
+      expect(await clinic.ask(byPolicy(clinic.cards[0]))).to.equal('404 not_found confirmed');
+      expect([await clinic.askCod(byPolicy(other.cards[0])), (await clinic.report()).state]).to.eql(['200 copy', 'ok']);
+    });
+  });
+
+  describe('a change to many cards of the right database', () => {
+    const HARMS = {
+      noNumbers: [() => ({ N_POL: '' }), '200 copy'],
+      birthday: [() => ({ DATE_BD: '1900-01-01' }), '200 copy'],
+      otherHuman: [({ MKABID, UGUID }) => ({ ...vendorCard(7000 + MKABID), MKABID, UGUID }), '500 unavailable'],
+    };
+    for (const [harm, [changesOf, whileHeld]] of Object.entries(HARMS)) {
+      it(`is held from the 21st card if it is "${harm}", while closings and new cards go on`, async () => {
+        const clinic = await connect();
+        const [first, last] = [clinic.cards[0], clinic.cards.at(-1)];
+        for (const card of clinic.cards.slice(0, 20)) await clinic.update(card, changesOf(card));
+        expect(await clinic.sync({ dryRun: true })).to.include({ changed: 20, held: 0 });
+        await clinic.update(clinic.cards[20], changesOf(clinic.cards[20]));
+        expect(await clinic.ask(byPolicy(first))).to.equal(whileHeld);
+        expect(await clinic.sync()).to.include({ ...NOTHING, held: 21 });
+        expect(await clinic.service.sources.heldCounts((await clinic.report()).source)).to.eql({ [harm]: 21 });
+        expect(await clinic.ask(byPolicy(first))).to.equal(whileHeld);
+
+        await clinic.update(last, { isClosed: 1 });
+        expect(await clinic.ask(byPolicy(last))).to.equal('403 card_closed confirmed');
+        expect(await clinic.ask(byPolicy(await clinic.add({ MKABID: 5 })))).to.equal('200 confirmed');
+
+        // With one card put right, the others are few enough.
+        await clinic.update(first, first);
+        expect(await clinic.sync()).to.include({ changed: 20, held: 0 });
+        expect(await clinic.ask(byPolicy(first))).to.equal('200 confirmed');
+        expect(await clinic.ask(byPolicy(clinic.cards[1]))).to.equal('404 not_found confirmed');
+      });
+    }
+
+    it('is held if its kinds are too many only together', async () => {
+      const clinic = await connect();
+      await clinic.remove(...clinic.cards.slice(0, 11));
+      await clinic.db('hlt_MKAB').whereBetween('MKABID', [120, 210]).update({ N_POL: '' });
+      expect(await clinic.sync()).to.include({ ...NOTHING, held: 21 });
+      expect(await clinic.sync({ acceptMissing: true })).to.include({ changed: 10, missing: 11, held: 0 });
+    });
+
+    it('is not held if the same patients only have other keys', async () => {
+      const clinic = await connect({ source: { preset: undefined, query: queryWithoutMkab(engine) } });
+      const mkab = await clinic.cardOf(byPolicy(clinic.cards[0]));
+      await clinic.db.raw('update hlt_MKAB set MKABID = MKABID + 1001 where MKABID > 0');
+      expect(await clinic.sync()).to.include(NOTHING);
+      expect(await clinic.cardOf(byPolicy(clinic.cards[0]))).to.equal(mkab);
+    });
+
+    it('is not held if it closes them, but is warned of until they are reopened', async () => {
+      const clinic = await connect();
+      await clinic.db('hlt_MKAB').where('MKABID', '>', 90).update({ isClosed: 1 });
+      expect(await clinic.sync()).to.include({ closed: 21, held: 0 });
+      await clinic.sync();
+      expect(await clinic.report()).to.include({ state: 'ok', closedAtOnce: 21 });
+      await clinic.db('hlt_MKAB').update({ isClosed: 1 });
+      await clinic.sync();
+      expect((await clinic.report()).state).to.equal('unserved');
+      await clinic.db('hlt_MKAB').update({ isClosed: 0 });
+      await clinic.sync();
+      expect(await clinic.report()).to.include({ state: 'ok', closedAtOnce: 0 });
+    });
+
+    it('leaves a source unserved whose cards have had no numbers from the start', async () => {
+      const before = (_service, { db }) => db('hlt_MKAB').update({ N_POL: '', SS: '', N_DOC: '' });
+      const clinic = await connect({ before });
+      expect((await clinic.service.http.get('/metrics')).text).to.contain('state{host="gp1",state="unserved"} 1');
+    });
+  });
+
+  describe('a card between two hosts', () => {
+    it('stays with the first of two clones, and passes to the second once it is missing at the first', async () => {
+      const [first, clone] = [await connect(), await vendorDatabase(engine, newHost, CARDS)];
+      const second = await connectHost(first.service, 'zarechye', { url: clone.url, preset: 'softrust' });
+      expect((await second.report()).state).to.equal('failing');
+      const [moved, stayed] = [first.cards.slice(0, 15), first.cards[15]];
+      await first.remove(...moved);
+      await first.sync();
+      expect(await first.cardOf(byPolicy(moved[0]), HOSPITAL)).to.equal(moved[0].UGUID);
+      expect(await second.sync()).to.include({ changed: 14, rejected: 15 });
+      expect([(await second.report()).state, await first.cardOf(byPolicy(stayed))]).to.eql(['ok', stayed.UGUID]);
+
+      // The first host can neither take it back nor make it missing.
+      await first.restore(moved[0]);
+      expect(await first.sync()).to.include({ ...NOTHING, rejected: 1 });
+      await first.remove(moved[0]);
+      expect(await first.sync()).to.include(NOTHING);
+      expect(await first.cardOf(byPolicy(moved[0]), HOSPITAL)).to.equal(moved[0].UGUID);
+    });
+
+    it('stays with its source, and follows its database, when its ЛПУ is moved to another host', async () => {
+      const before = (_service, { db }) => db('hlt_MKAB').update({ rf_LPUID: AT.branch });
+      const clinic = await connect({ cards: 3, before });
+      const { service, cards } = clinic;
+      const branch = (await service.lpus.load()).find(BRANCH);
+      await service.lpus.save(TESTER, branch.id, { ...branch, host: 'zarechye' });
+      await eventually(async () => expect((await clinic.report()).status.last_sweep.changed).to.equal(3));
+      await service.tokens.referenceData.refresh();
+      await clinic.update(cards[0], { isClosed: 1 });
+      await clinic.remove(cards[1]);
+      await clinic.update(cards[2], { UGUID: inventGuid('renewed') });
+      const answers = [];
+      for (const card of cards) answers.push(await clinic.ask(byPolicy(card)));
+      expect(answers).to.eql(['403 card_closed confirmed', '404 not_found confirmed', '200 confirmed']);
+      expect(await clinic.ask(byPolicy(cards[2]), { lpu: BRANCH })).to.equal('404 no_card_in_host');
+    });
+  });
+}
