@@ -96,12 +96,13 @@ export function createWriters({ service, host, push }, region, random) {
       const one = pick(free().filter(({ isAtHost }) => isAtHost));
       if (!one) return;
       const guid = await guidOf(one);
-      // Its patient may get the card back under another key, and this row another card.
+      // Its patient may get the card back under another key, and this row another card, without the clerks' entries.
       Object.assign(one, { isDeleted: true, isClosed: false, isDead: false, seen: {} });
       await host.delete(one.key);
       await host.sync();
       await send([{ ...one.row, mkab: guid, personguid: '' }]);
-      later(() => [Object.assign(one, { isDeleted: false })]);
+      const { name, birthday } = one.owner.data;
+      later(() => [Object.assign(one, { isDeleted: false, row: { ...one.row, name, birthday } })]);
     },
 
     /** A file about a card that the host keeps, which may still be about the row's former patient. */

@@ -74,7 +74,8 @@ export function createRegion(random) {
       former.every((other) => other === human || areStrangers(human.data, other.data));
     const stranger = pick(humans.filter(isStranger));
     if (!stranger) return [];
-    if (one.isClosed) stranger.mayBeBarred = true;
+    // At the host, a closing may have come to this row with its patient, from another key.
+    if (one.isClosed || (one.isAtHost && one.owner.mayBeBarred)) stranger.mayBeBarred = true;
     return [
       change(
         Object.assign(one, {
