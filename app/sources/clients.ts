@@ -39,6 +39,9 @@ const BACKGROUND: ConnectionOptions = {
   lockRetries: 3,
 };
 
+/** For opening the live connection while no request waits, as to a host that is far away or slow to log in. */
+export const UNHURRIED_CONNECT_MS = 4000;
+
 export function createHostClient(
   settings: Pick<SourceSettings, 'url' | 'preset' | 'query'>,
   password: string,

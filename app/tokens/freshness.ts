@@ -11,6 +11,8 @@ export type HostAnswer =
   /** Our answer is known to be out of date: a change could not be written in time, or `isHeld` and is about another human. */
   | { kind: 'notTaken'; isHeld?: boolean };
 
+export const HELD: HostAnswer = { kind: 'notTaken', isHeld: true };
+
 export interface WithFreshness {
   decision: Decision;
   freshness: Freshness | null;

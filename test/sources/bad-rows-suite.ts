@@ -46,6 +46,14 @@ export function describeBadRows(engine, newHost) {
         '200 confirmed',
       ]);
     });
+
+    it("that gets its row rejected does not keep a card open to its former patient, if the row is plainly another's", async () => {
+      const card = clinic.cards[1];
+      await clinic.update(card, { ...vendorCard(7000), MKABID: card.MKABID, UGUID: card.UGUID, FAMILY: '', NAME: '' });
+      expect(await clinic.ask(byPolicy(card))).to.equal('404 not_found confirmed');
+      await clinic.update(card, card);
+      expect(await clinic.ask(byPolicy(card))).to.equal('200 confirmed');
+    });
   });
 
   describe('a row that the host cannot give', () => {

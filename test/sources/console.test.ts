@@ -97,14 +97,16 @@ describe('sources in the console, from adding one to removing it', () => {
   });
 
   it('a held change is told in words, with cards before and after, and ends when the host is put right', async () => {
-    const [{ FAMILY, N_POL, SS }] = clinic.cards;
+    const [{ FAMILY, N_POL }] = clinic.cards;
     await clinic.db('hlt_MKAB').update({ N_POL: '' });
     await (await admin.open(path)).press('Sweep now');
     const page = await whenState('held');
     expect(page.text).to.contain('41 cards have lost all policies');
     const [row] = page.rows();
-    expect(row['We have']).to.contain(FAMILY).and.to.contain(N_POL);
-    expect(row['The host has']).to.contain(SS).and.not.to.contain(N_POL);
+    expect(row['We have'])
+      .to.contain(FAMILY)
+      .and.to.contain(`policy ************${N_POL.slice(-4)}`);
+    expect(row['The host has']).to.contain(FAMILY).and.not.to.contain('policy');
     for (const card of [...clinic.cards, bad]) await clinic.update(card, { N_POL: card.N_POL });
     await page.press('Sweep now');
     await whenState('ok');

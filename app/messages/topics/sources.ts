@@ -79,7 +79,6 @@ export const SOURCES = {
   'sources.samples': ['Первые карты', 'The first cards'],
   'sources.key': ['Ключ', 'Key'],
   'sources.patient': ['Пациент', 'Patient'],
-  'sources.policy': ['Полис', 'Policy'],
   'sources.policies': ['Полисы', 'Policies'],
   'sources.document': ['Документ', 'Document'],
   'sources.closed': ['Закрыта', 'Closed'],

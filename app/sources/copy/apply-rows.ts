@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import type { Guid } from '../../identifiers/guid';
 import { distinctRemarks } from '../../registry/cards/checks';
+import { markMissing } from '../../registry/changes/missing';
 import { loadCards } from '../../registry/loading';
 import type { CardTally } from '../source';
 import { currentCards, saveKeys, type CheckedReading } from './keys';
@@ -52,7 +53,10 @@ async function write(trx: Knex.Transaction, checked: CheckedReading[], options: 
     };
   });
   if (!options.dryRun) await saveKeys(trx, options.sourceId, updates);
-  return tally;
+
+  // A bad row leaves its card as it was, unless enough of it can be read to see that the card's patient is gone.
+  const left = readings.flatMap(({ partial, harm, retry }) => (partial && harm && !retry ? harm.card : []));
+  return { ...tally, missing: tally.missing + (left.length > 0 ? await markMissing(trx, left, options) : 0) };
 }
 
 /** Puts what was read into the registry, and adds to each reading what the registry has against it. */

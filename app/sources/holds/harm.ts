@@ -37,14 +37,14 @@ function lossIn(card: Card, { values }: Written, statement: Statement, context: 
 }
 
 export function effectOf(
-  { records, mkab }: CheckedCard,
+  { records, mkab, partial }: CheckedCard,
   { held, named }: OurCards,
   sourceId: number,
   context: RuleContext,
 ): Effect {
   const card = named ?? held;
-  if (!card || records.length === 0) return { isNew: !card };
-  const statement = combine(records.map((record) => record.statement));
+  if (!card || (!partial && records.length === 0)) return { isNew: !card };
+  const statement = partial ?? combine(records.map((record) => record.statement));
   const writtenOn = (one: Card): Written => applyRow(one, statement, context, { sourceId });
   const harming = (kind: Harm, { guid }: Card, { values }: Written): Effect => ({
     isNew: false,
@@ -57,8 +57,10 @@ export function effectOf(
 
   const written = writtenOn(card);
   if (written.rewritten) return harming('otherHuman', card, written);
+  // Of a rejected row only a closing is taken.
+  if (partial && records.length === 0) return { isNew: false };
   const { closed, died } = written.values;
   if (closed || died) return { isNew: false, closes: { guid: card.guid, closed, died } };
-  const loss = lossIn(card, written, statement, context);
+  const loss = partial ? undefined : lossIn(card, written, statement, context);
   return loss ? harming(loss, card, written) : { isNew: false };
 }

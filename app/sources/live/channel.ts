@@ -7,7 +7,7 @@ import type { Logger } from '../../logging/logger';
 import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import { createCircuitBreaker } from '../circuit-breaker';
-import type { HostClients } from '../clients';
+import { UNHURRIED_CONNECT_MS, type HostClients } from '../clients';
 import { transactor, type Copy } from '../copy/writing';
 import { HostError } from '../engines/host-error';
 import { ANY_DAY, onDays } from '../reading/conditions';
@@ -40,8 +40,6 @@ export interface ChannelDependencies {
 
 /** It keeps a statement's parameters well below SQL Server's limit. */
 const MAX_BATCH = 128;
-/** No request waits for a probe, so it can open a connection to a host that is slow only to log in. */
-const PROBE_CONNECT_MS = 4000;
 const PROBE_ROWS = 1000;
 const LOCK_WITHIN_MS = 2000;
 
@@ -78,7 +76,7 @@ export function createChannel(clients: HostClients, lpus: LpuIndex, dependencies
   const breaker = createCircuitBreaker({
     // It owes nothing to any request, and searches because a host may answer a trivial statement and no other.
     async probe() {
-      await connection.ping(PROBE_CONNECT_MS);
+      await connection.ping(UNHURRIED_CONNECT_MS);
       await unlessValueRefused(quick.search('birthday', onDays([ANY_DAY]), PROBE_ROWS), () => undefined);
     },
     onChange: report,

@@ -17,9 +17,11 @@ export interface CopyState {
   isDisputed: boolean;
 }
 
+export type HostChannel = Omit<Channel, 'useLpus'>;
+
 /** The token routes' way to the hosts. */
 export interface LiveChecks {
-  channelTo(source: Source, lpus: LpuIndex): Omit<Channel, 'useLpus'>;
+  channelTo(source: Source, lpus: LpuIndex): HostChannel;
   copyState(source: Source, cards: Guid[]): Promise<CopyState>;
 }
 

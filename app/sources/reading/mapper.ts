@@ -9,6 +9,7 @@ import { putCell, type FileRecord } from '../../imports/records';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import { distinctRemarks, type Remark } from '../../registry/cards/checks';
+import type { Statement } from '../../registry/cards/statements';
 import type { CardRecord } from '../../registry/loading/record';
 import type { Host, Lpu, LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
@@ -26,6 +27,8 @@ export interface CheckedCard {
   problems: Remark[];
   /** False if no row passed. `records` may then hold one that only closes the card. */
   accepted: boolean;
+  /** What could be made of a row that did not pass. It may still show that the card is now another human's. */
+  partial?: Statement;
 }
 
 /** Turns what a host returns into what the registry takes. */
@@ -133,7 +136,7 @@ export function createCardMapper(
 
       const passed = all.filter(({ problems }) => problems.length === 0);
       const problems = distinctRemarks(rows.flatMap(({ record, dropped }) => [...dropped, ...record.problems]));
-      if (passed.length === 0) return { ...rejected(problems), mkab };
+      if (passed.length === 0) return { ...rejected(problems), mkab, partial: all[0]?.statement };
       const named = mkab ? { mkab, key: {} } : byKey();
       return { mkab, records: passed.map((record) => ({ ...record, ...named })), problems, accepted: true };
     },

@@ -8,7 +8,7 @@ import { message } from '../../messages';
 import { AppError } from '../../messages/errors';
 import { loadLpus } from '../../registry/lpus/store';
 import type { Clock } from '../../time/clock';
-import type { ClientRegistry } from '../clients';
+import { UNHURRIED_CONNECT_MS, type ClientRegistry } from '../clients';
 import { HostError } from '../engines/host-error';
 import { createCardMapper } from '../reading/mapper';
 import { Interrupted, transactor, type Transact } from '../copy/writing';
@@ -71,7 +71,10 @@ export function createJobs({ db, clients, keyring, clock, staffLog }: Dependenci
   /** Requests find out for themselves if this fails. */
   function keepOpen(source: Source): void {
     const { connection, quick, slow } = clients.of(source).live;
-    Promise.all([connection.query('select 1'), quick.columns(), slow.columns()]).catch(() => undefined);
+    connection
+      .ping(UNHURRIED_CONNECT_MS)
+      .then(() => Promise.all([quick.columns(), slow.columns()]))
+      .catch(() => undefined);
   }
 
   async function underLease<Result>(
