@@ -44,7 +44,7 @@ function age(seconds: number): string {
 
 export function printSources(reports: SourceReport[]): void {
   printTable(
-    ['HOST', 'STATE', 'AGE', 'CARDS', 'REJECTED', 'ABSENT', 'LIVE', 'EVERY', 'MAX-AGE', 'READS', 'URL'],
+    ['HOST', 'STATE', 'AGE', 'CARDS', 'REJECTED', 'HELD', 'LIVE', 'EVERY', 'MAX-AGE', 'READS', 'URL'],
     reports.map(({ host, source, status, state, ageSeconds, rejected }) => [
       host.name,
       state,

@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { decode } from 'iconv-lite';
 import type { Actor } from '../history/staff-actions';
+import { message } from '../messages';
 import type { Host, LpuIndex } from '../registry/lpus/lpu';
 import type { Services } from '../services';
 import { problemLines } from '../sources/problem-list';
@@ -149,8 +150,9 @@ export function addSourceCommands(program: Command): void {
   about('pause', 'stop reading the host, and answer from the copy', (context) => setPaused(context, true));
   about('resume', 'read the host again', (context) => setPaused(context, false));
   about('remove', 'remove the source; its cards stay', async (context) => {
-    await sourceOf(context);
+    const counts = await context.sources.heldCounts(await sourceOf(context));
     await context.sources.remove(context.actor, context.host);
+    if (Object.keys(counts).length > 0) printMessage(`Warning: ${message('sources.remove.held').en}`);
     await done(`Removed the source of ${context.host.name}. Its cards stay.`);
   });
 }

@@ -19,7 +19,10 @@ export interface Search {
 }
 
 /** A present card of a candidate, reduced to what a decision needs. */
-export interface CandidateCard extends Pick<Card, keyof Identity | 'guid' | 'person' | 'lpuId' | 'died' | 'madeUp'> {
+export interface CandidateCard extends Pick<
+  Card,
+  keyof Identity | 'guid' | 'person' | 'lpuId' | 'died' | 'madeUp' | 'sourceId'
+> {
   /** By a file, its host or a clerk. */
   closed: boolean;
   /** A clerk has confirmed every conflict between its person's cards. */
@@ -82,7 +85,7 @@ const PEOPLE_BY_GUID = `(
 
 const lineOf = (named: string, usable: string): string => `
   c.numbers, concat_ws(' ', s.place, c.guid, c.person_guid, c.lpu_id, c.is_closed, c.died, c.made_up,
-    coalesce(c.conflict = 'confirmed', false), coalesce(c.revoked_in, 0), ${named}, ${usable}, c.birthday,
+    coalesce(c.conflict = 'confirmed', false), coalesce(c.revoked_in, 0), ${named}, ${usable}, c.birthday, coalesce(c.source_id, 0),
     coalesce(c.family_key, ''), coalesce(c.name_key, ''), coalesce(c.patronymic_key, ''),
     nullif(array_to_string(c.numbers, ' '), '')) as line`;
 
@@ -126,7 +129,7 @@ export function searchesJson(searches: readonly Search[]): string {
 const nameIn = (word: string | undefined): Name | null => (word ? (word as Name) : null);
 
 function cardIn(words: string[]): CandidateCard {
-  const [, guid, person, lpuId, closed, died, madeUp, confirmed, revokedIn, named, usable, birthday] = words;
+  const [, guid, person, lpuId, closed, died, madeUp, confirmed, revokedIn, named, usable, birthday, sourceId] = words;
   return {
     guid: guid as Guid,
     person: person as Guid,
@@ -134,15 +137,16 @@ function cardIn(words: string[]): CandidateCard {
     closed: closed === 't',
     died: died === 't',
     madeUp: madeUp === 't',
+    sourceId: Number(sourceId) || null,
     confirmed: confirmed === 't',
     revokedIn: Number(revokedIn),
     named: named === 't',
     askedGuid: usable === 'true' ? 'theirs' : usable === 'false' ? 'disputed' : undefined,
     birthday: birthday as Day,
-    family: nameIn(words[12]),
-    name: nameIn(words[13]),
-    patronymic: nameIn(words[14]),
-    numbers: words.slice(15) as NumberKey[],
+    family: nameIn(words[13]),
+    name: nameIn(words[14]),
+    patronymic: nameIn(words[15]),
+    numbers: words.slice(16) as NumberKey[],
   };
 }
 

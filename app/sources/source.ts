@@ -59,6 +59,10 @@ export interface SweepSummary extends CardTally {
   held: number;
   /** Hardly any of the source's cards can get a token. */
   isUnserved: boolean;
+  /** Why the host cannot search by birthday, if one of its rows keeps it from that. */
+  searchError?: Text;
+  /** False if what was read is not what our copy now holds, so that the copy is as old as it was. */
+  isRenewed: boolean;
   seconds: number;
 }
 
@@ -85,6 +89,8 @@ export interface SourceStatus {
   next_poll_at: Date;
   next_count_at: Date;
   swept_at: Date | null;
+  /** The address at the last sweep that held nothing. */
+  swept_url: string | null;
   last_sweep: SweepSummary | null;
   progress: SweepProgress | null;
   /** In the host's order. Cards above it are new. */
@@ -132,6 +138,11 @@ declare module 'knex/types/tables' {
     source_keys: SourceKey;
     source_sweep_pages: { source_id: number; lease_id: string; key_ids: number[] | null };
   }
+}
+
+/** The source has been given an address that no sweep has yet found to be the same database. */
+export function isRepointed({ url }: Source, { swept_url }: Pick<SourceStatus, 'swept_url'>): boolean {
+  return swept_url !== null && swept_url !== url;
 }
 
 /** By the id of their host. */

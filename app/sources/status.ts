@@ -61,7 +61,7 @@ export function failureOf(summary: SweepSummary | null): Text | null {
 function stateOf(source: Source, status: SourceStatus, { ageSeconds, error }: Figures): SourceState {
   if (source.paused) return 'paused';
   if (error) return status.error && status.error_is_of_rows ? 'failing' : 'down';
-  if (isMostlyRejected(status.last_sweep)) return 'failing';
+  if (isMostlyRejected(status.last_sweep) || status.last_sweep?.searchError) return 'failing';
   if (status.held > 0) return 'held';
   if (!status.swept_at) return 'loading';
   const overdue = ageSeconds > source.every_minutes * 60 * SWEEPS_MISSED + GRACE_SECONDS;
@@ -92,7 +92,7 @@ export async function reportSources(db: Knex): Promise<SourceReport[]> {
       host,
       status,
       state: stateOf(source, status, own),
-      error: own.error ?? failureOf(status.last_sweep),
+      error: own.error ?? failureOf(status.last_sweep) ?? status.last_sweep?.searchError ?? null,
     };
   });
 }

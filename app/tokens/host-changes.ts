@@ -4,15 +4,21 @@ import { overlap } from '../registry/rules/compare';
 import type { Review } from '../sources/live/review';
 import type { LookupResult } from './examine';
 
-/** The host gives one of the request's cards to another human, or another's card to the one who asks. */
-export function isDisputed({ admission, candidates }: LookupResult, { held }: Review): boolean {
-  const asked = numbersIn(admission.question.evidence);
-  return held.some(
-    ({ harm, records }) =>
-      harm?.kind === 'otherHuman' &&
-      (candidates.cards.some(({ guid }) => guid === harm.card) ||
-        records.some(({ keys }) => overlap(keys.numbers, asked))),
-  );
+/**
+ * True if the host gives one of the request's cards to another human, or another's card to the one who asks. So too for
+ * a new card under the key of one whose loss is held: it cannot be taken in, and 404 would be untrue.
+ */
+export function isDisputed({ admission, candidates }: LookupResult, { held, extent }: Review): boolean {
+  const { evidence } = admission.question;
+  return held.some(({ harm, mkab, records }) => {
+    const isOurs = candidates.cards.some(({ guid }) => guid === harm?.card);
+    const isAsked =
+      (mkab !== undefined && mkab === evidence.mkab) ||
+      records.some(({ keys }) => overlap(keys.numbers, numbersIn(evidence)));
+    return harm?.kind === 'otherHuman'
+      ? isOurs || isAsked
+      : harm?.kind === 'absent' && extent === 'many' && isAsked && !isOurs;
+  });
 }
 
 /** The look-up as it will be, if the host has only closed and deleted cards. Any other change has to be written first. */

@@ -13,7 +13,8 @@ const SWEEP_AFTER_MOVE = `
 /** A row that was rejected for one bad value can now be taken without it. */
 const READ_BAD_ROWS_AGAIN = `
   update source_keys set row_hash = '' where problems is not null;
-  update source_status set last_sweep = last_sweep::jsonb || '{"flawed": 0, "isUnserved": false}'`;
+  update source_status set last_sweep = last_sweep::jsonb || '{"flawed": 0, "isUnserved": false, "isRenewed": true}',
+    swept_url = (select url from sources where id = source_id and swept_at is not null)`;
 
 export async function up(db: Knex): Promise<void> {
   await db.schema
@@ -32,6 +33,7 @@ export async function up(db: Knex): Promise<void> {
     .alterTable('source_status', (table) => {
       table.integer('closed_at_once').notNullable().defaultTo(0);
       table.timestamp('closed_at');
+      table.text('swept_url');
       table.boolean('error_is_of_rows').notNullable().defaultTo(false);
     });
   for (const step of [SWEEP_AFTER_MOVE, READ_BAD_ROWS_AGAIN]) await db.raw(step);
@@ -40,6 +42,6 @@ export async function up(db: Knex): Promise<void> {
 export async function down(db: Knex): Promise<void> {
   await db.raw('drop table held_changes; drop function sweep_after_move cascade');
   await db.schema.alterTable('source_status', (table) =>
-    table.dropColumns('closed_at_once', 'closed_at', 'error_is_of_rows'),
+    table.dropColumns('closed_at_once', 'closed_at', 'swept_url', 'error_is_of_rows'),
   );
 }

@@ -182,6 +182,18 @@ describe('when several write to one card', () => {
     }
   });
 
+  it("a clerk's closing stays with its patient when she swaps keys with another", async () => {
+    await host.put(1, MAN);
+    await host.put(2, WOMAN);
+    await host.read(WITHOUT_MKAB);
+    const his = await asks(MAN);
+    await close(await asks(WOMAN));
+    await host.put(1, WOMAN);
+    await host.put(2, MAN);
+    await host.sync();
+    expect([await asks(MAN), await asks(WOMAN)]).to.eql([his, 'card_closed']);
+  });
+
   it("a file about a source's card's former patient does not lead their made-up GUID to the new one", async () => {
     await load([null, A, MAN]);
     const his = await asks(MAN);

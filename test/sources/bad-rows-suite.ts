@@ -56,6 +56,27 @@ export function describeBadRows(engine, newHost) {
     });
   });
 
+  describe("a clinic's own query", () => {
+    const query = `select MKABID as ${engine.key}, FAMILY as family, DATE_BD as birthday, N_POL as n_pol, isClosed as closed,
+      S_POL as died from hlt_MKAB where MKABID <> 0`;
+    let clinic;
+    perSuite(async () => (clinic = await connectedClinic(engine, newHost, { source: { preset: undefined, query } })));
+
+    it('keeps a patient dead whose date of death can no longer be read', async () => {
+      for (const S_POL of ['2020-03-01', '2020-03-32']) {
+        const card = await clinic.update(clinic.cards[0], { S_POL });
+        expect(await clinic.ask(byPolicy(card))).to.equal('403 deceased confirmed');
+      }
+    });
+
+    it('closes a card by any code, and lists a stand-in birthday', async () => {
+      expect(await clinic.ask(byPolicy(await clinic.add({ isClosed: 2 })))).to.equal('403 card_closed confirmed');
+      const { MKABID } = await clinic.add({ DATE_BD: '1900-01-01' });
+      await clinic.sync();
+      expect(await rejectionsOf(clinic)).to.include(`${MKABID} birthday`);
+    });
+  });
+
   describe('a row that the host cannot give', () => {
     // The subquery fails for a card with two policies in that table.
     const query = `select MKABID as ${engine.key}, UGUID as mkab, FAMILY as family, NAME as name, DATE_BD as birthday,

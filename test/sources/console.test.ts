@@ -101,7 +101,7 @@ describe('sources in the console, from adding one to removing it', () => {
     await clinic.db('hlt_MKAB').update({ N_POL: '' });
     await (await admin.open(path)).press('Sweep now');
     const page = await whenState('held');
-    expect(page.text).to.contain('41 cards have lost all policies');
+    expect(page.text).to.contain('41 cards have lost the ЕНП');
     const [row] = page.rows();
     expect(row['We have'])
       .to.contain(FAMILY)
@@ -130,6 +130,12 @@ describe('sources in the console, from adding one to removing it', () => {
       clinic.cards.slice(10, 31).map(({ MKABID }) => String(MKABID)),
     );
     expect((await admin.open('/admin')).text).to.match(/need attention gp1 held/);
+
+    await service.sql(
+      `insert into held_changes (source_id, key, harm, noted_at) select id, '0', 'otherHuman', now() from sources`,
+    );
+    expect((await held.press('Accept the change')).text).to.contain('no longer what the page showed');
+    await service.sql('delete from held_changes');
 
     await clinic.remove(clinic.cards[31]);
     await held.press('Accept the change');

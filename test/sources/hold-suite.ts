@@ -1,8 +1,9 @@
 import { expect } from 'chai';
 import { WHOLE_REGION } from '../../app/access/scope';
-import { inventGuid } from '../../app/demo/people';
+import { inventGuid, inventPerson } from '../../app/demo/people';
 import { parseSourceUrl } from '../../app/sources/engines/address';
 import { TESTER } from '../support/database';
+import { addCards } from '../support/imports';
 import { BRANCH, HOSPITAL } from '../support/sample';
 import { eventually } from '../support/wait';
 import { AT, byPassport, byPolicy, connectedClinic, connectHost, vendorCard, vendorDatabase } from './clinic';
@@ -13,6 +14,12 @@ const NOTHING = { added: 0, changed: 0, missing: 0, held: 0 };
 const queryWithoutMkab = ({ key }) => `select MKABID as ${key}, FAMILY as family, NAME as name, OT as patronymic,
   DATE_BD as birthday, SS as snils, N_POL as n_pol, isClosed as closed from hlt_MKAB where MKABID <> 0`;
 const cardsIn = ({ service }) => service.sql('select cards::text from cards order by guid');
+
+async function moveBranch({ lpus, tokens }) {
+  const branch = (await lpus.load()).find(BRANCH);
+  await lpus.save(TESTER, branch.id, { ...branch, host: 'zarechye' });
+  await tokens.referenceData.refresh();
+}
 
 export function describeHolds(engine, newHost) {
   const connect = (options?) => connectedClinic(engine, newHost, { cards: CARDS, ...options });
@@ -113,6 +120,21 @@ export function describeHolds(engine, newHost) {
       expect(error.en).to.contain('30 of 30 cards were rejected').and.to.contain('the host zarechye already has');
     });
 
+    it('takes no stranger in though it shares some of our patients, and serves ours only until the copy is too old', async () => {
+      const [clinic, other] = [await connect(), await anotherClinic(5005)];
+      await other.restore(...clinic.cards.slice(0, 8));
+      const before = await cardsIn(clinic);
+      await pointAt(clinic, other);
+      expect(await clinic.sync()).to.include({ ...NOTHING, held: 22 });
+      expect([await clinic.ask(byPolicy(other.cards[0])), await cardsIn(clinic)]).to.eql([
+        '404 not_found copy',
+        before,
+      ]);
+      await clinic.service.sql(`update source_status set swept_at = now() - interval '25 hours'`);
+      const ours = byPolicy(clinic.cards[20]);
+      expect([await clinic.ask(ours), await clinic.askCod(ours)]).to.eql(Array(2).fill('500 unavailable copy'));
+    });
+
     it('is taken whole once an administrator accepts as many cards as are held', async () => {
       const [clinic, other] = [await connect(), await anotherClinic(5005)];
       await pointAt(clinic, other);
@@ -127,6 +149,7 @@ export function describeHolds(engine, newHost) {
   describe('a change to many cards of the right database', () => {
     const HARMS = {
       noNumbers: [() => ({ N_POL: '' }), '200 copy'],
+      othersNumbers: [({ MKABID }) => ({ N_POL: vendorCard(MKABID + 10).N_POL }), '200 copy'],
       birthday: [() => ({ DATE_BD: '1900-01-01' }), '200 copy'],
       otherHuman: [({ MKABID, UGUID }) => ({ ...vendorCard(7000 + MKABID), MKABID, UGUID }), '500 unavailable'],
     };
@@ -153,6 +176,61 @@ export function describeHolds(engine, newHost) {
         expect(await clinic.ask(byPolicy(clinic.cards[1]))).to.equal('404 not_found confirmed');
       });
     }
+
+    const giveToOthers = async (clinic) => {
+      for (const card of clinic.cards.slice(0, 25)) await clinic.update(card, HARMS.otherHuman[0](card));
+    };
+
+    it('gives no token for a card that a file brought, if the first sweep finds other humans on many', async () => {
+      async function before(service, clinic) {
+        await addCards(
+          service,
+          clinic.cards.map(({ MKABID, UGUID }) => ({ ...inventPerson(MKABID), mkab: UGUID })),
+        );
+        await giveToOthers(clinic);
+      }
+      const clinic = await connect({ before });
+      const [card] = clinic.cards;
+      expect([await clinic.ask(byPolicy(card)), await clinic.ask({ mkab: card.UGUID })]).to.eql(
+        Array(2).fill('500 unavailable'),
+      );
+    });
+
+    it("gives no token for another human's card in an ЛПУ that leaves the host meanwhile", async () => {
+      const clinic = await connect({ before: (_service, { db }) => db('hlt_MKAB').update({ rf_LPUID: AT.branch }) });
+      await giveToOthers(clinic);
+      await clinic.sync();
+      await moveBranch(clinic.service);
+      await clinic.sync();
+      const query = byPolicy(clinic.cards[0]);
+      expect([await clinic.ask(query, { lpu: BRANCH }), await clinic.askCod(query)]).to.eql(
+        Array(2).fill('500 unavailable'),
+      );
+    });
+
+    it('is held if it gives every card another GUID, and not if it gives every GUID another key', async () => {
+      const clinic = await connect();
+      const { cards } = clinic;
+      await clinic.remove(...cards);
+      await clinic.restore(...cards.map((card) => ({ ...card, MKABID: card.MKABID + 10 })));
+      expect(await clinic.sync()).to.include(NOTHING);
+      for (const { MKABID } of cards)
+        await clinic.update({ MKABID: MKABID + 10 }, { UGUID: inventGuid(`again ${MKABID}`) });
+      expect(await clinic.sync()).to.include({ ...NOTHING, held: CARDS });
+      expect(await clinic.cardOf(byPolicy(cards[0]))).to.equal(cards[0].UGUID);
+    });
+
+    it('gives 500 and not 404 for a new card under the key of one whose loss is held', async () => {
+      const clinic = await connect({ cards: 60 });
+      await clinic.remove(...clinic.cards.slice(35));
+      const added = { ...vendorCard(7000), MKABID: clinic.cards[35].MKABID };
+      await clinic.restore(added);
+      expect(await clinic.sync()).to.include({ ...NOTHING, held: 25 });
+      expect([await clinic.ask(byPolicy(added)), await clinic.ask(byPolicy(clinic.cards[35]))]).to.eql([
+        '500 unavailable',
+        '200 copy',
+      ]);
+    });
 
     it('is held if its kinds are too many only together', async () => {
       const clinic = await connect();
@@ -215,10 +293,8 @@ export function describeHolds(engine, newHost) {
       const before = (_service, { db }) => db('hlt_MKAB').update({ rf_LPUID: AT.branch });
       const clinic = await connect({ cards: 3, before });
       const { service, cards } = clinic;
-      const branch = (await service.lpus.load()).find(BRANCH);
-      await service.lpus.save(TESTER, branch.id, { ...branch, host: 'zarechye' });
+      await moveBranch(service);
       await eventually(async () => expect((await clinic.report()).status.last_sweep.changed).to.equal(3));
-      await service.tokens.referenceData.refresh();
       await clinic.update(cards[0], { isClosed: 1 });
       await clinic.remove(cards[1]);
       await clinic.update(cards[2], { UGUID: inventGuid('renewed') });

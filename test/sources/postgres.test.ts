@@ -21,6 +21,29 @@ describe('a host on PostgreSQL', () => {
     expect([await rejectionsOf(clinic), (await clinic.report()).state]).to.eql([['10 undefined'], 'ok']);
   });
 
+  it('is failing, and still refuses a closed card, if a row makes every search by birthday fail', async () => {
+    const clinic = await connectedClinic(POSTGRES, newHost);
+    await clinic.db.raw(`create function checked(int, timestamp) returns timestamp stable language plpgsql
+      as $$begin if $1 = 10 then raise 'a bad row'; end if; return $2; end$$`);
+    const query = `select MKABID as key, UGUID as mkab, FAMILY as family, checked(MKABID, DATE_BD) as birthday,
+      N_POL as n_pol, isClosed as closed from hlt_MKAB where MKABID <> 0`;
+    await clinic.change({ preset: null, query });
+    expect(await clinic.sync()).to.include({ cards: 5, rejected: 1 });
+    const { state, error } = await clinic.report();
+    expect([state, error.en.includes('searching by birthday')]).to.eql(['failing', true]);
+    expect(await clinic.ask(byPolicy(await clinic.update(clinic.cards[1], { isClosed: 1 })))).to.equal(
+      '403 card_closed confirmed',
+    );
+    expect(await clinic.ask(byPolicy(await clinic.add()))).to.equal('200 confirmed');
+  });
+
+  it('lists a key that is too long to be stored, and reads the others', async () => {
+    const query = `select repeat(md5(MKABID::text), case MKABID when 10 then 300 else 1 end) as key, UGUID as mkab,
+      FAMILY as family, DATE_BD as birthday, N_POL as n_pol from hlt_MKAB where MKABID <> 0`;
+    const clinic = await connectedClinic(POSTGRES, newHost, { source: { preset: undefined, query } });
+    expect(await clinic.sync()).to.include({ cards: 5, rejected: 1, missing: 0 });
+  });
+
   it('stays up for the others while requests make it scan for unknown GUIDs, and its check warns of that', async () => {
     const clinic = await connectedClinic(POSTGRES, newHost);
     const warnings = async (changes) => {

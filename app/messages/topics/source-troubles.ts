@@ -6,24 +6,48 @@ export const SOURCE_TROUBLES = {
     "A change in the host's database would harm {cards|# card|# cards}, and is held",
   ],
   'sources.held.absent': [
-    'в базе хоста нет {cards|# карты|# карт|# карт}',
-    "{cards|# card is|# cards are} absent from the host's database",
+    'в базе хоста нет {cards|# карты|# карт|# карт} (или у них другие GUID)',
+    "{cards|# card is|# cards are} absent from the host's database, or there under another GUID",
   ],
   'sources.held.otherHuman': [
     'на {cards|# карте|# картах|# картах} теперь другой человек, и токен не получает ни один из двоих',
     '{cards|# card now has|# cards now have} another human, and neither of the two gets a token',
   ],
   'sources.held.noNumbers': [
-    'у {cards|# карты|# карт|# карт} пропали все полисы или вообще все номера',
-    '{cards|# card has|# cards have} lost all policies, or all numbers',
+    'у {cards|# карты|# карт|# карт} пропал ЕНП, все полисы или вообще все номера',
+    '{cards|# card has|# cards have} lost the ЕНП, all policies, or all numbers',
+  ],
+  'sources.held.othersNumbers': [
+    'у {cards|# карты|# карт|# карт} вместо своего номера чужой, или другой GUID пациента',
+    "{cards|# card has|# cards have} another patient's number in place of their own, or another person GUID",
+  ],
+  'sources.held.changed': [
+    'с тех пор как страница была открыта, изменение стало другим; посмотрите его ещё раз',
+    'the change is no longer what the page showed; look it over again',
+  ],
+  'sources.accept.paused': [
+    'Чтобы принять изменение, возобновите источник.',
+    'To accept the change, resume the source.',
+  ],
+  'sources.remove.held': [
+    'Задержанное изменение будет забыто: все карты останутся такими, как до него, и будут давать токены, даже если в базе хоста их уже нет или на них другие люди.',
+    'The held change is forgotten with the source: every card stays as it was before it and gives tokens, even if the host no longer has it or has another human on it.',
+  ],
+  'sources.badKey': [
+    'ключ длиннее {length} знаков или содержит нулевой байт',
+    'the key is longer than {length} characters, or has a zero byte',
+  ],
+  'sources.cannotSearch': [
+    'хост не может искать по дате рождения из-за одной из непринятых строк, поэтому вместо отказов сервис отвечает ошибкой 5097; исправьте эти строки',
+    'one of the rejected rows keeps the host from searching by birthday, so requests get error 5097 in place of refusals; correct those rows',
   ],
   'sources.held.birthday': [
     'у {cards|# карты|# карт|# карт} другая дата рождения',
     '{cards|# card has|# cards have} another birthday',
   ],
   'sources.held.new': [
-    'не принято новых карт: {cards}. Наших пациентов в этой базе почти нет, так что это может быть база другого ЛПУ',
-    "{cards|# new card is|# new cards are} not taken in: hardly any of our patients is in this database, so it may be another clinic's",
+    'не принято новых карт: {cards}. Возможно, это база другого ЛПУ',
+    "{cards|# new card is|# new cards are} not taken in, since this may be another clinic's database",
   ],
   'sources.held.hint': [
     'Такое изменение похоже на сбой, поэтому сервис отвечает так, как до него. Проверьте адрес базы и спросите ЛПУ. Когда база вернётся к прежнему виду, задержка снимется сама.',
@@ -54,8 +78,8 @@ export const SOURCE_TROUBLES = {
     'the sweep has failed: {rejected} of {cards} cards were rejected. The first, because: {cause}',
   ],
   'sources.failing.hint': [
-    'Хост отвечает, но наша копия не обновляется. Проверьте, что источник читает нужную базу и верным запросом.',
-    'The host answers, but our copy is not renewed. Check that the source reads the right database, with the right query.',
+    'Сам хост отвечает. Посмотрите список ошибок ниже и проверьте, что источник читает нужную базу и верным запросом.',
+    'The host itself answers. See the rows to correct below, and check that the source reads the right database, with the right query.',
   ],
   'sources.unserved.hint': [
     'Обход прошёл, но токен почти никто не получит: карт нет, почти все они закрыты, или у большинства нет номера либо даты рождения. Проверьте базу и запрос.',

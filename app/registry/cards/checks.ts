@@ -41,6 +41,8 @@ const NUMBER_COLUMNS = [
   { field: 'document', number: 'n_doc', series: { column: 's_doc', field: 'documentSeries' } },
 ] as const;
 
+export const STAND_IN_BIRTHDAY = message('value.standInBirthday');
+
 /** The oldest people have not lived longer. */
 const OLDEST_AGE = 120;
 
@@ -128,7 +130,7 @@ export function readCardTexts(
 }
 
 export function checkBirthday(birthday: Day, today: string, { warnings }: Remarks): void {
-  if (isStandInBirthday(birthday, today)) warnings.push({ field: 'birthday', text: message('value.standInBirthday') });
+  if (isStandInBirthday(birthday, today)) warnings.push({ field: 'birthday', text: STAND_IN_BIRTHDAY });
   else if (parseInt(today, 10) - parseInt(birthday, 10) > OLDEST_AGE) {
     warnings.push({ field: 'birthday', text: message('value.tooOld') });
   }

@@ -129,7 +129,8 @@ export function applyEdit(edit: CardEdit, stored: ReadonlyMap<Guid, Card>, versi
     : blankCard(edit, version, isNew ? undefined : takesOver && stored.get(takesOver));
   Object.assign(after, set);
   if (before) after.addedIn = before.addedIn;
-  if (rewrites && stored.get(rewrites)?.closedByClerk) after.closedByClerk = true;
+  // A patient who only comes to the row with a card of their own takes no closing from it.
+  if (rewrites && before?.absent !== null && stored.get(rewrites)?.closedByClerk) after.closedByClerk = true;
   if (isKnown && set.version === undefined && isNewVersion(before, after)) after.version = version;
   return { edit, before, after, isNew, leaving };
 }

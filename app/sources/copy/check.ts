@@ -1,16 +1,55 @@
+import type { Knex } from 'knex';
+import { select } from '../../../db/sql';
+import { indexBy } from '../../collections/group-by';
 import { inSmallBatches } from '../../concurrency/yielding';
+import type { Day } from '../../identifiers/date';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../../registry/cards/card';
 import { cardsByGuid, loadRuleContext } from '../../registry/cards/queries';
+import { MOST_BIRTHDAYS, type NumberKey } from '../../registry/rules/numbers';
 import { mayWrite } from '../../registry/rules/writers';
-import { effectOf } from '../holds/harm';
+import { effectOf, type HarmContext } from '../holds/harm';
 import { rejectReading, type CheckedReading, type Reading } from './keys';
 import type { Copy } from './writing';
 
 async function keeperOf({ db, lpus }: Copy, { sourceId, lpuId }: Card): Promise<string> {
   const source = sourceId === null ? undefined : await db('sources').where({ id: sourceId }).first('host_id');
   return lpus.hostById(source?.host_id ?? lpus.byId(lpuId)?.hostId ?? 0)?.name ?? '';
+}
+
+const BIRTHDAYS = `
+  select wanted as number, birthday::text from unnest(cast(:numbers as text[])) wanted,
+    lateral (select birthday from card_numbers where number = wanted limit ${MOST_BIRTHDAYS}) holders`;
+
+/** Only the numbers that known cards gain are looked up. */
+async function othersNumbers(
+  db: Knex,
+  checked: CheckedReading[],
+  cards: Map<Guid, Card>,
+): Promise<HarmContext['isOthers']> {
+  const gained = checked.flatMap(({ mkab, known, records }) => {
+    const [card] = [mkab, known?.card].flatMap((guid) => (guid && cards.get(guid)) ?? []);
+    const numbers = new Set(card && records.flatMap(({ keys }) => keys.numbers));
+    return [...numbers].filter((number) => !card?.numbers.includes(number));
+  });
+  const times = indexBy(gained.entries(), ([, number]) => [number]);
+  const holders =
+    times.size > 0
+      ? await select<{ number: NumberKey; birthday: Day }>(db, BIRTHDAYS, { numbers: [...times.keys()] })
+      : [];
+  const holdersOf = indexBy(holders, ({ number }) => [number]);
+  return (number, day) =>
+    (times.get(number)?.length ?? 0) > MOST_BIRTHDAYS ||
+    holdersOf.get(number)?.some(({ birthday }) => birthday !== day) === true;
+}
+
+/** A date of death that can no longer be read does not bring its patient back to life. */
+function keepDeath({ problems, records, harm }: CheckedReading, card: Card | undefined): boolean {
+  const isAnother = harm?.kind === 'otherHuman' || harm?.kind === 'absent';
+  const died = !isAnother && problems.some(({ field }) => field === 'died') && card?.stated.died;
+  if (died) for (const { statement } of records) statement.died = died;
+  return Boolean(died);
 }
 
 /** Takes readings through the import's checks, and holds them against our cards. It writes nothing. */
@@ -27,7 +66,11 @@ export async function checkReadings(copy: Copy, readings: readonly Reading[]): P
   );
   if (cards.size === 0) return checked;
 
-  const context = await loadRuleContext(db, clock.dayOf(new Date()));
+  const context = {
+    ...(await loadRuleContext(db, clock.dayOf(new Date()))),
+    sourceId: source.id,
+    isOthers: await othersNumbers(db, checked, cards),
+  };
   const writer = { sourceId: source.id, scope: { lpuIds: mapper.host.lpus.map(({ id }) => id) } };
   const present = (guid: Guid | null | undefined): Card | undefined =>
     guid && cards.get(guid)?.absent === null ? cards.get(guid) : undefined;
@@ -38,7 +81,8 @@ export async function checkReadings(copy: Copy, readings: readonly Reading[]): P
       // The GUID that follows from a key leads to a card only after its source has been removed and added again.
       const isNamed = named && mayWrite(named, writer) && (reading.mkab ?? (!held && named.sourceId === null));
       const ours = { held: held?.sourceId === source.id ? held : undefined, named: isNamed ? named : undefined };
-      Object.assign(reading, effectOf(reading, ours, source.id, context));
+      Object.assign(reading, effectOf(reading, ours, context));
+      if (keepDeath(reading, ours.named ?? ours.held)) Object.assign(reading, effectOf(reading, ours, context));
       if (!reading.mkab || !named || mayWrite(named, writer)) continue;
       const host = keepers.get(named.lpuId) ?? (await keeperOf(copy, named));
       keepers.set(named.lpuId, host);

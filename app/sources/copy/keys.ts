@@ -3,7 +3,7 @@ import { select } from '../../../db/sql';
 import type { Text } from '../../messages';
 import type { Effect } from '../holds/harm';
 import type { CheckedCard } from '../reading/mapper';
-import type { HostCard } from '../reading/reader';
+import type { HostCard } from '../reading/host-card';
 import type { SourceKey } from '../source';
 
 /** A key as it is stored, held against its card. */

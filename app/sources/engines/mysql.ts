@@ -18,7 +18,7 @@ const FAILURES: [number[], HostFailure][] = [
   [[1969, 3024], 'timeout'],
   [[1205, 1213], 'lock'],
   // A letter outside the column's character set is reported as a mix of collations: 1267, 1270 and 1271.
-  [[1242, 1267, 1270, 1271, 1300, 1366, 1411, 1525, 1977, 3854, 3988], 'value'],
+  [[1242, 1267, 1270, 1271, 1300, 1366, 1411, 1525, 1644, 1977, 3854, 3988], 'value'],
 ];
 
 type Value = string | number | Buffer | null;

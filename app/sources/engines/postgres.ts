@@ -29,7 +29,8 @@ const FAILURES: [RegExp, HostFailure][] = [
   [/^(?:08|53|57)/, 'unreachable'],
   [/^(?:28|3D)/, 'login'],
   [/^(?:40P01|40001|55P03)/, 'lock'],
-  [/^2[12]/, 'value'],
+  // P0 is what a function of the clinic's own raises.
+  [/^(?:2[12]|P0)/, 'value'],
 ];
 
 const NO_SUCH_DATABASE = '3D000';

@@ -1,6 +1,7 @@
 import { isSuspiciousLoss } from '../../registry/changes/missing';
 import { countKnownKeys, knownByKey, type CheckedReading } from '../copy/keys';
 import type { Copy } from '../copy/writing';
+import { isRepointed } from '../source';
 import { cardsIn, findAtHost, readSample, type SampleResult } from './sample';
 
 /** How many of a host's cards a change harms. In `otherDatabase` hardly any of our patients is left. */
@@ -69,14 +70,17 @@ async function estimateHarm(copy: Copy, sample: SampleResult, highest: string | 
 export async function estimateExtent(copy: Copy, { hasHarm, hasNew }: Findings): Promise<Extent> {
   if (!hasHarm && !hasNew) return 'few';
   const own = { source_id: copy.source.id };
-  const status = await copy.db('source_status').where(own).first('held', 'highest_key');
+  const status = await copy.db('source_status').where(own).first('held', 'highest_key', 'swept_url');
   const isHolding = Boolean(status?.held);
-  if (isHolding && !hasNew) return 'many';
+  // At a new address, a database that lacks many of our cards may be another clinic's, however many it shares with ours.
+  const many = status && isRepointed(copy.source, status) ? 'otherDatabase' : 'many';
+  if (isHolding && (!hasNew || many === 'otherDatabase')) return many;
+  const isCounted = !isHolding && (hasHarm || many === 'otherDatabase');
 
-  const sample = await readSample(copy, hasHarm && !isHolding ? LARGE_SAMPLE : SMALL_SAMPLE);
+  const sample = await readSample(copy, isCounted ? LARGE_SAMPLE : SMALL_SAMPLE);
   const isOther = await isOtherDatabase(copy, sample);
   if (isHolding) return isOther ? 'otherDatabase' : 'many';
-  if (!isOther && !hasHarm) return 'few';
+  if (!isOther && !isCounted) return 'few';
   const held = isOther
     ? scaled(sample.gone, sample)
     : await estimateHarm(copy, sample, status?.highest_key ?? undefined);
@@ -85,5 +89,5 @@ export async function estimateExtent(copy: Copy, { hasHarm, hasNew }: Findings):
     .db('source_status')
     .where({ ...own, held: 0 })
     .update({ held, next_sweep_at: copy.db.fn.now() });
-  return isOther ? 'otherDatabase' : 'many';
+  return isOther ? 'otherDatabase' : many;
 }

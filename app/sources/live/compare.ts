@@ -1,10 +1,11 @@
 import { select, theOnly, withClient } from '../../../db/sql';
+import { indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { numberKey } from '../../registry/rules/numbers';
 import { isUnchanged, KNOWN_KEY, knownByKey, type KnownKey, type Reading } from '../copy/keys';
 import type { Copy } from '../copy/writing';
 import { isOrdinaryDay } from '../reading/conditions';
-import type { SourceStatus } from '../source';
+import { isRepointed, type SourceStatus } from '../source';
 import { indexByMarks, type Inquiry } from './inquiry';
 import { isComplete, quickSearch, type HostView } from './search';
 
@@ -23,17 +24,21 @@ export interface Comparison {
   complete: boolean;
 }
 
-interface Stored extends Pick<SourceStatus, 'highest_key' | 'held'> {
+interface Stored extends Pick<SourceStatus, 'highest_key' | 'held' | 'swept_url'> {
   swept: boolean;
   highestHash: string | null;
   /** Of the requests' cards. */
   keys: KnownKey[];
   missing: KnownKey[];
+  /** The keys of held changes to those cards. A source's first sweep holds them for cards that have no key yet. */
+  heldKeys: { key: string; card: Guid }[];
 }
 
 /** `offset 0` holds the planner to the index of cards, whatever it believes about a table that is being filled. */
 const STORED = `
-  select highest_key, held, swept_at is not null as swept,
+  select highest_key, held, swept_url, swept_at is not null as swept,
+    (select coalesce(json_agg(h), '[]') from (
+      select key, card from held_changes where card = any($2::uuid[]) and source_id = $1) h) as "heldKeys",
     (select row_hash from source_keys where source_id = $1 and key = highest_key and accepted) as "highestHash",
     (select coalesce(json_agg(known), '[]') from (
       select ${KNOWN_KEY} from unnest($2::uuid[]) wanted (guid),
@@ -56,17 +61,19 @@ async function readStored({ db, source }: Copy, inquiries: Inquiry[]): Promise<S
   return { ...stored, missing: people.length + numbers.length > 0 ? await select(db, MISSING, bindings) : [] };
 }
 
-const keysOf = ({ keys, missing }: Stored): string[] => [...new Set([...keys, ...missing].map(({ key }) => key))];
+function keysOf({ keys, missing, heldKeys }: Stored): string[] {
+  return [...new Set([...keys, ...missing, ...heldKeys].map(({ key }) => key))];
+}
 
 async function compare(copy: Copy, inquiries: Inquiry[], stored: Stored, view: HostView): Promise<Comparison[]> {
   const { db, mapper, source } = copy;
   const known = new Map([...stored.keys, ...stored.missing].map((one) => [one.key, one]));
-  const keyOf = new Map(stored.keys.map(({ card, key }) => [card, key]));
+  const keysOfCard = indexBy([...stored.keys, ...stored.heldKeys], ({ card }) => [card]);
   const cardsFor = indexByMarks(view.cards.values());
   const concerns = inquiries.map((inquiry) => ({
     inquiry,
     keys: new Set([
-      ...inquiry.cards.flatMap((guid) => keyOf.get(guid) ?? []),
+      ...inquiry.cards.flatMap((guid) => keysOfCard.get(guid) ?? []).map(({ key }) => key),
       ...(inquiry.sought ? stored.missing : []).map(({ key }) => key),
       ...cardsFor(inquiry).map(({ key }) => key),
     ]),
@@ -74,7 +81,8 @@ async function compare(copy: Copy, inquiries: Inquiry[], stored: Stored, view: H
   const strangers = new Set(concerns.flatMap(({ keys }) => [...keys].filter((key) => !known.has(key))));
   for (const [key, one] of await knownByKey(db, source.id, [...strangers])) known.set(key, one);
   const highest = stored.highest_key === null ? undefined : view.cards.get(stored.highest_key);
-  const isOurDatabase = highest !== undefined && mapper.hashOf(highest) === stored.highestHash;
+  const isOurDatabase =
+    highest !== undefined && !isRepointed(source, stored) && mapper.hashOf(highest) === stored.highestHash;
 
   return concerns.map(({ inquiry, keys }) => {
     const comparison: Comparison = {

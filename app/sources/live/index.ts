@@ -13,6 +13,8 @@ export interface CopyState {
   ageSeconds: number;
   /** It has been swept whole, and no sweep or poll has failed since. */
   complete: boolean;
+  /** The last sweep did not renew it, as when it read another database. */
+  isBehind: boolean;
   /** The host gives one of the cards that were asked about to another human, and that change is held. */
   isDisputed: boolean;
 }
@@ -38,7 +40,7 @@ const COPY_STATES = `
   from sources s join source_status t on t.source_id = s.id where s.id = any(:ids)`;
 
 /** The cards of a source that was removed a moment ago are like any others. */
-const REMOVED: CopyState = { ageSeconds: 0, complete: true, isDisputed: false };
+const REMOVED: CopyState = { ageSeconds: 0, complete: true, isBehind: false, isDisputed: false };
 
 export function createLiveChecks(clients: ClientRegistry, dependencies: ChannelDependencies): LiveChecks {
   const channels = new WeakMap<HostClients, Channel>();
@@ -50,7 +52,12 @@ export function createLiveChecks(clients: ClientRegistry, dependencies: ChannelD
         const row = rows.find((one) => one.id === id);
         if (!row) return REMOVED;
         const complete = row.complete && !isMostlyRejected(row.last_sweep);
-        return { ageSeconds: row.ageSeconds, complete, isDisputed: overlap(row.disputed, cards) };
+        return {
+          ageSeconds: row.ageSeconds,
+          complete,
+          isBehind: row.last_sweep?.isRenewed === false,
+          isDisputed: overlap(row.disputed, cards),
+        };
       });
     },
   });

@@ -1,6 +1,6 @@
 import type { Day } from '../../identifiers/date';
 import type { Guid } from '../../identifiers/guid';
-import type { HostCard } from '../reading/reader';
+import type { HostCard } from '../reading/host-card';
 
 /** What a token request has to know of its host. The lists cover the request itself and all its candidates' cards. */
 export interface Inquiry {

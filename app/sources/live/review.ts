@@ -16,6 +16,7 @@ export interface Review {
   gone: KnownKey[];
   /** They are part of a change that waits for an administrator. */
   held: CheckedReading[];
+  extent: Extent;
   askedAt: number;
 }
 
@@ -65,7 +66,7 @@ export function createReviewer(copy: () => Copy): Reviewer {
       const held = checked.filter((reading) => isHeld(reading, extent));
       await noteHeld(copy(), held);
       const taken = checked.filter((reading) => !held.includes(reading));
-      return { taken, held, gone: extent === 'few' ? absent : [], askedAt: view.askedAt };
+      return { taken, held, extent, gone: extent === 'few' ? absent : [], askedAt: view.askedAt };
     },
 
     async write(review) {

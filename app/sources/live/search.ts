@@ -1,6 +1,7 @@
 import type { Day } from '../../identifiers/date';
 import { isOrdinaryDay, oneOf, oneOfGuids, onDays } from '../reading/conditions';
-import type { HostCard, HostReader, Page, PageStart } from '../reading/reader';
+import type { HostCard } from '../reading/host-card';
+import type { HostReader, Page, PageStart } from '../reading/reader';
 import { inHalves, unlessValueRefused } from '../reading/refused-values';
 import type { Inquiry } from './inquiry';
 

@@ -2,7 +2,7 @@
 import type { Remark } from '../../registry/cards/checks';
 import type { CardRecord } from '../../registry/loading/record';
 import type { SourceField } from './columns';
-import type { HostRow } from './reader';
+import type { HostRow } from './host-card';
 
 const POLICY: SourceField[] = ['s_pol', 'n_pol', 'policy'];
 const DOCUMENT: SourceField[] = ['s_doc', 'n_doc', 'document'];

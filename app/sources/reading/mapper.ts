@@ -8,14 +8,14 @@ import type { CardField } from '../../imports/columns';
 import { putCell, type FileRecord } from '../../imports/records';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
-import { distinctRemarks, type Remark } from '../../registry/cards/checks';
+import { distinctRemarks, STAND_IN_BIRTHDAY, type Remark } from '../../registry/cards/checks';
 import type { Statement } from '../../registry/cards/statements';
 import type { CardRecord } from '../../registry/loading/record';
 import type { Host, Lpu, LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import type { Source } from '../source';
 import { withoutBadValues } from './bad-values';
-import type { HostCard, HostRow } from './reader';
+import type { HostCard, HostRow } from './host-card';
 
 /** A host's card after the import's checks. */
 export interface CheckedCard {
@@ -57,6 +57,11 @@ function rowsOf({ rows }: HostCard): HostRow[] {
   return [...new Map(expanded.map((row) => [JSON.stringify(row), row])).values()];
 }
 
+/** Such a card is taken, but its patient will ask with a real birthday, so the clinic has to hear of it. */
+function standInBirthday({ warnings }: CardRecord): Remark[] {
+  return warnings.filter(({ text }) => text === STAND_IN_BIRTHDAY);
+}
+
 export function createCardMapper(
   source: Pick<Source, 'host_id' | 'lpu_id' | 'preset' | 'query'>,
   lpus: LpuIndex,
@@ -91,7 +96,9 @@ export function createCardMapper(
       settledOrder: undefined,
     };
     const record: FileRecord<CardField> = { line: 0, values: {} };
-    for (const [field, text] of Object.entries(row)) putCell(record, field as CardField, text);
+    // A database has codes for the kinds of closing, where a file has one flag.
+    const cells = /^-?[1-9]\d?$/.test(row.closed ?? '') ? { ...row, closed: '1' } : row;
+    for (const [field, text] of Object.entries(cells)) putCell(record, field as CardField, text);
     return readCardRow(record, context);
   }
 
@@ -135,7 +142,9 @@ export function createCardMapper(
         for (const record of all) record.problems = record.problems.filter(({ field }) => field);
 
       const passed = all.filter(({ problems }) => problems.length === 0);
-      const problems = distinctRemarks(rows.flatMap(({ record, dropped }) => [...dropped, ...record.problems]));
+      const problems = distinctRemarks(
+        rows.flatMap(({ record, dropped }) => [...dropped, ...record.problems, ...standInBirthday(record)]),
+      );
       if (passed.length === 0) return { ...rejected(problems), mkab, partial: all[0]?.statement };
       const named = mkab ? { mkab, key: {} } : byKey();
       return { mkab, records: passed.map((record) => ({ ...record, ...named })), problems, accepted: true };

@@ -1,20 +1,11 @@
 import { message, type Text } from '../../messages';
-import type { ColumnType, Row } from '../engines/engine';
+import type { ColumnType } from '../engines/engine';
 import { HostError } from '../engines/host-error';
 import type { ColumnMap, SourceField } from './columns';
 import { compared, isNotNull, isNull, oneOf, type Condition } from './conditions';
+import { cardsOf, withStorableKey, type HostCard } from './host-card';
 import { inHalves, unlessValueRefused } from './refused-values';
 import { createStatements, type Filter } from './statements';
-
-export type HostRow = Partial<Record<SourceField, string>>;
-
-/** All the rows that a host has for one key. */
-export interface HostCard {
-  key: string;
-  rows: HostRow[];
-  /** Why the host cannot give them. They then say at most whether the card is closed. */
-  unreadable?: Text;
-}
 
 export interface PageStart {
   from?: string;
@@ -61,20 +52,6 @@ interface Found {
   cards: HostCard[];
   /** The limit was reached, so the last card may have more rows. */
   isCutOff: boolean;
-}
-
-function cardsOf(rows: Row[], fields: SourceField[]): HostCard[] {
-  const cards = new Map<string, HostCard>();
-  for (const cells of rows) {
-    const key = cells[0];
-    if (typeof key !== 'string') continue;
-    const row: HostRow = {};
-    fields.forEach((field, index) => (row[field] = cells[index + 1] ?? ''));
-    const card = cards.get(key);
-    if (card) card.rows.push(row);
-    else cards.set(key, { key, rows: [row] });
-  }
-  return [...cards.values()];
 }
 
 export function createHostReader(...settings: Parameters<typeof createStatements>): HostReader {
@@ -136,12 +113,12 @@ export function createHostReader(...settings: Parameters<typeof createStatements
       const condition =
         from !== undefined ? compared('>=', from) : after !== undefined ? compared('>', after) : isNotNull;
       const { cards, isCutOff } = await find(map, { column: map.key, condition, limit: { rows, order: map.key } });
-      if (!isCutOff) return { cards, next: undefined };
+      if (!isCutOff) return { cards: cards.map(withStorableKey), next: undefined };
       const last = cards.pop()?.key;
       // Taking this for the last page would lose the cards after it.
       if (last === undefined) throw new HostError('value', message('sources.unreadableKeys'));
-      if (cards.length > 0 && last !== from) return { cards, next: { from: last } };
-      return { cards: await readLargeCard(map, last), next: { after: last } };
+      if (cards.length > 0 && last !== from) return { cards: cards.map(withStorableKey), next: { from: last } };
+      return { cards: (await readLargeCard(map, last)).map(withStorableKey), next: { after: last } };
     },
 
     async byKeys(keys) {
@@ -159,7 +136,7 @@ export function createHostReader(...settings: Parameters<typeof createStatements
       const column = map.fields.get(field);
       if (!column) return [];
       const { cards, isCutOff } = await find(map, { column, condition, limit: { rows } });
-      return isCutOff ? undefined : cards;
+      return isCutOff ? undefined : cards.map(withStorableKey);
     },
 
     countKeys: async (upTo) =>

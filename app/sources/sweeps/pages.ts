@@ -8,7 +8,8 @@ import { settleClaims } from '../copy/other-keys';
 import type { Copy } from '../copy/writing';
 import { isHeld, type Extent } from '../holds/extent';
 import { noteHeld } from '../holds/held-changes';
-import type { HostCard, PageStart } from '../reading/reader';
+import type { HostCard } from '../reading/host-card';
+import type { PageStart } from '../reading/reader';
 import type { CardTally, Rejection } from '../source';
 import type { Lease } from './lease';
 
@@ -97,7 +98,8 @@ export async function applyCards(
       .map(({ card, known }) => ({ card, accepted: known?.accepted ?? false, problems: known?.problems ?? [] })),
     ...checked,
   ].flatMap(({ card: { key }, accepted, problems }) => (problems.length > 0 ? { key, accepted, problems } : []));
-  run.onApplied({ ...tally, rejections, harmed: checked.filter(({ harm }) => harm).length });
+  const closed = tally.closed + checked.filter(({ closes }) => closes?.isNewDeath && !closes.closed).length;
+  run.onApplied({ ...tally, closed, rejections, harmed: checked.filter(({ harm }) => harm).length });
   return extent !== 'otherDatabase';
 }
 

@@ -20,7 +20,7 @@ function closings({ db, lease }: BaseRun, { closed, reopened, cards }: SweepSumm
 /** Puts the outcome of a sweep into the source's status, and into the staff log if there is any news. */
 export async function recordSweep(
   run: BaseRun,
-  { summary, highestKey, isRenewed }: Swept,
+  { summary, highestKey }: Swept,
   log: (event: StaffEvent) => Promise<void>,
 ): Promise<void> {
   const { db, lease, mapper, source } = run;
@@ -35,7 +35,8 @@ export async function recordSweep(
       inSeconds(db, -(performance.now() - lease.takenAt) / 1000),
       inSeconds(db, untilNext),
     ]),
-    ...(isRenewed && { swept_at: inSeconds(db, -seconds), highest_key: highestKey }),
+    ...(held === 0 && !hasFailed && { swept_url: source.url }),
+    ...(summary.isRenewed && { swept_at: inSeconds(db, -seconds), highest_key: highestKey }),
     ...closings(run, summary),
     last_sweep: summary,
     // A sweep that has failed has not counted the absent cards, so it ends no hold.

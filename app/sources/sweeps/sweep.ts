@@ -3,11 +3,11 @@ import { countKnownKeys } from '../copy/keys';
 import { HostError } from '../engines/host-error';
 import { findingsIn, isOtherDatabase, SMALL_SAMPLE } from '../holds/extent';
 import { readSample } from '../holds/sample';
-import { isMostlyRejected, type Rejection, type SweepProgress, type SweepSummary } from '../source';
+import { isMostlyRejected, isRepointed, type Rejection, type SweepProgress, type SweepSummary } from '../source';
 import { applyCards, pagesOf, type Applied, type BaseRun, type Run } from './pages';
 import { applyNewCards, POLL_EVERY_SECONDS } from './poll';
 import { settle } from './settle';
-import { isUnserved } from './unserved';
+import { isUnserved, searchErrorOf } from './unserved';
 
 export interface SweepOptions {
   /** Counts, and changes nothing. */
@@ -22,8 +22,6 @@ export interface SweepOptions {
 export interface Swept {
   summary: SweepSummary;
   highestKey: string | null;
-  /** False if what was read is not what our copy now holds, so that the copy is as old as it was. */
-  isRenewed: boolean;
 }
 
 const PROGRESS_EVERY_MS = 500;
@@ -44,7 +42,7 @@ export async function sweep(base: BaseRun, options: SweepOptions): Promise<Swept
   const { acceptMissing, onProgress, onRejected } = options;
   const startedAt = performance.now();
   const tally = { cards: 0, added: 0, changed: 0, closed: 0, reopened: 0, missing: 0, rejected: 0, flawed: 0 };
-  const met = { harmed: 0, isOtherDatabase: false, cause: undefined as Text | undefined };
+  const met = { harmed: 0, isOtherDatabase: isRepointed(source, lease.status), cause: undefined as Text | undefined };
   function count({ rejections, harmed, ...counts }: Applied): void {
     for (const name of ['added', 'changed', 'closed', 'reopened', 'missing'] as const) tally[name] += counts[name];
     met.harmed += harmed;
@@ -57,11 +55,11 @@ export async function sweep(base: BaseRun, options: SweepOptions): Promise<Swept
 
   const isFirst = (await countKnownKeys(db, source.id)) === 0;
   const extentOf: Run['extentOf'] = async (readings) => {
-    if (acceptMissing) return 'few';
+    if (acceptMissing || dryRun) return 'few';
     const { hasHarm, hasNew } = findingsIn(readings);
     if (!isFirst && (hasHarm || hasNew))
       met.isOtherDatabase ||= await isOtherDatabase(base, await readSample(base, SMALL_SAMPLE));
-    return met.isOtherDatabase ? 'otherDatabase' : dryRun ? 'few' : 'many';
+    return met.isOtherDatabase ? 'otherDatabase' : 'many';
   };
   const run = { ...base, extentOf, onApplied: count };
   // The sweep meets these cards again at its end, and counts their bad rows and their harm then.
@@ -98,9 +96,11 @@ export async function sweep(base: BaseRun, options: SweepOptions): Promise<Swept
     held,
     cause: hasFailed ? met.cause : undefined,
     isUnserved: !dryRun && (await isUnserved(base)),
+    searchError: tally.rejected > 0 ? await searchErrorOf(base) : undefined,
+    isRenewed: !hasFailed && !(held > 0 && (met.isOtherDatabase || held > tally.cards)),
     seconds: (performance.now() - startedAt) / 1000,
   };
-  return { summary, highestKey, isRenewed: !hasFailed && !(met.isOtherDatabase && held > 0) };
+  return { summary, highestKey };
 }
 
 /** The number of cards serves only to show progress. */

@@ -1,15 +1,12 @@
-import type { Knex } from 'knex';
 import { message, type Text } from '../../messages';
-import type { Lpu, LpuIndex } from '../../registry/lpus/lpu';
-import type { HostClient } from '../clients';
+import type { Lpu } from '../../registry/lpus/lpu';
 import { parseSourceUrl } from '../engines/address';
 import { HostError } from '../engines/host-error';
 import type { SourceField } from '../reading/columns';
-import type { CardMapper } from '../reading/mapper';
-import type { HostRow } from '../reading/reader';
+import type { HostRow } from '../reading/host-card';
 import type { Rejection, SourceSettings } from '../source';
 import { indexWarnings } from './indexes';
-import { ownerWarnings } from './owner';
+import { ownerWarnings, type TrialContext } from './owner';
 
 /** What a source's settings lead to, for an administrator to look over. */
 export interface Trial {
@@ -17,12 +14,6 @@ export interface Trial {
   samples: (Rejection & { row: HostRow; lpu: Lpu })[];
   latencyMs: number;
   warnings: Text[];
-}
-
-export interface TrialContext extends HostClient {
-  db: Knex;
-  lpus: LpuIndex;
-  mapper: CardMapper;
 }
 
 const SAMPLE_CARDS = 5;

@@ -1,13 +1,21 @@
 // Whose database it is. A mistyped address may well lead to another clinic's, with the same tables and account.
+import type { Knex } from 'knex';
 import { select } from '../../../db/sql';
 import { groupBy } from '../../collections/group-by';
 import { message, type Text } from '../../messages';
 import { selectCards } from '../../registry/cards/queries';
+import type { LpuIndex } from '../../registry/lpus/lpu';
 import { looksLikeFiller } from '../../registry/rules/numbers';
+import type { HostClient } from '../clients';
 import { SMALL_SAMPLE } from '../holds/extent';
 import { findAtHost } from '../holds/sample';
-import type { CheckedCard } from '../reading/mapper';
-import type { TrialContext } from '.';
+import type { CardMapper, CheckedCard } from '../reading/mapper';
+
+export interface TrialContext extends HostClient {
+  db: Knex;
+  lpus: LpuIndex;
+  mapper: CardMapper;
+}
 
 /** For each of the database's cards, the hosts that have it: by its GUID, or else by a number and birthday. */
 const HOSTS_WITH = `

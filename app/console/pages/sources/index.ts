@@ -1,10 +1,11 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
-import type { Key } from '../../../messages';
+import { message, type Key } from '../../../messages';
+import { InputError } from '../../../messages/errors';
 import type { Services } from '../../../services';
 import type { HeldCard, HeldCounts } from '../../../sources/holds/held-changes';
 import type { SourceReport } from '../../../sources/status';
 import { sourceEvent } from '../../../sources/store';
-import { NOT_LISTED, required, ROW_IDS } from '../../fields';
+import { NOT_LISTED, optional, required, ROW_IDS } from '../../fields';
 import { readFilters, readForm, submission } from '../../form';
 import { found, type Page } from '../../page';
 import { numberedPage, PAGE_NUMBER, type Paged } from '../../paging';
@@ -87,11 +88,15 @@ export function sourceRoutes(services: Services): Router {
     sources.change(locals.actor, host, { paused: false }),
   );
   const remove = action('sources.removed', ({ locals }, { host }) => sources.remove(locals.actor, host));
-  // The form says how many cards its user saw, so a change that has grown since is held again.
+  // The form says how many cards its user saw, and of what kinds, so a change that has grown since is held again.
   const accept = action('sources.accepted', async (response, { host, source }) => {
-    const { cards } = await readForm<{ cards: number }>(response, [
+    const { cards, kinds } = await readForm<{ cards: number; kinds?: string }>(response, [
+      optional('kinds'),
       required('cards').isInt(ROW_IDS).withMessage(NOT_LISTED).toInt(),
     ]);
+    const isSeen = (kind: string): boolean => kinds?.split(',').includes(kind) ?? true;
+    if (!Object.keys(await sources.heldCounts(source)).every(isSeen))
+      throw new InputError(message('sources.held.changed'));
     await sources.requestSweep(response.locals.actor, host, source, cards);
   });
 
