@@ -72,7 +72,8 @@ async function takeChanges(
     const closed = afterClosings(found, review);
     if (closed && comparison.complete && examiner.decide(closed).refusal) {
       const isWritten = await orNothingAt(performance.now() + WRITE_BEFORE_REFUSAL_MS, written.catch(onError));
-      if (!isWritten) return { answer: { found: closed, host: answered(comparison, hasHeld) } };
+      const confirmed = new Set([...comparison.confirmed, ...review.taken.flatMap(({ closes }) => closes?.guid ?? [])]);
+      if (!isWritten) return { answer: { found: closed, host: answered({ ...comparison, confirmed }, hasHeld) } };
     }
     await inTime(written);
     return { hasHeld };

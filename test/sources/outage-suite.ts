@@ -114,6 +114,7 @@ export function describeOutages(engine, newHost) {
       const waiting = statuses();
       expect((await service.token(known)).status).to.equal(200);
       expect(await waiting).to.eql([403, 500, 404]);
+      expect(await clinic.ask({ mkab: cards[2].UGUID })).to.equal('403 card_closed confirmed');
       expect(await clinic.ask({ mkab: cards[3].UGUID })).to.equal('404 not_found confirmed');
       await release();
       expect(await statuses()).to.eql([403, 200, 404]);
