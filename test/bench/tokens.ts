@@ -37,7 +37,7 @@ export async function rateScenario(options) {
     contenders.push({ ...(await serve(await cardsFor(build, options))), name: build.name, draw });
   for (const [connections, plan] of [
     [CONNECTIONS, options],
-    [1, { rounds: 1, seconds: 3 }],
+    [1, { ...options, seconds: 1 }],
   ]) {
     const results = await interleave(contenders, plan, connections);
     const [oidc, ceiling, , baseline] = results;
