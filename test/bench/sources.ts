@@ -58,24 +58,27 @@ async function tokensDuring(work, contender) {
   return { 'median ms': median(runs.map(({ p50 }) => p50)), 'worst p99 ms': Math.max(...runs.map(({ p99 }) => p99)) };
 }
 
-/** An unchanged sweep by itself, for its time and memory, and then another with token requests beside it. */
-async function reportSweeps(title, registry, server, draw, expected) {
+/** Unchanged sweeps by themselves, for their time and memory, and then another with token requests beside it. */
+async function reportSweeps(title, registry, server, draw, expected, rounds) {
   const contender = { ...server, draw };
   await measure(contender, 2, FEW_CONNECTIONS);
   const idle = await tokensDuring(sleep(4000), contender);
-  const { result, samples } = await watchMemory(
-    server,
-    timed(() => sweepAll(registry, expected)),
-  );
-  const quarter = Math.ceil(samples.length / 4);
-  report(title, [
-    {
+  const sweeps = [];
+  for (let round = 1; round <= rounds; round++) {
+    const { result, samples } = await watchMemory(
+      server,
+      timed(() => sweepAll(registry, expected)),
+    );
+    const quarter = Math.ceil(samples.length / 4);
+    sweeps.push({
+      round,
       seconds: result.ms / 1000,
       'MB, first quarter': median(samples.slice(0, quarter)),
       'MB, last quarter': median(samples.slice(-quarter)),
       'MB at most': Math.max(...samples),
-    },
-  ]);
+    });
+  }
+  report(title, sweeps);
   report('Token requests, one at a time', [
     { when: 'between sweeps', ...idle },
     { when: 'during them', ...(await tokensDuring(sweepAll(registry, expected), contender)) },
@@ -83,16 +86,16 @@ async function reportSweeps(title, registry, server, draw, expected) {
   await server.stop();
 }
 
-export async function sweepScenario({ cards }) {
+export async function sweepScenario({ cards, rounds }) {
   const addHost = await clinicsServer();
   const [large, other] = [await addHost(0, cards), await addHost(1, 1000, cards + 1)];
   const registry = await newRegistry();
   const { ms } = await timed(() => connectAll(registry, [large], [other]));
   const title = `An unchanged sweep of ${cards} cards; the first took ${Math.round(ms / 1000)} s`;
-  await reportSweeps(title, registry, await serve(registry), other.draw, 1);
+  await reportSweeps(title, registry, await serve(registry), other.draw, 1, rounds);
 }
 
-export async function hostsScenario({ cards }) {
+export async function hostsScenario({ cards, rounds }) {
   const addHost = await clinicsServer();
   const hosts = [];
   for (let number = 0; number < HOSTS; number++) hosts.push(await addHost(number, Math.ceil(cards / HOSTS)));
@@ -102,5 +105,5 @@ export async function hostsScenario({ cards }) {
   await connectAll(registry, hosts);
   for (const { proxy } of stalled) proxy.stall(5000);
   const title = `${HOSTS} sources of ${Math.ceil(cards / HOSTS)} cards are due at once, and ${STALLED_HOSTS} stall; until the others are swept`;
-  await reportSweeps(title, registry, await serve(registry), hosts[0].draw, HOSTS - STALLED_HOSTS);
+  await reportSweeps(title, registry, await serve(registry), hosts[0].draw, HOSTS - STALLED_HOSTS, rounds);
 }
