@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { inventGuid } from '../../app/demo/people';
-import { failureOf } from '../support/wait';
+import { eventually, failureOf } from '../support/wait';
 import { byPolicy, connectedClinic } from './clinic';
 import { connectTo } from './driver-suite';
 import { describeEngine } from './engine-suite';
@@ -36,6 +36,21 @@ describe('a host on PostgreSQL', () => {
     );
     expect(await clinic.ask(byPolicy(await clinic.add()))).to.equal('200 confirmed');
   });
+
+  for (const [trips, open] of [
+    [[300, 300, 300], 1],
+    [[300, 1, 300, 300, 300], 0],
+  ]) {
+    it(`has ${open} connections kept open for requests after round trips of ${trips.join(', ')} ms`, async () => {
+      const { service, proxy } = await connectedClinic(POSTGRES, newHost);
+      const isPolled = 'select from source_status where next_poll_at > now() and lease_id is null';
+      for (const ms of trips) {
+        await service.sql('update source_status set latency_ms = $1, next_poll_at = now()', [ms]);
+        await eventually(async () => expect(await service.sql(isPolled)).to.have.length(1));
+      }
+      await eventually(() => expect(proxy.open()).to.equal(open));
+    });
+  }
 
   it('lists a key that is too long to be stored, and reads the others', async () => {
     const query = `select repeat(md5(MKABID::text), case MKABID when 10 then 300 else 1 end) as key, UGUID as mkab,

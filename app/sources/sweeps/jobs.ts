@@ -8,7 +8,7 @@ import { message } from '../../messages';
 import { AppError } from '../../messages/errors';
 import { loadLpus } from '../../registry/lpus/store';
 import type { Clock } from '../../time/clock';
-import { UNHURRIED_CONNECT_MS, type ClientRegistry } from '../clients';
+import { UNHURRIED_CONNECT_MS, type ClientRegistry, type HostClients } from '../clients';
 import { HostError } from '../engines/host-error';
 import { createCardMapper } from '../reading/mapper';
 import { Interrupted, transactor, type Transact } from '../copy/writing';
@@ -38,7 +38,9 @@ const RETRY_SECONDS = 20;
 /** A sweep that keeps failing near its end must not keep the host busy. */
 const RETRY_REST = 5;
 /** At a longer round trip, logging in would take much of a request's time, so the polls keep its connection open. */
-const FAR_MS = 50;
+const FAR_MS = 150;
+/** A busy node sees long round trips to any host, so only the best of several counts. */
+const TRIPS_TO_TELL = 3;
 
 export function createJobs({ db, clients, keyring, clock, staffLog }: Dependencies): Jobs {
   // With one of our writes at a time in line for the registry, a request's write is never far back.
@@ -68,9 +70,15 @@ export function createJobs({ db, clients, keyring, clock, staffLog }: Dependenci
     });
   }
 
+  /** How many polls of each host have had a long round trip, until one has a short one. */
+  const longTrips = new WeakMap<HostClients, number>();
+
   /** Requests find out for themselves if this fails. */
-  function keepOpen(source: Source): void {
-    const { connection, quick, slow } = clients.of(source).live;
+  function keepOpenIfFar(own: HostClients, latencyMs: number | null): void {
+    const trips = (latencyMs ?? Infinity) > FAR_MS ? (longTrips.get(own) ?? 0) + 1 : -Infinity;
+    longTrips.set(own, trips);
+    if (trips < TRIPS_TO_TELL || !own.source.live) return;
+    const { connection, quick, slow } = own.live;
     connection
       .ping(UNHURRIED_CONNECT_MS)
       .then(() => Promise.all([quick.columns(), slow.columns()]))
@@ -127,7 +135,7 @@ export function createJobs({ db, clients, keyring, clock, staffLog }: Dependenci
 
     poll: (source, lease) =>
       underLease(source, lease, false, async (run) => {
-        if (source.live && (lease.status.latency_ms ?? 0) > FAR_MS) keepOpen(source);
+        keepOpenIfFar(clients.of(source), lease.status.latency_ms);
         await poll(run);
       }),
   };
