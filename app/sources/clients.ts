@@ -29,8 +29,14 @@ export interface ClientRegistry {
   close(): Promise<void>;
 }
 
-/** Logging in takes several round trips. */
-const LIVE: ConnectionOptions = { connectMs: 2000, statementMs: 1000, idleMs: 600_000, retryIfDropped: true };
+/** Logging in takes several round trips. A wait for a lock runs into `statementMs`, so only a deadlock is tried again. */
+const LIVE: ConnectionOptions = {
+  connectMs: 2000,
+  statementMs: 1000,
+  idleMs: 600_000,
+  retryIfDropped: true,
+  lockRetries: 2,
+};
 const BACKGROUND: ConnectionOptions = {
   connectMs: 5000,
   statementMs: 15_000,

@@ -5,7 +5,7 @@ import { onDays } from '../../app/sources/reading/conditions';
 import { createHostReader } from '../../app/sources/reading/reader';
 import { defer } from '../support/cleanup';
 import { failureOf } from '../support/wait';
-import { connectedClinic } from './clinic';
+import { byPolicy, connectedClinic } from './clinic';
 import { connectTo } from './connection-suite';
 import { describeEngine } from './engine-suite';
 import { SQL_SERVER } from './servers/engines';
@@ -80,6 +80,14 @@ describe(SQL_SERVER.isReal ? 'a host on SQL Server' : 'a host that speaks SQL Se
         expect(clinic.server.faultsLeft()).to.equal(0);
       });
     }
+
+    it("does not count as down because a request's search has lost a deadlock", async () => {
+      const clinic = await connectedClinic(SQL_SERVER, newHost);
+      const closed = await clinic.update(clinic.cards[0], { isClosed: 1 });
+      clinic.server.failOnce(/as date\) in/, DEADLOCK);
+      expect(await clinic.ask(byPolicy(closed))).to.equal('403 card_closed confirmed');
+      expect(clinic.server.faultsLeft()).to.equal(0);
+    });
 
     it('gets a statement that meets a lock only as often as the connection allows', async () => {
       const { url, server } = await newHost();
