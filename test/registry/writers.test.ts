@@ -259,6 +259,22 @@ describe('when several write to one card', () => {
     expect([await queued(), await asks(WOMAN)]).to.eql([[], 'card_closed']);
   });
 
+  it("a merge does not pass to a son with his father's name and policy once a clerk has checked the card", async () => {
+    await load([10, A, MAN], [11, B, THIRD]);
+    await service.merge(10, 11);
+    await load([10, A, { ...MAN, birthday: '2015-06-07', snils: snils(50) }]);
+    const [item] = await service.queue();
+    await service.decisions.dismiss(WHOLE_REGION, TESTER, item.id);
+    expect([await asks(THIRD, 'cod'), await queued()]).to.eql([await service.personOf(11), []]);
+    expect(await service.personOf(10)).not.to.equal(await service.personOf(11));
+
+    // Back on the card, the father has his merge, and keeps it through mended values.
+    for (const mended of [{}, { snils: snils(51) }, { snils: snils(51), enp: enp(51) }]) {
+      await load([10, A, { ...MAN, ...mended }]);
+      expect(await service.personOf(10)).to.equal(await service.personOf(11));
+    }
+  });
+
   describe('a GUID that we made up', () => {
     it('does not pass to a new patient who is given a used key, and is back with its own', async () => {
       await host.put(1, MAN);

@@ -59,7 +59,8 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
     lacks('family', (typed.family ?? typed.name) !== undefined, message('value.needsName'));
   if (birthday === undefined) lacks('birthday', values.birthday !== undefined);
   // A row with nothing but its `mkab` and a value to add was never meant to make a card.
-  if (problemsIfNew.length === 3) problemsIfNew.unshift({ field: 'mkab', text: message('value.unknownMkab') });
+  const lacksAll = ['lpu', 'family', 'birthday'].every((needed) => problemsIfNew.some(({ field }) => field === needed));
+  if (lacksAll) problemsIfNew.unshift({ field: 'mkab', text: message('value.unknownMkab') });
 
   // What is wrong with the cells of a shifted row would only mislead.
   return { line, mkab, statement, keys, former, problems: damage ?? problems, warnings, problemsIfNew };

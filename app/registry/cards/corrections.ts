@@ -2,7 +2,7 @@
 import {
   areStrangers,
   inConflict,
-  isRecognised,
+  isStillAbout,
   overlap,
   traitsOf,
   type Identity,
@@ -91,15 +91,16 @@ export function applying(stated: CardValues, corrections: Correction[], context:
   // A number that a clerk added would stand on a stranger's card as well, so it is no sign of who the patient is.
   const telling = matching.filter(({ field, from, over }) => !isNumberField(field) || (from ?? over));
   const patient = identityOf(patched(stated, patchOf(stated, telling)));
-  const theirs = matching.filter(({ about, setAside }) =>
-    setAside ? isRecognised(patient, about, context) : !areStrangers(patient, about, context),
-  );
+  const theirs = matching.filter(({ about, setAside = false }) => isStillAbout(patient, about, setAside, context));
   return theirs.length === matching.length ? theirs : applying(stated, theirs, context);
 }
 
 /** The corrections of a card that has just been rewritten into `patient`. */
 export function afterRewrite(corrections: Correction[], patient: Identity, context: RuleContext): Correction[] {
-  return corrections.map((one) => ({ ...one, setAside: !isRecognised(patient, one.about, context) || undefined }));
+  return corrections.map((one) => ({
+    ...one,
+    setAside: !isStillAbout(patient, one.about, true, context) || undefined,
+  }));
 }
 
 /** A clerk sees the whole card, so new names and a new birthday beside untouched numbers only mend typing mistakes. */

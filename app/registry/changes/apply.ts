@@ -54,8 +54,7 @@ export async function applyGroups(pass: Pass, planned: CardEdit[][]): Promise<vo
     return applyGroups(pass, planned.slice(planned.length >> 1));
   }
   const added = await addCommonNumbers(pass, edited, isUnrelated ? undefined : related.cards);
-  if (edited.some(({ edit }) => edit.rewrites ?? edit.takesOver))
-    followUp(edited, stored, related.decisions, pass.context);
+  const merged = followUp(edited, stored, related.decisions, pass.context);
 
   const results = regroupAll(regrouped, related, pass.context);
   for (const { placements, joined, parted, conflicts } of results) {
@@ -67,6 +66,6 @@ export async function applyGroups(pass: Pass, planned: CardEdit[][]): Promise<vo
       if (revokesTokens) change.after.revokedIn = pass.version;
     }
   }
-  const chunk = { edited, related: related.cards, results, common: { added, dropped } };
+  const chunk = { edited, related: related.cards, results, merged, common: { added, dropped } };
   if (!pass.options.dryRun) writeChunk(pass, chunk);
 }

@@ -4,14 +4,6 @@ import { changeRegistry, type ChangeOptions, type Plan } from '.';
 import { editCard } from '../rules/edits';
 import { mayWrite, type Writer } from '../rules/writers';
 
-const MOST_MISSING_SHARE = 0.02;
-const MOST_MISSING_CARDS = 20;
-
-/** A loss this large is more likely a broken export than a day's work, so it waits for an administrator. */
-export function isSuspiciousLoss(missing: number, cards: number): boolean {
-  return missing > MOST_MISSING_CARDS && missing > cards * MOST_MISSING_SHARE;
-}
-
 /** Plans that those of the cards that are present, and the writer's to change, go missing. Returns how many they are. */
 export async function planMissing(trx: Knex, plan: Plan, writer: Writer, guids: readonly string[]): Promise<number> {
   const cards = [...(await cardsByGuid(trx, guids)).values()].filter((card) => !card.absent && mayWrite(card, writer));

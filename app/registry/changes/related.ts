@@ -66,14 +66,8 @@ export async function findRelated(
   function wantedName(card: Card): object {
     const [key, { family, name, patronymic, birthday }] = [nameOf(card), card];
     // A name that this many stored cards have is a crowd's both before and after the change.
-    return {
-      key,
-      family,
-      name,
-      patronymic,
-      day: birthday,
-      crowd: MOST_NAMESAKES + 1 + (leaving.get(key)?.length ?? 0),
-    };
+    const crowd = MOST_NAMESAKES + 1 + (leaving.get(key)?.length ?? 0);
+    return { key, family, name, patronymic, day: birthday, crowd };
   }
 
   const editedByGuid = new Map(edited.map((change) => [change.after.guid, change]));
@@ -103,11 +97,8 @@ export async function findRelated(
     for (const { after } of changes) atHand.add(after.guid);
     const decisions = unseen(seen, found.decisions ?? [], ({ id }) => id);
     decided = decisions.flatMap((one) => one.cards.map(({ guid }) => guid)).filter((guid) => !atHand.has(guid));
-    const crowds = [
-      ...found.crowdedNames,
-      ...named.flatMap((card) => nameOf(card) ?? []).filter((name) => crowded.has(name)),
-    ];
-    for (const name of crowds) related.crowdedNames.add(name);
+    const crowdedHere = named.flatMap((card) => nameOf(card) ?? []).filter((name) => crowded.has(name));
+    for (const name of [...found.crowdedNames, ...crowdedHere]) related.crowdedNames.add(name);
     related.cards = related.cards.concat(changes);
     related.decisions.push(...decisions);
   }

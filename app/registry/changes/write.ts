@@ -1,28 +1,26 @@
 // Writes the difference that one chunk of a change makes, in one statement.
-import { createHash } from 'node:crypto';
 import { arrayLiteral, type CopyValue } from '../../../db/copy';
 import { prepared } from '../../../db/sql';
 import { CARD_COLUMNS, CARD_PROPERTIES, rowOf, type Card } from '../cards/card';
 import { eventsBetween } from '../cards/staff-events';
+import { itemRow } from '../people/item-table';
 import type { CardChange } from '../rules/member';
 import type { NumberKey } from '../rules/numbers';
 import type { Regrouping } from '../rules/people';
-import { REVIEW_KINDS, type ReviewQuestion } from '../rules/review';
-import { differIn, type EditedCard } from '../rules/edits';
+import { differIn, type EditedCard, type MergedCard } from '../rules/edits';
 import type { Pass } from './pass';
 
 export interface Chunk {
   edited: EditedCard[];
   related: CardChange[];
   results: Regrouping[];
+  merged: MergedCard[];
   common: Record<'added' | 'dropped', NumberKey[]>;
 }
 
 type Changed = CardChange & { before: Card };
 
 const COLUMNS = Object.values(CARD_COLUMNS);
-/** A queue item shows this many cards of a side at the most, and a decision names those. */
-const MOST_CARDS_OF_A_SIDE = 200;
 /** More new cards than this are quicker to COPY. */
 const MOST_INSERTED = 50;
 
@@ -54,8 +52,13 @@ const WRITES = {
     where item is distinct from excluded`,
   movedKeys: `update source_keys set card = successor from ${MOVES} where card = former`,
   movedDecisions: `
-    insert into decision_cards (decision_id, card, side, identity)
-    select decision_id, successor, side, identity from ${MOVES} join decision_cards on card = former on conflict do nothing`,
+    insert into decision_cards (decision_id, card, side, identity, set_aside)
+    select decision_id, successor, side, identity, set_aside from ${MOVES} join decision_cards on card = former
+    on conflict do nothing`,
+  merged: `
+    update decision_cards d set set_aside = new."setAside"
+    from json_to_recordset(:rows) as new (decision integer, card uuid, "setAside" boolean)
+    where (d.decision_id, d.card) = (new.decision, new.card)`,
   snapshots: insertInto('card_snapshots'),
   formerPeople: insertInto('former_people'),
 };
@@ -74,7 +77,8 @@ function copyValue(value: Card[keyof Card]): CopyValue {
   return Array.isArray(value) && typeof value[0] !== 'object' ? arrayLiteral(value as string[]) : JSON.stringify(value);
 }
 
-function copyCards({ writes }: Pass, cards: Card[]): void {
+function copyCards({ writes }: Pass, added: CardChange[]): void {
+  const cards = added.map(({ after }) => after);
   const numbers = cards.flatMap((card) =>
     card.numbers.map((number) => [number, card.birthday, card.guid, card.person]),
   );
@@ -92,19 +96,6 @@ function numbersOnlyOf(card: Card | undefined, other: Card | undefined): object[
   return card.numbers
     .filter((number) => !isListedAlike || !other.numbers.includes(number))
     .map((number) => ({ number, birthday: card.birthday, card: card.guid, person_guid: card.person }));
-}
-
-function itemRow({ key, kind, left, right, affected }: ReviewQuestion): { id: string } & Record<string, unknown> {
-  const guids = (cards: Card[]): string[] => cards.slice(0, MOST_CARDS_OF_A_SIDE).map(({ guid }) => guid);
-  return {
-    id: createHash('sha256').update(key).digest('hex').slice(0, 32),
-    urgency: REVIEW_KINDS.indexOf(kind),
-    kind,
-    first_card: left[0]?.guid,
-    left_cards: guids(left),
-    right_cards: guids(right),
-    lpu_ids: [...new Set(affected.map((card) => card.lpuId))],
-  };
 }
 
 /** The aliases and queue items of the regrouped cards, in place of those that they had. */
@@ -130,7 +121,7 @@ function formerPerson(change: Changed & Partial<EditedCard>, version: number): o
   return [{ card, left_in: version, person_guid: absent ? null : person, rewritten }];
 }
 
-export function writeChunk(pass: Pass, { edited, related, results, common }: Chunk): void {
+export function writeChunk(pass: Pass, { edited, related, results, merged, common }: Chunk): void {
   const { trx, version, options } = pass;
   const isChanged = (change: CardChange): change is Changed =>
     change.before !== undefined && differIn(CARD_PROPERTIES, change.before, change.after);
@@ -140,11 +131,7 @@ export function writeChunk(pass: Pass, { edited, related, results, common }: Chu
   const own = changed.filter((change) => 'edit' in change);
   const moves = edited.flatMap(({ edit }) => (edit.takesOver ? { former: edit.takesOver, successor: edit.guid } : []));
 
-  if (inserted !== added)
-    copyCards(
-      pass,
-      added.map(({ after }) => after),
-    );
+  if (inserted !== added) copyCards(pass, added);
   const rows: Rows = {
     newCards: inserted.map(({ after }) => rowOf(after)),
     changedCards: changed.map(({ after }) => rowOf(after)),
@@ -155,6 +142,7 @@ export function writeChunk(pass: Pass, { edited, related, results, common }: Chu
     ...whatFollows(results),
     movedKeys: moves,
     movedDecisions: moves,
+    merged,
     snapshots: (options.revertible ? own : []).map(({ before }) => ({
       changed_in: version,
       card: before.guid,

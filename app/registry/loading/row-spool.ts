@@ -23,21 +23,10 @@ type Stored = [
 const ROW_CODEC: Codec<Row> = {
   write({ lines, namedBy, guid, statement, keys, former, key, rewrites, lacks, warned }) {
     const cleared = CARD_FIELDS.reduce((bits, field, at) => (statement[field] === null ? bits | (1 << at) : bits), 0);
-    const { policySeries, documentSeries } = statement;
+    const series = { policySeries: statement.policySeries, documentSeries: statement.documentSeries };
     const { family, name, patronymic, numbers } = keys;
     const rare = { former, key, rewrites, lacks, warned };
-    const stored: Stored = [
-      lines,
-      namedBy,
-      guid,
-      family,
-      name,
-      patronymic,
-      numbers,
-      cleared,
-      { policySeries, documentSeries },
-      rare,
-    ];
+    const stored: Stored = [lines, namedBy, guid, family, name, patronymic, numbers, cleared, series, rare];
     return [JSON.stringify(stored), JSON.stringify(patched({}, statement))];
   },
   read(item, stated) {

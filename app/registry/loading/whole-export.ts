@@ -2,7 +2,8 @@ import { inChunks, select } from '../../../db/sql';
 import { inScope } from '../../access/scope';
 import type { Guid } from '../../identifiers/guid';
 import { NAME_PARTS } from '../cards/queries';
-import { isSuspiciousLoss, planMissing } from '../changes/missing';
+import { planMissing } from '../changes/missing';
+import { isSuspiciousLoss } from '../rules/losses';
 import type { Load } from './load';
 
 export interface Loss {
@@ -51,13 +52,9 @@ export async function planUnexported(load: Load, alsoLpuIds: readonly number[]):
   for await (const rows of inChunks<{ guid: Guid }>(trx, EXPORTED, 2000, { lpuIds })) {
     const guids = rows.map(({ guid }) => guid);
     const exported = await taken.among(guids);
+    const others = guids.filter((guid) => !exported.has(guid));
     outOf += guids.length;
-    missing += await planMissing(
-      trx,
-      plan,
-      options,
-      guids.filter((guid) => !exported.has(guid)),
-    );
+    missing += await planMissing(trx, plan, options, others);
   }
   return { missing, outOf, suspicious: isSuspiciousLoss(missing, outOf) };
 }

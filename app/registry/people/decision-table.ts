@@ -15,13 +15,19 @@ export interface DecisionRow {
 declare module 'knex/types/tables' {
   interface Tables {
     decisions: DecisionRow;
-    decision_cards: { decision_id: number; card: Guid; side: DecidedCard['side']; identity: string | null };
+    decision_cards: {
+      decision_id: number;
+      card: Guid;
+      side: DecidedCard['side'];
+      identity: string | null;
+      set_aside: boolean;
+    };
   }
 }
 
 /** The `cards` of a `ClerkDecision`, beside a row of `decisions`. */
 export const DECIDED_CARDS = `(
-  select json_agg(json_build_object('guid', card, 'side', side, 'identity', identity) order by card)
+  select json_agg(json_build_object('guid', card, 'side', side, 'identity', identity, 'setAside', set_aside) order by card)
   from decision_cards where decision_id = id) as cards`;
 
 /** The standing decisions that name any card in an array. */

@@ -9,16 +9,9 @@ import type { Card } from '../cards/card';
 import { cardsByGuid, loadRuleContext } from '../cards/queries';
 import type { RuleContext } from '../rules/compare';
 import { REVIEW_KINDS, type ReviewKind } from '../rules/review';
+import type { ItemRow } from './item-table';
 
-interface ItemRow {
-  id: string;
-  kind: ReviewKind;
-  /** The kind's place in `REVIEW_KINDS`. Unlike the kind, it is indexed. */
-  urgency: number;
-  left_cards: Guid[];
-  right_cards: Guid[];
-  refused_at: Date | null;
-}
+type QueueRow = ItemRow & { refused_at: Date | null };
 
 /** One question for a clerk: are the left and the right the same human? A rewritten card stands alone, on the left. */
 export interface ReviewItem {
@@ -72,8 +65,8 @@ export function stampOf(cards: readonly Pick<Card, 'guid' | 'version'>[]): strin
   return createHash('sha256').update(versions.join()).digest('hex').slice(0, 16);
 }
 
-function itemsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<ItemRow, ItemRow[]> {
-  const query = db<ItemRow, ItemRow[]>('review_items').leftJoin<ItemRow, ItemRow, ItemRow[]>(
+function itemsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<QueueRow, QueueRow[]> {
+  const query = db<QueueRow, QueueRow[]>('review_items').leftJoin<QueueRow, QueueRow, QueueRow[]>(
     'review_refusals',
     'item_id',
     'id',
@@ -81,7 +74,7 @@ function itemsWithin(db: Knex, { lpuIds }: Scope): Knex.QueryBuilder<ItemRow, It
   return lpuIds ? query.whereRaw(WITHIN, [[...lpuIds]]) : query;
 }
 
-async function itemsOf(db: Knex, rows: ItemRow[]): Promise<ReviewItem[]> {
+async function itemsOf(db: Knex, rows: QueueRow[]): Promise<ReviewItem[]> {
   const cards = await cardsByGuid(
     db,
     rows.flatMap((row) => [...row.left_cards, ...row.right_cards]),
@@ -114,7 +107,7 @@ export function createReviewQueue({ db, service, bulk, clock }: Dependencies): R
       const merged = db.unionAll([firstOf(true), firstOf(false)], true).as('items');
       return itemsOf(
         db,
-        await db.from(merged).select<ItemRow[]>().orderByRaw(MOST_URGENT_FIRST).offset(offset).limit(limit),
+        await db.from(merged).select<QueueRow[]>().orderByRaw(MOST_URGENT_FIRST).offset(offset).limit(limit),
       );
     },
 
@@ -134,7 +127,7 @@ export function createReviewQueue({ db, service, bulk, clock }: Dependencies): R
     readAll: (scope, onChunk) =>
       inSnapshot(bulk, async (trx) => {
         const sql = itemsWithin(trx, scope).orderByRaw(MOST_URGENT_FIRST).toQuery();
-        for await (const rows of inChunks<ItemRow>(trx, sql, 500)) await onChunk(await itemsOf(trx, rows));
+        for await (const rows of inChunks<QueueRow>(trx, sql, 500)) await onChunk(await itemsOf(trx, rows));
       }),
 
     ruleContext: () => loadRuleContext(db, clock.dayOf(new Date())),

@@ -109,10 +109,14 @@ export function areStrangers(one: Identity, other: Identity, context: RuleContex
   return conflict(...traits) && !resembles(...traits);
 }
 
-/** For a card that has been another human's meanwhile. That it does not conflict is then too little: namesakes need not. */
-export function isRecognised(one: Identity, other: Identity, context: RuleContext): boolean {
-  const traits = [traitsOf(one, context), traitsOf(other, context)] as const;
-  return !conflict(...traits) && (resembles(...traits) || overlap(one.numbers, other.numbers));
+/**
+ * Tells whether a card is about the patient whom a clerk once saw on it. If it has been rewritten into another human
+ * meanwhile, that it does not conflict is too little: namesakes need not.
+ */
+export function isStillAbout(card: Identity, seen: Identity, wasRewritten: boolean, context: RuleContext): boolean {
+  if (!wasRewritten) return !areStrangers(card, seen, context);
+  const traits = [traitsOf(card, context), traitsOf(seen, context)] as const;
+  return !conflict(...traits) && (resembles(...traits) || overlap(card.numbers, seen.numbers));
 }
 
 /** The same sound birthday and first name, and no difference but the ЕНП, which a person may have had replaced. */

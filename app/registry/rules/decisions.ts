@@ -7,7 +7,7 @@ import {
   type Compared,
   conflict,
   differences,
-  resembles,
+  isStillAbout,
   traitsOf,
   type Identity,
   type RuleContext,
@@ -24,6 +24,8 @@ export interface DecidedCard {
   side: 'left' | 'right' | 'seen';
   /** `null` if it is not known what the clerk saw. */
   identity: Identity | null;
+  /** The card has been rewritten into another human since, who may well resemble the one whom the clerk saw. */
+  setAside?: boolean;
 }
 
 export interface ClerkDecision {
@@ -60,18 +62,16 @@ export function opponentsOf(decision: ClerkDecision, card: Guid): Guid[] {
  */
 export function withoutRewritten(
   decision: ClerkDecision,
-  cardOf: (guid: Guid) => (Identity & Pick<Card, 'rewrittenFrom'>) | undefined,
+  cardOf: (guid: Guid) => Identity | undefined,
   context: RuleContext,
 ): ClerkDecision {
   if (decision.kind !== 'same') return decision;
   const seen = decision.cards.flatMap(({ identity }) => (identity ? traitsOf(identity, context) : []));
-  const cards = decision.cards.filter(({ guid, identity }) => {
+  const cards = decision.cards.filter(({ guid, identity, setAside = false }) => {
     const card = cardOf(guid);
-    if (!card || !identity) return true;
+    if (!card || !identity || isStillAbout(card, identity, setAside, context)) return true;
     const traits = traitsOf(card, context);
-    const asSeen = traitsOf(identity, context);
-    const isMended = !card.rewrittenFrom && resembles(traits, asSeen);
-    return !conflict(traits, asSeen) || isMended || seen.some((other) => alike(traits, other));
+    return seen.some((other) => alike(traits, other));
   });
   return { ...decision, cards };
 }

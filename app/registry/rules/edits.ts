@@ -3,7 +3,7 @@ import { indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import { identityIn, newGuid, type Card } from '../cards/card';
 import { sameValues } from '../cards/values';
-import { inConflict, type RuleContext } from './compare';
+import { inConflict, isStillAbout, type RuleContext } from './compare';
 import type { ClerkDecision } from './decisions';
 import type { CardChange } from './member';
 import { contentOf, type Content } from './writers';
@@ -146,13 +146,22 @@ function rewrittenFrom(former: Card, now: Card, isMerged: boolean, context: Rule
   return former.closedByClerk || former.corrected || isMerged ? identityIn(former) : null;
 }
 
-/** Passes decisions on to the cards that take over, and lists the rewritten cards. */
+/** A card's place in a merge, after the card has been rewritten. */
+export interface MergedCard {
+  decision: number;
+  card: Guid;
+  setAside: boolean;
+}
+
+/** Passes decisions on to the cards that take over, and lists the rewritten cards and takes them out of their merges. */
 export function followUp(
   edited: EditedCard[],
   stored: ReadonlyMap<Guid, Card>,
   decisions: ClerkDecision[],
   context: RuleContext,
-): void {
+): MergedCard[] {
+  if (!edited.some(({ edit }) => edit.rewrites ?? edit.takesOver)) return [];
+  const merged: MergedCard[] = [];
   const naming = indexBy(decisions, ({ cards }) => cards.map(({ guid }) => guid));
   const changeOf = new Map(edited.map((one) => [one.after.guid, one]));
   for (const { edit, after } of edited) {
@@ -162,9 +171,16 @@ export function followUp(
     }
     const former = edit.rewrites && stored.get(edit.rewrites);
     if (!former) continue;
-    const isMerged = naming.get(former.guid)?.some(({ kind }) => kind === 'same') ?? false;
-    after.rewrittenFrom = rewrittenFrom(former, after, isMerged, context);
+    const merges = naming.get(former.guid)?.filter(({ kind }) => kind === 'same') ?? [];
+    after.rewrittenFrom = rewrittenFrom(former, after, merges.length > 0, context);
+    for (const { id, cards } of merges) {
+      const decided = cards.find(({ guid }) => guid === edit.guid);
+      if (!decided?.identity) continue;
+      decided.setAside = !isStillAbout(after, decided.identity, true, context);
+      merged.push({ decision: id, card: edit.guid, setAside: decided.setAside });
+    }
     const left = changeOf.get(former.guid);
     if (left) left.abandoned = true;
   }
+  return merged;
 }

@@ -63,9 +63,8 @@ async function write(trx: Knex.Transaction, checked: CheckedReading[], options: 
 export async function applyHostRows(copy: Copy, readings: readonly CheckedReading[]): Promise<CardTally> {
   const tally = { ...NO_CHANGE };
   for (let first = 0; first < readings.length; first += KEYS_AT_ONCE) {
-    const part = await copy.transact((trx, options) =>
-      write(trx, readings.slice(first, first + KEYS_AT_ONCE), options),
-    );
+    const some = readings.slice(first, first + KEYS_AT_ONCE);
+    const part = await copy.transact((trx, options) => write(trx, some, options));
     for (const name of Object.keys(tally) as (keyof CardTally)[]) tally[name] += part[name];
   }
   return tally;

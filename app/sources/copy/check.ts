@@ -1,15 +1,12 @@
-import type { Knex } from 'knex';
-import { select } from '../../../db/sql';
-import { indexBy } from '../../collections/group-by';
 import { inSmallBatches } from '../../concurrency/yielding';
-import type { Day } from '../../identifiers/date';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../../registry/cards/card';
 import { cardsByGuid, loadRuleContext } from '../../registry/cards/queries';
-import { MOST_BIRTHDAYS, type NumberKey } from '../../registry/rules/numbers';
+import type { NumberKey } from '../../registry/rules/numbers';
 import { mayWrite } from '../../registry/rules/writers';
-import { effectOf, type HarmContext } from '../holds/harm';
+import { effectOf } from '../holds/harm';
+import { othersAmong } from '../holds/others-numbers';
 import { rejectReading, type CheckedReading, type Reading } from './keys';
 import type { Copy } from './writing';
 
@@ -18,30 +15,10 @@ async function keeperOf({ db, lpus }: Copy, { sourceId, lpuId }: Card): Promise<
   return lpus.hostById(source?.host_id ?? lpus.byId(lpuId)?.hostId ?? 0)?.name ?? '';
 }
 
-const BIRTHDAYS = `
-  select wanted as number, birthday::text from unnest(cast(:numbers as text[])) wanted,
-    lateral (select birthday from card_numbers where number = wanted limit ${MOST_BIRTHDAYS}) holders`;
-
-/** Only the numbers that known cards gain are looked up. */
-async function othersNumbers(
-  db: Knex,
-  checked: CheckedReading[],
-  cards: Map<Guid, Card>,
-): Promise<HarmContext['isOthers']> {
-  const gained = checked.flatMap(({ mkab, known, records }) => {
-    const [card] = [mkab, known?.card].flatMap((guid) => (guid && cards.get(guid)) ?? []);
-    const numbers = new Set(card && records.flatMap(({ keys }) => keys.numbers));
-    return [...numbers].filter((number) => !card?.numbers.includes(number));
-  });
-  const times = indexBy(gained.entries(), ([, number]) => [number]);
-  const holders =
-    times.size > 0
-      ? await select<{ number: NumberKey; birthday: Day }>(db, BIRTHDAYS, { numbers: [...times.keys()] })
-      : [];
-  const holdersOf = indexBy(holders, ({ number }) => [number]);
-  return (number, day) =>
-    (times.get(number)?.length ?? 0) > MOST_BIRTHDAYS ||
-    holdersOf.get(number)?.some(({ birthday }) => birthday !== day) === true;
+function gainedNumbers({ mkab, known, records }: CheckedReading, cards: Map<Guid, Card>): NumberKey[] {
+  const [card] = [mkab, known?.card].flatMap((guid) => (guid && cards.get(guid)) ?? []);
+  const numbers = new Set(card && records.flatMap(({ keys }) => keys.numbers));
+  return [...numbers].filter((number) => !card?.numbers.includes(number));
 }
 
 /** A date of death that can no longer be read does not bring its patient back to life. */
@@ -60,17 +37,13 @@ export async function checkReadings(copy: Copy, readings: readonly Reading[]): P
     for (const one of batch) checked.push({ ...one, ...mapper.check(one.card, one.known?.card ?? null), isNew: true });
   }
   const nameOf = ({ mkab, records }: CheckedReading): Guid | undefined => mkab ?? records[0]?.key?.guid;
-  const cards = await cardsByGuid(
-    db,
-    checked.flatMap((one) => [nameOf(one) ?? [], one.known?.card ?? []].flat()),
-  );
+  const guids = checked.flatMap((one) => [nameOf(one) ?? [], one.known?.card ?? []].flat());
+  const cards = await cardsByGuid(db, guids);
   if (cards.size === 0) return checked;
 
-  const context = {
-    ...(await loadRuleContext(db, clock.dayOf(new Date()))),
-    sourceId: source.id,
-    isOthers: await othersNumbers(db, checked, cards),
-  };
+  const gained = checked.flatMap((one) => gainedNumbers(one, cards));
+  const isOthers = await othersAmong(db, gained);
+  const context = { ...(await loadRuleContext(db, clock.dayOf(new Date()))), sourceId: source.id, isOthers };
   const writer = { sourceId: source.id, scope: { lpuIds: mapper.host.lpus.map(({ id }) => id) } };
   const present = (guid: Guid | null | undefined): Card | undefined =>
     guid && cards.get(guid)?.absent === null ? cards.get(guid) : undefined;

@@ -1,4 +1,4 @@
-import { isSuspiciousLoss } from '../../registry/changes/missing';
+import { isSuspiciousLoss } from '../../registry/rules/losses';
 import { countKnownKeys, knownByKey, type CheckedReading } from '../copy/keys';
 import type { Copy } from '../copy/writing';
 import { isRepointed } from '../source';
@@ -46,17 +46,8 @@ async function countAbsent({ db, source, reader }: Copy, highest: string | undef
   const known = await countKnownKeys(db, source.id);
   const older = await reader.countKeys(highest);
   const newer = highest === undefined ? [] : (await reader.page({ after: highest }, MOST_NEW_ROWS)).cards;
-  return (
-    known -
-    older -
-    (
-      await knownByKey(
-        db,
-        source.id,
-        newer.map(({ key }) => key),
-      )
-    ).size
-  );
+  const newerKeys = newer.map(({ key }) => key);
+  return known - older - (await knownByKey(db, source.id, newerKeys)).size;
 }
 
 async function estimateHarm(copy: Copy, sample: SampleResult, highest: string | undefined): Promise<number> {

@@ -41,14 +41,8 @@ export async function drawSample({ db, source }: Copy, size: number): Promise<Sa
 }
 
 export async function cardsIn({ db }: Copy, keys: KnownKey[]): Promise<Card[]> {
-  return [
-    ...(
-      await cardsByGuid(
-        db,
-        keys.flatMap(({ card }) => card ?? []),
-      )
-    ).values(),
-  ];
+  const guids = keys.flatMap(({ card }) => card ?? []);
+  return [...(await cardsByGuid(db, guids)).values()];
 }
 
 export async function readSample(copy: Copy, size: number): Promise<SampleResult> {

@@ -76,21 +76,14 @@ export async function applyCards(
     const read = hashed.get(key);
     return read ? { ...read, known: known ?? undefined } : [];
   });
-  const checked = await checkReadings(
-    run,
-    readings.filter((reading) => !isUnchanged(reading)),
-  );
+  const changed = readings.filter((reading) => !isUnchanged(reading));
+  const checked = await checkReadings(run, changed);
   await settleClaims(run, checked);
   const extent = await run.extentOf(checked);
-  if (!run.dryRun)
-    await noteHeld(
-      run,
-      checked.filter((reading) => isHeld(reading, extent)),
-    );
-  const tally = await applyHostRows(
-    run,
-    checked.filter((reading) => !isHeld(reading, extent)),
-  );
+  const held = checked.filter((reading) => isHeld(reading, extent));
+  const taken = checked.filter((reading) => !isHeld(reading, extent));
+  if (!run.dryRun) await noteHeld(run, held);
+  const tally = await applyHostRows(run, taken);
 
   const rejections = [
     ...readings

@@ -1,6 +1,6 @@
 import type { Knex } from 'knex';
 import type { StaffEvent } from '../../history/staff-actions';
-import { isSuspiciousLoss } from '../../registry/changes/missing';
+import { isSuspiciousLoss } from '../../registry/rules/losses';
 import { isMostlyRejected, type SourceStatus, type SweepSummary } from '../source';
 import { sourceEvent } from '../store';
 import { inSeconds } from './lease';

@@ -1,6 +1,6 @@
 // Only at its end does a sweep know how many cards it would harm, so those changes wait until then.
 import { selectOne } from '../../../db/sql';
-import { isSuspiciousLoss } from '../../registry/changes/missing';
+import { isSuspiciousLoss } from '../../registry/rules/losses';
 import { msAgo } from '../copy/keys';
 import { markKeysMissing, noteAbsent } from '../copy/losses';
 import { forgetHeldBefore, heldKeys } from '../holds/held-changes';
@@ -47,19 +47,12 @@ async function confirmAbsent(run: Run, ids: number[]): Promise<number[]> {
   const lost: number[] = [];
   for (const group of inGroups(ids)) {
     const known = await run.db('source_keys').whereIn('id', group).select('id', 'key', 'card');
+    const keys = known.map(({ key }) => key);
     const askedAt = performance.now();
-    const returned = await readAgain(
-      run,
-      known.map(({ key }) => key),
-      askedAt,
-    );
+    const returned = await readAgain(run, keys, askedAt);
     const gone = known.filter(({ key }) => !returned.has(key));
-    if (!run.dryRun)
-      await noteAbsent(
-        run,
-        gone.map(({ key }) => key),
-        askedAt,
-      );
+    const goneKeys = gone.map(({ key }) => key);
+    if (!run.dryRun) await noteAbsent(run, goneKeys, askedAt);
     lost.push(...gone.filter(({ card }) => card).map(({ id }) => id));
   }
   return lost;
