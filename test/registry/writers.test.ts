@@ -219,6 +219,65 @@ describe('when several write to one card', () => {
     expect(await asks(WOMAN)).to.equal(card(10));
     await WRITERS['its host'](MAN);
     expect(await asks(MAN)).to.equal('deceased');
+    await load([10, A, { ...MAN, died: '' }]);
+    expect(await asks(MAN)).to.equal(card(10));
+  });
+
+  for (const [whose, die] of Object.entries({
+    "a clerk's": () => enterDeath(card(10)),
+    "a file's": () => load([10, A, { ...MAN, died: daysAgo(4) }]),
+  })) {
+    it(`${whose} death is back when a clerk types its patient back onto the card`, async () => {
+      await load([10, A, MAN]);
+      await die();
+      await correct(card(10), typedOver(WOMAN));
+      expect(await asks(WOMAN)).to.equal(card(10));
+      await correct(card(10), typedOver(MAN));
+      expect(await asks(MAN)).to.equal('deceased');
+    });
+  }
+
+  it("a made-up card's death stays its patient's when the real card that replaces it was another human's", async () => {
+    await load([10, A, WOMAN]);
+    await host.put(1, MAN);
+    await host.read(WITH_MKAB);
+    await importCards(service, [{ ...MAN, mkab: await asks(MAN), died: daysAgo(4) }]);
+    await WRITERS['its host'](MAN);
+    expect(await asks(MAN)).to.equal('deceased');
+    await WRITERS['its host'](WOMAN);
+    expect(await asks(WOMAN)).to.equal(card(10));
+  });
+
+  it("a file does not bring back its card once a source's first sweep has found another human's bad row there", async () => {
+    await load([10, A, MAN]);
+    await host.put(2, THIRD);
+    await WRITERS['its host']({ ...WOMAN, birthday: null });
+    await load([10, A, MAN]);
+    expect(await asks(MAN)).to.equal('not_found');
+  });
+
+  describe("a card's page that was opened before a change", () => {
+    const DEATH = { died: daysAgo(3), grounds: 'a certificate' };
+    let clerk;
+    perSuite(async () => (clerk = await signedIn(service, 'registrar', 'slow-clerk')));
+
+    for (const [button, values] of Object.entries({ 'Enter the death': DEATH, 'Close the card': { reason: 'left' } })) {
+      it(`does nothing to another human who is on the card by then: ${button}`, async () => {
+        await load([10, A, MAN]);
+        const page = await clerk.open(`/admin/cards/${card(10)}`);
+        await load([10, A, WOMAN]);
+        expect((await page.press(button, values)).text).to.contain('check that this is the same patient');
+        expect(await asks(WOMAN)).to.equal(card(10));
+      });
+    }
+
+    it('enters a death on the real card that has replaced a made-up one', async () => {
+      await load([null, A, MAN]);
+      const page = await clerk.open(`/admin/cards/${await asks(MAN)}`);
+      await load([10, A, MAN]);
+      await page.press('Enter the death', DEATH);
+      expect(await ask({ mkab: card(10) })).to.equal('deceased');
+    });
   });
 
   it("a stranger from a file without numbers does not inherit the former patient's", async () => {

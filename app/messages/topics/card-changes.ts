@@ -20,6 +20,10 @@ export const CARD_CHANGES = {
     'Это решение касается карт другого хоста. Его примет регистратор, которому доступен весь регион',
     "This decision reaches another host's cards. It is for a region-wide clerk to take",
   ],
+  'change.patientChanged': [
+    'Пока страница была открыта, на карте изменились имя или дата рождения. Ничего не записано; проверьте, тот ли это пациент',
+    'The name or birthday on the card has changed since the page was opened. Nothing was recorded; check that this is the same patient',
+  ],
   'change.questionChanged': [
     'Пока страница была открыта, карты изменились или вопрос уже решили. Ничего не записано; посмотрите ещё раз',
     'The cards have changed, or someone has decided, since the page was opened. Nothing was recorded; look again',

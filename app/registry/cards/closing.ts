@@ -23,8 +23,7 @@ const CLOSED_AT_ONCE = 5000;
  */
 export async function closeCard(db: Knex, change: ClerkChange, guid: Guid, reason: string): Promise<void> {
   await db.transaction(async (trx) => {
-    const named = await trx('cards').where({ guid }).first('replaced_by');
-    const before = await presentCard(trx, change.scope, named?.replaced_by ?? guid);
+    const before = await presentCard(trx, change.scope, guid);
     if (before.closedByClerk) return;
     const noted = await trx('pending_closings').insert({ card: before.guid }, ['card']).onConflict('card').ignore();
     const events = eventsBetween(before, { ...before, closedByClerk: true }, reason);

@@ -38,6 +38,8 @@ export interface Correction {
   over?: Identity;
   /** The card has been rewritten into another human since, who may well resemble the one whom the clerk meant. */
   setAside?: boolean;
+  /** No clerk made it: it is what a file had said of the patient before the rewrite. */
+  wasStated?: boolean;
 }
 
 const PATIENT_FIELDS = CARD_FIELDS.filter((field) => field !== 'lpuId' && field !== 'closed');

@@ -80,11 +80,12 @@ export async function addCard(
 export async function correctCard(
   trx: Knex.Transaction,
   change: ClerkChange,
-  asked: Guid,
+  named: Guid,
   patch: CardPatch,
   { check, confirmed = false }: CorrectOptions,
 ): Promise<Corrected> {
-  const before = await presentCard(trx, change.scope, asked);
+  const before = await presentCard(trx, change.scope, named);
+  const asked = before.guid;
   check?.(before);
   if (patch.lpuId && !inScope(change.scope, patch.lpuId)) throw new InputError(message('value.otherHostsLpu'), 'lpu');
   const formerCards = (await cardsOfPerson(trx, before.person)).map((card) => card.guid);

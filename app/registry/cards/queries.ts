@@ -35,9 +35,10 @@ export async function cardsByGuid(db: Knex, guids: Iterable<string>): Promise<Ma
   return new Map(cards.map((card) => [card.guid, card]));
 }
 
-/** A card outside the scope is refused just as one that does not exist. */
+/** The card, or the one that has replaced it. One outside the scope is refused just as one that does not exist. */
 export async function presentCard(db: Knex, scope: Scope, guid: string): Promise<Card> {
-  const [card] = await within(scope, selectCards(db)).where('guid', guid).whereNull('absent');
+  const current = db('cards').where('guid', guid).select(db.raw('coalesce(replaced_by, guid)'));
+  const [card] = await within(scope, selectCards(db)).where('guid', current).whereNull('absent');
   if (!card) throw new InputError(message('change.noSuchCard'));
   return card;
 }

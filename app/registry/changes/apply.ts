@@ -2,7 +2,7 @@
 import type { Guid } from '../../identifiers/guid';
 import { CARD_COLUMNS, type Card } from '../cards/card';
 import { selectCards } from '../cards/queries';
-import { applyEdit, editCard, followUp, mayChangePeople, type CardEdit } from '../rules/edits';
+import { applyEdit, editCard, followUp, mayChangePeople, predecessorOf, type CardEdit } from '../rules/edits';
 import { regroupAll } from '../rules/regroup-all';
 import { addCommonNumbers, dropCommonNumbers } from './common-numbers';
 import type { Pass } from './pass';
@@ -14,7 +14,7 @@ async function storedCards({ trx, asRead }: Pass, edits: CardEdit[]): Promise<Ma
   const stored = new Map(asRead);
   asRead.clear();
   const guids = edits
-    .flatMap(({ guid, isStored, rewrites, takesOver }) => [isStored ? guid : undefined, rewrites, takesOver])
+    .flatMap((edit) => [edit.isStored ? edit.guid : undefined, edit.rewrites, predecessorOf(edit)])
     .filter((guid): guid is Guid => guid !== undefined && !stored.has(guid));
   const cards =
     guids.length > 0 ? await trx('cards').whereRaw('guid = any(?)', [guids]).select<Card[]>(CARD_COLUMNS) : [];

@@ -7,7 +7,10 @@ import { mayWrite, type Writer } from '../rules/writers';
 /** Plans that those of the cards that are present, and the writer's to change, go missing. Returns how many they are. */
 export async function planMissing(trx: Knex, plan: Plan, writer: Writer, guids: readonly string[]): Promise<number> {
   const cards = [...(await cardsByGuid(trx, guids)).values()].filter((card) => !card.absent && mayWrite(card, writer));
-  await plan.add(cards.map((card) => editCard(card, { absent: 'missing' })));
+  // A file cannot bring back what a host's own database has taken away.
+  await plan.add(
+    cards.map((card) => editCard(card, { absent: 'missing', sourceId: writer.sourceId ?? card.sourceId })),
+  );
   return cards.length;
 }
 

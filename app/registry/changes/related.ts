@@ -7,6 +7,7 @@ import { cardOf, type Card, type CardRow } from '../cards/card';
 import { NAME_PARTS } from '../cards/queries';
 import { decisionsAbout } from '../people/decision-table';
 import type { ClerkDecision } from '../rules/decisions';
+import type { EditedCard } from '../rules/edits';
 import type { CardChange } from '../rules/member';
 import { isSoundNumber } from '../rules/numbers';
 import type { Related } from '../rules/regroup-all';
@@ -57,7 +58,7 @@ function unseen<Value>(seen: Set<unknown>, values: Value[], keyOf = (value: Valu
 export async function findRelated(
   { trx, context, crowded }: Pass,
   seeds: readonly CardChange[],
-  edited: readonly CardChange[],
+  edited: readonly EditedCard[],
   mayGiveUp: boolean,
 ): Promise<Related | undefined> {
   const nameOf = (card: Card | undefined): string | undefined =>
@@ -78,7 +79,8 @@ export async function findRelated(
   );
   const related = { cards: [] as CardChange[], decisions: [] as ClerkDecision[], crowdedNames: new Set<string>() };
 
-  for (let [changes, decided] = [seeds, [] as Guid[]]; changes.length + decided.length > 0;) {
+  const followed = edited.flatMap(({ edit }) => edit.follows ?? []);
+  for (let [changes, decided] = [seeds, followed]; changes.length + decided.length > 0;) {
     const cards = changes.flatMap(({ before, after }) => (before ? [before, after] : [after]));
     const held = cards.flatMap((card) => (card.absent ? [] : card.numbers));
     const numbers = unseen(seen, held).filter((number) => isSoundNumber(number, context.common));

@@ -129,7 +129,8 @@ export function writeChunk(pass: Pass, { edited, related, results, merged, commo
   const inserted = added.length > MOST_INSERTED ? [] : added;
   const changed = [...new Set([...edited, ...related])].filter(isChanged);
   const own = changed.filter((change) => 'edit' in change);
-  const moves = edited.flatMap(({ edit }) => (edit.takesOver ? { former: edit.takesOver, successor: edit.guid } : []));
+  const moves = (option: 'takesOver' | 'follows'): object[] =>
+    edited.flatMap(({ edit }) => (edit[option] ? { former: edit[option], successor: edit.guid } : []));
 
   if (inserted !== added) copyCards(pass, added);
   const rows: Rows = {
@@ -140,8 +141,8 @@ export function writeChunk(pass: Pass, { edited, related, results, merged, commo
     lostCommon: common.dropped,
     gainedCommon: common.added,
     ...whatFollows(results),
-    movedKeys: moves,
-    movedDecisions: moves,
+    movedKeys: moves('takesOver'),
+    movedDecisions: [...moves('takesOver'), ...moves('follows')],
     merged,
     snapshots: (options.revertible ? own : []).map(({ before }) => ({
       changed_in: version,

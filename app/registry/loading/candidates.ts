@@ -80,7 +80,7 @@ const NAMED = `
   ) as "withMadeUp"`;
 
 interface Named {
-  /** Those that the rows name, and that their keys have stood for. */
+  /** Those that the rows name, that their keys have stood for, and that they may have come from. */
   cards: Map<Guid, Card>;
   /** Tells whether a row has a made-up card of its ЛПУ and birthday, which it may replace. */
   isBesideMadeUp: (row: Row) => boolean;
@@ -89,7 +89,7 @@ interface Named {
 export async function readNamed({ trx, plan }: Load, rows: Row[]): Promise<Named> {
   const blockOf = ({ statement }: Row): string => JSON.stringify({ lpu: statement.lpuId, day: statement.birthday });
   const blocks = new Set(rows.filter((row) => row.namedBy === 'mkab' && !row.lacks).map(blockOf));
-  const guids = rows.flatMap(({ guid, key }) => [guid ?? [], key?.card ?? []].flat());
+  const guids = rows.flatMap(({ guid, key }) => [guid ?? [], key?.card ?? [], key?.vacated ?? []].flat());
   type Found = Record<'cards', CardRow[] | null> & Record<'withMadeUp', object[] | null>;
   const [found] = plan.hasCards
     ? await prepared<Found>(trx, NAMED, [guids, `[${[...blocks].join()}]`], rows.length)

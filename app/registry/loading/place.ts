@@ -8,7 +8,8 @@ import { differIn, editCard, newCard, type PlannedEdit } from '../rules/edits';
 import { noteRestated } from '../changes/revert';
 import type { Place } from '../rules/row-naming';
 import type { Row } from '../rules/rows';
-import { applyRow, contentOf, hostFieldsOf, inheriting, type Written } from '../rules/writers';
+import { successorOf } from '../rules/succession';
+import { applyRow, contentOf, hostFieldsOf, type Written } from '../rules/writers';
 import { notesOn, type Load, type Note } from './load';
 
 const COLUMN_OF: Partial<Record<CardField, string>> = {
@@ -46,14 +47,9 @@ function countChange({ counts }: Load, before: Card, after: Written['values'], i
   if (!before.closedByClerk && before.closed !== after.closed) counts[after.closed ? 'closed' : 'reopened']++;
 }
 
-export function newCardOf(
-  { options, plan }: Pick<Load, 'options' | 'plan'>,
-  { row, reverted, follows }: Place,
-): PlannedEdit {
+export function newCardOf({ options, plan }: Pick<Load, 'options' | 'plan'>, { row, reverted }: Place): PlannedEdit {
   const { statement, keys, rewrites } = row;
-  const set: PlannedEdit['card'] = follows
-    ? { ...contentOf(patched({}, statement), follows.corrections, plan.context), closedByClerk: follows.closedByClerk }
-    : contentOf(patched({}, statement), null, plan.context, keys);
+  const set: PlannedEdit['card'] = contentOf(patched({}, statement), null, plan.context, keys);
   set.madeUp = row.namedBy !== 'mkab';
   if (options.sourceId !== undefined)
     Object.assign(set, { sourceId: options.sourceId, sourceFields: hostFieldsOf(statement) });
@@ -69,44 +65,46 @@ function hostWarnings({ overruled, isAboutAnother, values }: Written, card: Card
   ];
 }
 
-/** The edits of a known card, or of a real card and the made-up one that it replaces. None, if nothing changes. */
-function update(load: Load, place: Place, before: Card, warnings: SpoolEntry<Note>[]): PlannedEdit[] {
+/** The edits of a row that has a known card, a former one, or both. None, if nothing changes. */
+function update(load: Load, place: Place, known: Card, warnings: SpoolEntry<Note>[]): PlannedEdit[] {
   const { row, card, replaces, follows, reverted, isSamePatient } = place;
-  const written = applyRow(before, row.statement, load.plan.context, {
-    sourceId: load.options.sourceId,
-    isSamePatient,
-  });
-  if (follows?.closedByClerk) written.values.closedByClerk = true;
+  const [{ context }, { sourceId }] = [load.plan, load.options];
+  const apply = (to: Card): Written => applyRow(to, row.statement, context, { sourceId, isSamePatient });
+  const former = replaces ?? follows;
+  const start = former && successorOf(former, card, apply, context);
+  const before = start?.card ?? known;
+  const written = apply(before);
   const remarks = hostWarnings(written, before);
   if (remarks.length > 0) warnings.push(...notesOn(row, remarks));
-  const callsOpen = row.statement.closed !== undefined && !isClosedOn(load.plan.context.today, row.statement);
+  const callsOpen = row.statement.closed !== undefined && !isClosedOn(context.today, row.statement);
   if (before.closedByClerk && callsOpen) load.counts.keptClosed++;
-  countChange(load, card ?? before, written.values, replaces !== undefined);
+  if (card ?? replaces) countChange(load, known, written.values, replaces !== undefined);
 
   const guid = card?.guid ?? row.guid ?? newGuid();
-  const options = { rewrites: written.rewritten ? guid : row.rewrites, takesOver: replaces?.guid };
-  if (!replaces) {
+  const rewrites = written.rewritten || start?.rewritten ? guid : row.rewrites;
+  const options = { rewrites, takesOver: replaces?.guid, follows: follows?.guid };
+  if (!former) {
     const changes = differIn(Object.keys(written.values) as (keyof Card)[], before, { ...before, ...written.values });
-    return changes || options.rewrites ? [editCard(before, written.values, options)] : [];
+    return changes || rewrites ? [editCard(before, written.values, options)] : [];
   }
-  const { absent, closedByClerk, sourceId, sourceFields } = before;
-  const set = { absent, closedByClerk, sourceId, sourceFields, ...written.values };
+  const { absent, closedByClerk, sourceFields } = before;
+  const set = { absent, closedByClerk, sourceId: before.sourceId, sourceFields, ...written.values };
+  const madeUp = row.namedBy !== 'mkab';
+  const own = card ? editCard(card, set, options) : newCard(guid, { ...set, madeUp }, options, reverted);
+  if (!replaces) return [own];
   // The clerks' entries move, so that none comes back should the made-up card be needed again.
-  const emptied = { ...contentOf(replaces.stated, null, load.plan.context), closedByClerk: false, rewrittenFrom: null };
-  return [
-    card ? editCard(card, set, options) : newCard(guid, { ...set, madeUp: false }, options, reverted),
-    editCard(replaces, { ...emptied, absent: 'replaced', replacedBy: guid }),
-  ];
+  const emptied = { ...contentOf(replaces.stated, null, context), closedByClerk: false, rewrittenFrom: null };
+  return [own, editCard(replaces, { ...emptied, absent: 'replaced', replacedBy: guid })];
 }
 
 export async function placeRows(load: Load, places: Place[]): Promise<void> {
   const [edits, unchanged, warnings] = [[] as PlannedEdit[], [] as Card[], [] as SpoolEntry<Note>[]];
   for (const place of places) {
-    const { row, card, replaces } = place;
-    const before = replaces ? inheriting(replaces, card) : card;
-    const own = before ? update(load, place, before, warnings) : [newCardOf(load, place)];
-    if (!before) load.counts.added++;
-    if (!before && row.namedBy !== 'mkab') load.counts.madeUp++;
+    const { row, card, replaces, follows } = place;
+    const known = card ?? replaces ?? follows;
+    const own = known ? update(load, place, known, warnings) : [newCardOf(load, place)];
+    if (!card && !replaces) load.counts.added++;
+    if (!card && row.namedBy !== 'mkab') load.counts.madeUp++;
     edits.push(...own);
     if (card && own.length === 0) unchanged.push(card);
     const guid = own[0]?.edit.guid ?? card?.guid;

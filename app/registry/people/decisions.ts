@@ -88,9 +88,10 @@ export function createDecisions(db: Knex, staffLog: StaffLog, clock: Clock): Dec
         );
       }),
 
-    moveOut: (scope, actor, guid) =>
+    moveOut: (scope, actor, named) =>
       withRegistry(db, async (trx) => {
-        const card = await presentCard(trx, scope, guid);
+        const card = await presentCard(trx, scope, named);
+        const { guid } = card;
         const others = (await cardsOfPerson(trx, card.person)).filter((other) => other.guid !== guid);
         if (others.length === 0) throw new InputError(message('change.onlyCard'));
         // Taking one card out of a wrong merge would leave its patient's other cards with the stranger.

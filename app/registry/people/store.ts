@@ -1,6 +1,7 @@
 import type { Knex } from 'knex';
 import { select } from '../../../db/sql';
 import { inScope, type Scope } from '../../access/scope';
+import type { Precondition } from '../../concurrency/precondition';
 import type { Actor } from '../../history/staff-actions';
 import type { StaffLog } from '../../history/staff-log';
 import type { Day } from '../../identifiers/date';
@@ -47,7 +48,14 @@ export interface People {
   /** The other people whom the cards have belonged to, and when. */
   formerPeopleOf(cards: readonly Guid[]): Promise<FormerPerson[]>;
   /** A clerk's word that the card's patient has died, or with `null` that they are alive whatever the cards say. */
-  setDeath(scope: Scope, actor: Actor, card: Guid, died: Day | null, reason: string | undefined): Promise<void>;
+  setDeath(
+    scope: Scope,
+    actor: Actor,
+    card: Guid,
+    died: Day | null,
+    reason: string | undefined,
+    check?: Precondition<Card>,
+  ): Promise<void>;
 }
 
 /** The present people that the GUID `asked` leads to. */
@@ -112,11 +120,12 @@ export function createPeople(db: Knex, staffLog: StaffLog, clock: Clock): People
 
     formerPeopleOf: (cards) => select(db, FORMER_PEOPLE, { cards: [...cards] }),
 
-    setDeath: (scope, actor, guid, died, reason) =>
+    setDeath: (scope, actor, guid, died, reason, check) =>
       withRegistry(db, async (trx) => {
         const today = clock.dayOf(new Date());
         const context = await loadRuleContext(trx, today);
         const card = await presentCard(trx, scope, guid);
+        check?.(card);
         const all = await cardsOfPerson(trx, card.person);
         // In a conflict the other cards may be someone else's, and so may those of a merge that is later undone.
         const own = card.conflict === 'open' ? [card] : died ? linkedWithoutClerks(card, all, context) : all;

@@ -17,6 +17,8 @@ export interface EditOptions {
   rewrites?: Guid;
   /** The card whose decisions and key at the host pass to this one. A card without a person takes that too. */
   takesOver?: Guid;
+  /** The same, for a card that keeps its key. */
+  follows?: Guid;
   /** The card has belonged to no person yet. */
   isNew?: boolean;
 }
@@ -29,6 +31,8 @@ export interface CardEdit extends EditOptions {
   /** It is known to have no link to any stored card. */
   isUnrelated?: boolean;
 }
+
+export const predecessorOf = ({ takesOver, follows }: EditOptions): Guid | undefined => takesOver ?? follows;
 
 /** An edit, with the card as the writer expects it to become. That only decides which edits are applied together. */
 export interface PlannedEdit {
@@ -120,13 +124,14 @@ export interface EditedCard extends CardChange {
 
 /** `stored` has the cards that the edit names, as they are now. */
 export function applyEdit(edit: CardEdit, stored: ReadonlyMap<Guid, Card>, version: number): EditedCard {
-  const { guid, set, isNew = false, leaving, rewrites, takesOver } = edit;
+  const { guid, set, isNew = false, leaving, rewrites } = edit;
+  const predecessor = predecessorOf(edit);
   const before = stored.get(guid);
   // A card that is added again after its import was reverted starts afresh.
   const isKnown = before !== undefined && (before.absent !== 'reverted' || set.madeUp === undefined);
   const after = isKnown
     ? { ...before }
-    : blankCard(edit, version, isNew ? undefined : takesOver && stored.get(takesOver));
+    : blankCard(edit, version, isNew ? undefined : predecessor && stored.get(predecessor));
   Object.assign(after, set);
   if (before) after.addedIn = before.addedIn;
   // A patient who only comes to the row with a card of their own takes no closing from it.
@@ -136,7 +141,7 @@ export function applyEdit(edit: CardEdit, stored: ReadonlyMap<Guid, Card>, versi
 }
 
 export function mayChangePeople({ edit, before, after }: EditedCard): boolean {
-  return !before || Boolean(edit.regroup ?? edit.rewrites ?? edit.takesOver) || differIn(COMPARED, before, after);
+  return !before || Boolean(edit.regroup ?? edit.rewrites ?? predecessorOf(edit)) || differIn(COMPARED, before, after);
 }
 
 /** A card is listed for a clerk when it is rewritten with their entries on it, until its first patient is back. */
@@ -160,13 +165,14 @@ export function followUp(
   decisions: ClerkDecision[],
   context: RuleContext,
 ): MergedCard[] {
-  if (!edited.some(({ edit }) => edit.rewrites ?? edit.takesOver)) return [];
+  if (!edited.some(({ edit }) => edit.rewrites ?? predecessorOf(edit))) return [];
   const merged: MergedCard[] = [];
   const naming = indexBy(decisions, ({ cards }) => cards.map(({ guid }) => guid));
   const changeOf = new Map(edited.map((one) => [one.after.guid, one]));
   for (const { edit, after } of edited) {
-    for (const { cards } of (edit.takesOver && naming.get(edit.takesOver)) ?? []) {
-      const decided = cards.find(({ guid }) => guid === edit.takesOver);
+    const predecessor = predecessorOf(edit);
+    for (const { cards } of (predecessor && naming.get(predecessor)) ?? []) {
+      const decided = cards.find(({ guid }) => guid === predecessor);
       if (decided && !cards.some(({ guid }) => guid === edit.guid)) cards.push({ ...decided, guid: edit.guid });
     }
     const former = edit.rewrites && stored.get(edit.rewrites);

@@ -2,7 +2,7 @@ import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
 import type { Identity } from './compare';
 import { namesakeKey } from './review';
-import type { PlannedEdit } from './edits';
+import { predecessorOf, type PlannedEdit } from './edits';
 
 type Linked = Identity & Partial<Pick<Card, 'absent' | 'statedPerson' | 'person' | 'ownGuids'>>;
 
@@ -22,7 +22,7 @@ export function linksOf(card: Linked, today: string): string[] {
 
 /** An edit that names another card goes together with that card's own. */
 export function linksOfEdit({ edit, card }: PlannedEdit, today: string): string[] {
-  const named = [card.absent ? edit.guid : undefined, edit.rewrites, edit.takesOver].filter(
+  const named = [card.absent ? edit.guid : undefined, edit.rewrites, predecessorOf(edit)].filter(
     (guid) => guid !== undefined,
   );
   return [...new Set([...linksOf(card, today), ...named])];

@@ -97,9 +97,13 @@ export function matchRows(
       const exact = !first.namedBy ? byValues.get(JSON.stringify(patched({}, statement))) : undefined;
       let card = exact?.pop();
       while (card && taken.has(card)) card = exact?.pop();
-      // An unnamed newborn's real card may as well be the twin's.
-      if (!card && (!first.namedBy || first.traits.firstName)) {
-        const repeated = candidatesOf(match).filter((one) => repeats(statement, one, fields));
+      // An unnamed newborn's card may as well be the twin's, unless its own key has just lost it.
+      const isTold = !first.namedBy || first.traits.firstName !== undefined;
+      const vacated = first.key?.vacated;
+      if (!card && (isTold || vacated)) {
+        const repeated = candidatesOf(match).filter(
+          (one) => (isTold || vacated?.includes(one.guid)) && repeats(statement, one, fields),
+        );
         const best = preferred(repeated, match.rows);
         card = fields === CARD_FIELDS ? best[0] : onlyItem(best);
       }

@@ -1,9 +1,10 @@
 // Which card a row is that names one, by `mkab` or by its key at the host.
+import { onlyItem } from '../../collections/only-item';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
 import { identityOf, patched } from '../cards/values';
 import type { RuleContext } from './compare';
-import { isOtherKeysGuid, type Row } from './rows';
+import { describes, isOtherKeysGuid, type Row } from './rows';
 import { applyRow } from './writers';
 
 /** Which card a row is. With neither `card` nor `replaces` it is a new one. */
@@ -12,7 +13,7 @@ export interface Place {
   card?: Card;
   /** The made-up card whose place the row's real one takes. */
   replaces?: Card;
-  /** The card that the host had for the same patient, under another GUID of its own. Its clerks' entries are copied. */
+  /** The card that the host had for the same patient, under another GUID, which does not lead to the new one. */
   follows?: Card;
   /** The row's GUID is that of a card that a revert took away. */
   reverted?: boolean;
@@ -38,13 +39,19 @@ export function followName(row: Row, cards: ReadonlyMap<Guid, Card>, context: Ru
   const rewrites = (card: Card): boolean => applyRow(card, row.statement, context, { sourceId }).rewritten;
   const stored = row.guid && cards.get(row.guid);
   const card = isNameable(stored) ? stored : undefined;
+  // A card that is new or comes back continues the one that its patient has just left under another key.
+  const vacated = card?.absent === null ? [] : (row.key?.vacated ?? []).flatMap((guid) => cards.get(guid) ?? []);
+  const previous = onlyItem(vacated.filter((one) => one !== card && describes(row.statement, one, context)));
 
   if (row.namedBy === 'key') {
     // The GUID that follows from a key may have passed to another key, or to a card that has been given up.
     const isOthers = !row.key?.card && card?.absent === null && card.sourceId !== null;
     if (!card || isOthers) return { row: stored ? { ...row, guid: undefined } : row };
-    if (!rewrites(card)) return { row, place: { row, card } };
-    return { row: { ...row, guid: undefined, rewrites: card.guid }, released: card.guid };
+    const hasLeft = row.key?.hasLeft === card.guid;
+    if (!hasLeft && !rewrites(card)) return { row, place: { row, card, follows: previous } };
+    // A made-up card goes with its patient, and a real one stays with the row.
+    const rewritten = hasLeft && card.madeUp ? undefined : card.guid;
+    return { row: { ...row, guid: undefined, rewrites: rewritten }, released: card.guid };
   }
 
   // A GUID that we made up never passes to another human, who is then taken as if the row had no `mkab`.
@@ -57,13 +64,15 @@ export function followName(row: Row, cards: ReadonlyMap<Guid, Card>, context: Ru
 
   // The host now gives a GUID, or another one, to a row that we know under its key.
   const former = row.key?.card === row.guid ? undefined : row.key?.card && cards.get(row.key.card);
-  const place = { row, card, reverted: stored !== card };
+  // A made-up one is replaced instead, which matching sees to.
+  const place = { row, card, reverted: stored !== card, follows: previous?.madeUp ? undefined : previous };
   if (!isNameable(former)) return { row, place };
-  if (rewrites(former))
-    return { row, place: { ...place, row: { ...row, rewrites: former.guid } }, released: former.guid };
-  return former.madeUp
-    ? { row, place: { ...place, replaces: former } }
-    : { row, place: { ...place, follows: former }, released: former.guid };
+  const released = former.guid;
+  if (!former.madeUp)
+    return { row, place: describes(row.statement, former, context) ? { ...place, follows: former } : place, released };
+  if (row.key?.hasLeft === former.guid) return { row, place, released };
+  if (rewrites(former)) return { row, place: { ...place, row: { ...row, rewrites: former.guid } }, released };
+  return { row, place: { ...place, replaces: former, follows: undefined } };
 }
 
 /** A row that only amends its card is matched as if it gave the card's other values too. */

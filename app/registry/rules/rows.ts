@@ -4,9 +4,22 @@ import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
 import type { Remark } from '../cards/checks';
 import type { Statement } from '../cards/statements';
-import { identityOf, keysIn, meansTheSame, NAME_FIELDS, NUMBER_FIELDS, patched } from '../cards/values';
+import { identityOf, keysIn, meansTheSame, NAME_FIELDS, NUMBER_FIELDS, patched, sameValues } from '../cards/values';
 import type { CardField, CardValues } from '../cards/values';
-import { traitsOf, type Compared, type Identity, type RuleContext, type Traits } from './compare';
+import { agree, traitsOf, type Compared, type Identity, type RuleContext, type Traits } from './compare';
+
+/** What is known of a row's key in a host's database. */
+export interface KeyAtHost {
+  /** The card that it stands for, and the real one that it stood for before. */
+  card?: Guid;
+  formerCard?: Guid;
+  /** The GUID that follows from the key. */
+  guid?: Guid;
+  /** The cards with the row's numbers whose own keys have gone, or passed to other patients. */
+  vacated?: Guid[];
+  /** Its card, if that is known to be another patient's than the row, whether or not the two conflict. */
+  hasLeft?: Guid;
+}
 
 /** What one or more lines say about a card. */
 export interface Row {
@@ -20,11 +33,7 @@ export interface Row {
   keys: Omit<Identity, 'birthday'>;
   /** What the patient's data were before the change that the row reports. */
   former?: Partial<Pick<CardValues, 'family' | 'name' | 'patronymic' | 'birthday'>>;
-  /**
-   * For a host's row: the card that its key stands for, the real one that it stood for before, the GUID that follows
-   * from the key, and the cards with its numbers whose own keys have gone or passed to other patients.
-   */
-  key?: { card?: Guid; formerCard?: Guid; guid?: Guid; vacated?: Guid[] };
+  key?: KeyAtHost;
   /** The card that it named, which turned out to be another human's. */
   rewrites?: Guid;
   /** What a new card would lack. */
@@ -79,6 +88,12 @@ export const IDENTITY_FIELDS = ['birthday', ...NAME_FIELDS, ...NUMBER_FIELDS] as
 /** In these fields the statement says nothing but what files have said of the card. */
 export const repeats = (statement: Statement, card: Card, fields: readonly CardField[]): boolean =>
   fields.every((field) => statement[field] === undefined || meansTheSame(field, statement, card.stated));
+
+/** The statement agrees with what the card states, or repeats it where stand-ins keep the two from agreeing. */
+export function describes(statement: Statement, card: Card, context: RuleContext): boolean {
+  const [one, other] = [identityOf(patched({}, statement)), identityOf(card.stated)];
+  return sameValues(one, other) || agree(traitsOf(one, context), traitsOf(other, context));
+}
 
 export const isBeside = ({ statement }: Row, card: Pick<Card, 'lpuId' | 'birthday'>): boolean =>
   card.lpuId === statement.lpuId && card.birthday === statement.birthday;

@@ -1,5 +1,6 @@
 // What a card becomes when a file, a live update, its host or a clerk writes to it. All of it is pure.
 import { inScope, type Scope } from '../../access/scope';
+import type { Day } from '../../identifiers/date';
 import { identityIn, valuesOf, type Card } from '../cards/card';
 import { afterRewrite, applying, correctionsFor, isTypedOver, patchOf, type Correction } from '../cards/corrections';
 import { withSeries, type Statement } from '../cards/statements';
@@ -18,7 +19,7 @@ import {
   type CardPatch,
   type CardValues,
 } from '../cards/values';
-import { inConflict, overlap, type Identity, type RuleContext } from './compare';
+import { inConflict, isStillAbout, overlap, type Identity, type RuleContext } from './compare';
 import { isSoundNumber } from './numbers';
 
 /** What is stated and corrected, with all that follows from it. */
@@ -99,7 +100,16 @@ export function hostFieldsOf(statement: Statement): CardField[] {
 function addedDeath(card: Card): Correction[] {
   const { died } = valuesOf(card);
   const isAdded = card.stated.died && died && card.sourceFields?.includes('died') === false;
-  return isAdded ? [{ field: 'died', from: null, to: died, about: identityIn(card) }] : [];
+  return isAdded ? [{ field: 'died', from: null, to: died, about: identityIn(card), wasStated: true }] : [];
+}
+
+/** Once its patient is back, such a death is stated again, so that a file can still take it away. */
+function withAddedDeath(values: Content, context: RuleContext): Content {
+  const { stated, corrections } = values;
+  const death = corrections && applying(stated, corrections, context).find(({ wasStated }) => wasStated);
+  if (!death) return values;
+  const others = corrections.filter((one) => one !== death);
+  return contentOf(patched(stated, { died: death.to as Day }), others, context);
 }
 
 /** An absent field leaves its value, unless the row is about another human, who must not inherit it. */
@@ -132,7 +142,7 @@ function applyHostRow(card: Card, statement: Statement, sourceId: number, contex
   const sourceFields = isWhole ? hostFieldsOf(statement) : card.sourceFields;
   const patch = isWhole ? clearing([...hostFieldsOf(statement), ...(card.sourceFields ?? [])], statement) : statement;
   const written = restate(card, patch, context, false);
-  return { ...written, values: { ...written.values, absent: null, sourceId, sourceFields } };
+  return { ...written, values: { ...withAddedDeath(written.values, context), absent: null, sourceId, sourceFields } };
 }
 
 function saysTheSame(field: CardField, one: CardValues, other: CardValues): boolean {
@@ -171,37 +181,36 @@ export function applyRow(
   return { ...written, values: { ...written.values, absent: null } };
 }
 
+/** A patient whom a clerk types back onto a card has the date of death that they had. */
+function deathOf(patient: Identity, { stated, corrections }: Card, context: RuleContext): CardPatch['died'] {
+  const isTheirs = (identity: Identity): boolean => isStillAbout(patient, identity, true, context);
+  const entered = corrections?.findLast(({ field, over, about }) => field === 'died' && !over && isTheirs(about));
+  if (entered) return entered.to as CardPatch['died'];
+  return isTheirs(identityOf(stated)) ? stated.died : null;
+}
+
 /** What a clerk leaves as it is stays, unless the card is now another human's. */
 export function applyCorrection(card: Card, patch: CardPatch, context: RuleContext): Written {
   const before = valuesOf(card);
   const edited = CARD_FIELDS.filter(
     (field) => patch[field] !== undefined && !sameValues(patch[field], before[field] ?? null),
   );
+  if (edited.length === 0)
+    return { values: contentOf(card.stated, card.corrections, context), rewritten: false, overruled: [] };
   const edits: CardPatch = Object.fromEntries(edited.map((field) => [field, patch[field]]));
-  const rewritten = isTypedOver(card, identityOf(patched(before, edits)), context);
-  const wanted = patched(before, rewritten ? clearing(PERSONAL, edits) : edits);
-  const corrections =
-    edited.length > 0 ? correctionsFor(card.stated, card.corrections ?? [], wanted, context) : card.corrections;
+  const patient = identityOf(patched(before, edits));
+  const rewritten = isTypedOver(card, patient, context);
+  const wanted = patched(
+    before,
+    rewritten ? clearing(PERSONAL, { died: deathOf(patient, card, context), ...edits }) : edits,
+  );
+  const earlier = card.corrections ?? [];
+  const deaths = rewritten
+    ? applying(card.stated, earlier, context).filter(({ field, over }) => field === 'died' && !over)
+    : [];
+  const corrections = [
+    ...afterRewrite(deaths, patient, context),
+    ...correctionsFor(card.stated, earlier, wanted, context),
+  ];
   return { values: contentOf(card.stated, corrections, context), rewritten, overruled: [] };
-}
-
-/**
- * The card that a real one is to start from when it replaces a made-up one: that very card, or, if the real one is
- * known already, the real one with the clerks' entries, death, person GUID and source of the other.
- */
-export function inheriting(madeUp: Card, real: Card | undefined): Card {
-  if (!real) return madeUp;
-  const { died, personGuid } = madeUp.stated;
-  const kept = madeUp.sourceId === null ? real : madeUp;
-  return {
-    ...real,
-    stated: patched({ died, personGuid }, real.stated),
-    corrections: [...(madeUp.corrections ?? []), ...(real.corrections ?? [])],
-    // If both were one person's already, the clerk closed the made-up one as the spare of the two.
-    closedByClerk:
-      real.closedByClerk || (madeUp.closedByClerk && (real.absent !== null || real.person !== madeUp.person)),
-    absent: kept.absent,
-    sourceId: kept.sourceId,
-    sourceFields: kept.sourceFields,
-  };
 }

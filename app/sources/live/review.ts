@@ -4,10 +4,10 @@ import { applyHostRows } from '../copy/apply-rows';
 import { checkReadings } from '../copy/check';
 import type { CheckedReading, KnownKey, Reading } from '../copy/keys';
 import { markKeysMissing } from '../copy/losses';
-import { settleClaims } from '../copy/other-keys';
 import type { Copy } from '../copy/writing';
 import { estimateExtent, findingsIn, isHeld, type Extent, type Findings } from '../holds/extent';
 import { noteHeld } from '../holds/held-changes';
+import { settleClaims } from '../other-keys/claims';
 import type { Comparison } from './compare';
 
 export interface Review {

@@ -1,50 +1,30 @@
-import type { Day } from '../../identifiers/date';
-import { isOrdinaryDay, oneOf, oneOfGuids, onDays } from '../reading/conditions';
+import { bornOn, type Born } from '../reading/born-on';
+import { isOrdinaryDay, oneOf, oneOfGuids } from '../reading/conditions';
 import type { HostCard } from '../reading/host-card';
 import type { HostReader, Page, PageStart } from '../reading/reader';
 import { inHalves, unlessValueRefused } from '../reading/refused-values';
 import type { Inquiry } from './inquiry';
 
 /** What was read at a host for a batch of requests. */
-export interface HostView {
+export interface HostView extends Pick<Born, 'days'> {
   askedAt: number;
   /** `undefined` until a sweep has found it, and `null` if the host was empty. */
   highestKey: string | null | undefined;
   cards: Map<string, HostCard>;
   /** The keys that were asked for, whether or not the host has them. */
   keys: Set<string>;
-  /** For each birthday that was searched, whether all its cards were read. */
-  days: Map<Day, boolean>;
   /** Every card above the highest key was read. */
   hasAllNew: boolean;
   /** The values that the requests have `sought` were searched too. */
   hasSought: boolean;
 }
 
-type Born = Pick<HostView, 'days'> & { cards: HostCard[] };
-
-const DAYS_AT_ONCE = 64;
 const MAX_ROWS = 10_000;
 /** New cards are read by every batch until the next poll takes them, so there has to be a limit. */
 const NEW_ROWS = 250;
 
 const distinct = <Value>(values: Value[]): Value[] => [...new Set(values)];
 const byKey = (cards: Iterable<HostCard>): Map<string, HostCard> => new Map([...cards].map((one) => [one.key, one]));
-
-/** A day with thousands of cards is given up, and spares the others. Nobody is born on a day that the column cannot hold. */
-async function bornOn(reader: HostReader, days: Day[]): Promise<Born> {
-  const [first] = days;
-  if (!first) return { cards: [], days: new Map() };
-  const isMiss = days.length === 1 && !isOrdinaryDay(first);
-  const cards =
-    days.length > DAYS_AT_ONCE
-      ? undefined
-      : await unlessValueRefused(reader.search('birthday', onDays(days), MAX_ROWS), () => (isMiss ? [] : undefined));
-  if (cards ?? days.length === 1) return { cards: cards ?? [], days: new Map(days.map((day) => [day, !!cards])) };
-  const start = await bornOn(reader, days.slice(0, days.length >> 1));
-  const end = await bornOn(reader, days.slice(days.length >> 1));
-  return { cards: [...start.cards, ...end.cards], days: new Map([...start.days, ...end.days]) };
-}
 
 function newCards(reader: HostReader, start: PageStart, rows: number): Promise<Page> {
   return unlessValueRefused(reader.page(start, rows), () => ({ cards: [], next: start }));

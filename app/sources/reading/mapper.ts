@@ -9,7 +9,7 @@ import { putCell, type FileRecord } from '../../imports/records';
 import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import { distinctRemarks, STAND_IN_BIRTHDAY, type Remark } from '../../registry/cards/checks';
-import type { Statement } from '../../registry/cards/statements';
+import { combine, type Statement } from '../../registry/cards/statements';
 import type { CardRecord } from '../../registry/loading/record';
 import type { Host, Lpu, LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
@@ -29,6 +29,11 @@ export interface CheckedCard {
   accepted: boolean;
   /** What could be made of a row that did not pass. It may still show that the card is now another human's. */
   partial?: Statement;
+}
+
+/** All that a card's rows say, as far as they can be read. */
+export function statementOf({ accepted, records, partial }: CheckedCard): Statement | undefined {
+  return accepted ? combine(records.map(({ statement }) => statement)) : partial;
 }
 
 /** Turns what a host returns into what the registry takes. */

@@ -1,5 +1,6 @@
 import { Router, type RequestHandler, type Response } from 'express';
 import { onlyItem } from '../../../collections/only-item';
+import type { Precondition } from '../../../concurrency/precondition';
 import { parseDay, type Day } from '../../../identifiers/date';
 import { message, type Key } from '../../../messages';
 import { InputError } from '../../../messages/errors';
@@ -7,18 +8,27 @@ import type { Card } from '../../../registry/cards/card';
 import type { Services } from '../../../services';
 import { optional, parsed, required } from '../../fields';
 import { readForm, submission } from '../../form';
+import type { FormValues } from '../../form-state';
 import type { Page } from '../../page';
 import { idIn } from '../../urls';
-import { cardIn, mergesOf } from './page';
+import { cardIn, mergesOf, patientStamp } from './page';
 
 /** Does what a button says, and resolves to the confirmation. */
 type Act = (response: Response, card: Card) => Promise<Key>;
+
+function samePatient({ req: request }: Response): Precondition<Card> {
+  const shown = (request.body as FormValues | undefined)?._patient;
+  return (card) => {
+    if (shown !== undefined && shown !== patientStamp(card)) throw new InputError(message('change.patientChanged'));
+  };
+}
 
 /** The buttons on a card's page. Each leads back to that page. */
 export function cardActionRoutes({ cards, clock, decisions, people, tokens }: Services, page: Page): Router {
   function button(act: Act): RequestHandler {
     return submission(page, async (_request, response) => {
       const card = await cardIn(response, cards);
+      samePatient(response)(card);
       return [`/admin/cards/${card.guid}`, await act(response, card)];
     });
   }
@@ -42,13 +52,20 @@ export function cardActionRoutes({ cards, clock, decisions, people, tokens }: Se
     ]);
     if (died > clock.dayOf(new Date()) || died < card.birthday)
       throw new InputError(message('death.impossible'), 'died');
-    await people.setDeath(response.locals.scope, response.locals.actor, card.guid, died, grounds);
+    await people.setDeath(
+      response.locals.scope,
+      response.locals.actor,
+      card.guid,
+      died,
+      grounds,
+      samePatient(response),
+    );
     return 'death.entered';
   };
 
   const overruleDeath: Act = async (response, { guid }) => {
     const { grounds } = await readForm<{ grounds: string }>(response, [required('grounds')]);
-    await people.setDeath(response.locals.scope, response.locals.actor, guid, null, grounds);
+    await people.setDeath(response.locals.scope, response.locals.actor, guid, null, grounds, samePatient(response));
     return 'death.overruled';
   };
 

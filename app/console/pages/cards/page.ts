@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Response } from 'express';
 import type { HistoryRow } from '../../../history/entry';
 import type { StaffLogRow } from '../../../history/staff-log';
@@ -22,6 +23,7 @@ const RECENT = { order: 'desc', limit: 10 } as const;
 
 const renderCard = defineView<{
   card: Card;
+  stamp: string;
   numbers: NotedNumber[];
   corrections: Correction[];
   lpus: LpuIndex;
@@ -42,6 +44,11 @@ const renderCard = defineView<{
 /** The card in the page's address. Another host's card is a page that does not exist. */
 export async function cardIn({ req: request, locals }: Response, cards: Cards): Promise<Card> {
   return found(await cards.get(locals.scope, guidIn(request)));
+}
+
+/** Goes into the page's forms, so that a button is not pressed for one patient and takes effect for another. */
+export function patientStamp({ family, name, birthday }: Card): string {
+  return hash('sha256', [family, name, birthday].join(), 'base64url');
 }
 
 export function mergesOf(card: Card, decisions: readonly DecisionOnCards[]): DecisionOnCards[] {
@@ -75,6 +82,7 @@ export function cardPage(services: Services): Page {
       { name: fullName(card) },
       {
         card,
+        stamp: patientStamp(card),
         numbers: notedNumbers(card, context),
         corrections: correctionsOf(card, lpus, viewHelpers(response)),
         lpus,

@@ -1,0 +1,87 @@
+// A row may claim what we hold under another of the host's keys: a card's GUID, or its patient. Whether the claim
+// stands depends on what the host has under that key now.
+import { select } from '../../../db/sql';
+import { indexBy } from '../../collections/group-by';
+import type { Guid } from '../../identifiers/guid';
+import { message } from '../../messages';
+import type { Card } from '../../registry/cards/card';
+import { cardsByGuid, loadRuleContext } from '../../registry/cards/queries';
+import { overlap, type RuleContext } from '../../registry/rules/compare';
+import { looksLikeFiller } from '../../registry/rules/numbers';
+import { describes } from '../../registry/rules/rows';
+import { rejectReading, type CheckedReading } from '../copy/keys';
+import type { Copy } from '../copy/writing';
+import { statementOf, type CheckedCard } from '../reading/mapper';
+import { noteDepartures } from './departures';
+
+interface Holder extends Record<'claimant' | 'key', string> {
+  card: Guid;
+  now: CheckedCard | undefined;
+}
+
+/** For each row, the other keys whose cards have its GUID, or its number and birthday. */
+const HOLDERS = `
+  select distinct r.key as claimant, k.key, k.card
+  from json_to_recordset(:claims) as r (key text, guid uuid, number text, day date), lateral (
+    select r.guid as card union all
+    (select card from card_numbers where (number, birthday) = (r.number, r.day) limit 20)) claimed,
+    lateral (select * from source_keys where card = claimed.card offset 0) k
+  where k.source_id = :sourceId and k.key <> r.key`;
+
+function claimsOf({ card: { key }, mkab, records }: CheckedReading): object[] {
+  const numbers = records.flatMap(({ keys, statement }) =>
+    keys.numbers.filter((one) => !looksLikeFiller(one)).map((number) => ({ key, number, day: statement.birthday })),
+  );
+  return mkab ? [{ key, guid: mkab }, ...numbers] : numbers;
+}
+
+async function holdersFor({ db, source, mapper, reader }: Copy, readings: CheckedReading[]): Promise<Holder[]> {
+  const claims = JSON.stringify(readings.flatMap(claimsOf));
+  const holders = await select<Holder>(db, HOLDERS, { sourceId: source.id, claims });
+  const atHost = indexBy(await reader.byKeys([...new Set(holders.map(({ key }) => key))]), ({ key }) => [key]);
+  for (const holder of holders) holder.now = atHost.get(holder.key)?.map((one) => mapper.check(one, holder.card))[0];
+  return holders;
+}
+
+/** Two keys with one GUID would overwrite each other's card at every sweep, so the first keeps it while it states it. */
+function rejectSharedGuids(readings: CheckedReading[], holders: Holder[]): void {
+  const owners = new Map<Guid, string>();
+  for (const { key, card, now } of holders) if (now && (now.mkab ?? card) === card) owners.set(card, key);
+  for (const reading of readings.filter(({ accepted }) => accepted)) {
+    const { card, mkab } = reading;
+    if (mkab && !owners.has(mkab)) owners.set(mkab, card.key);
+    const owner = (mkab && owners.get(mkab)) ?? card.key;
+    if (owner !== card.key) rejectReading(reading, message('sources.sharedGuid', { key: owner }));
+  }
+}
+
+/** The card's own key has gone or has none of the claimant's numbers, or else only the claimant is the card's patient. */
+function isVacated(card: Card, now: CheckedCard | undefined, claimant: CheckedCard, context: RuleContext): boolean {
+  if (!now) return true;
+  const numbersOf = ({ records }: CheckedCard): string[] => records.flatMap(({ keys }) => keys.numbers);
+  if (now.accepted && !overlap(numbersOf(now), numbersOf(claimant))) return true;
+  const [own, claimed] = [statementOf(now), statementOf(claimant)];
+  return !!own && !!claimed && describes(claimed, card, context) && !describes(own, card, context);
+}
+
+/** A host that is restored or renumbered gives its patients other keys, and a card of ours follows its patient. */
+export async function settleClaims(copy: Copy, readings: CheckedReading[]): Promise<void> {
+  if (readings.length === 0) return;
+  const holders = await holdersFor(copy, readings);
+  rejectSharedGuids(readings, holders);
+
+  const accepted = readings.filter((reading) => reading.accepted);
+  const unnamed = accepted.flatMap(({ known, mkab }) => (known?.card && known.card !== mkab ? known.card : []));
+  const cards = await cardsByGuid(copy.db, [...holders.map(({ card }) => card), ...unnamed]);
+  if (cards.size === 0) return;
+  const context = await loadRuleContext(copy.db, copy.clock.dayOf(new Date()));
+  const holdersOf = indexBy(holders, ({ claimant }) => [claimant]);
+  for (const reading of accepted) {
+    const vacated = holdersOf.get(reading.card.key)?.flatMap(({ card: guid, now }) => {
+      const card = cards.get(guid);
+      return card && isVacated(card, now, reading, context) ? guid : [];
+    });
+    for (const record of vacated?.length ? reading.records : []) record.key = { ...record.key, vacated };
+  }
+  await noteDepartures(copy, accepted, cards, context);
+}

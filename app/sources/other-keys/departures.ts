@@ -1,0 +1,63 @@
+// Twins, or a mother and her newborn, need not conflict. So when a key's row changes, only the host's other rows tell
+// whether its values were mended, or the key has passed to another patient.
+import { indexBy } from '../../collections/group-by';
+import type { Guid } from '../../identifiers/guid';
+import type { Card } from '../../registry/cards/card';
+import { identityOf, patched } from '../../registry/cards/values';
+import { alike, conflict, traitsOf, type RuleContext } from '../../registry/rules/compare';
+import { describes } from '../../registry/rules/rows';
+import { knownByKey, type CheckedReading } from '../copy/keys';
+import type { Copy } from '../copy/writing';
+import { bornOn } from '../reading/born-on';
+import { statementOf } from '../reading/mapper';
+
+/** Those of the cards whose patients the host has in a new or changed row. */
+async function foundElsewhere(
+  { db, source, mapper, reader }: Copy,
+  cards: Card[],
+  context: RuleContext,
+): Promise<Card[]> {
+  const bornThen = indexBy(cards, ({ stated }) => [stated.birthday]);
+  const found = (await bornOn(reader, [...bornThen.keys()])).cards.flatMap((atHost) => {
+    const statement = statementOf(mapper.check(atHost, null));
+    const namesakes = (statement?.birthday && bornThen.get(statement.birthday)) ?? [];
+    return namesakes
+      .filter((card) => statement && describes(statement, card, context))
+      .map((card) => ({ card, atHost }));
+  });
+  const keys = found.map(({ atHost }) => atHost.key);
+  const known = await knownByKey(db, source.id, keys);
+  return found
+    .filter(({ atHost }) => known.get(atHost.key)?.row_hash !== mapper.hashOf(atHost))
+    .map(({ card }) => card);
+}
+
+/** Marks the rows whose keys' patients have left. `cards` has the keys' own cards, and the vacated ones. */
+export async function noteDepartures(
+  copy: Copy,
+  readings: CheckedReading[],
+  cards: ReadonlyMap<Guid, Card>,
+  context: RuleContext,
+): Promise<void> {
+  const left = new Set<Card>();
+  const inDoubt: Card[] = [];
+  const cardOf = ({ known }: CheckedReading): Card | undefined => cards.get(known?.card as Guid);
+  for (const reading of readings) {
+    const [card, statement] = [cardOf(reading), statementOf(reading)];
+    // Between two GUIDs of the clinic's own there is nothing to tell.
+    if (!card || !statement || (reading.mkab && !card.madeUp) || describes(statement, card, context)) continue;
+    const traits = [traitsOf(identityOf(patched({}, statement)), context), traitsOf(card, context)] as const;
+    const vacated = reading.records[0]?.key?.vacated?.flatMap((guid) => cards.get(guid) ?? []) ?? [];
+    if (!alike(...traits) && vacated.some((other) => describes(statement, other, context))) left.add(card);
+    // A row that conflicts is another patient's anyway, and it remains only to know whose a closing is.
+    else if (!conflict(...traits) || card.closedByClerk) inDoubt.push(card);
+  }
+  for (const card of await foundElsewhere(copy, inDoubt, context)) left.add(card);
+
+  for (const reading of readings) {
+    const card = cardOf(reading);
+    if (!card || !left.has(card)) continue;
+    reading.closes = undefined;
+    for (const record of reading.records) record.key = { ...record.key, hasLeft: card.guid };
+  }
+}

@@ -1,0 +1,165 @@
+import { expect } from 'chai';
+import { WHOLE_REGION } from '../../app/access/scope';
+import { perSuite } from '../support/cleanup';
+import { TESTER } from '../support/database';
+import { hostWithTable } from '../support/host-table';
+import { A, B, daysAgo, emptyRegistry, enp, MAN, startRegistry, THIRD, WOMAN } from '../support/people';
+import { card } from '../support/sample';
+
+const PASSPORT = { s_doc: '4605', n_doc: '700101' };
+const TYPED_PASSPORT = { document: [{ series: '4605', number: '700101' }] };
+const WITHOUT_MKAB = ['family', 'name', 'patronymic', 'birthday', 'enp as n_pol', 'snils'];
+const WITH_MKAB = ['mkab', ...WITHOUT_MKAB];
+
+describe('when a host moves a patient', () => {
+  let service, host, load, ask, asks;
+  perSuite(async () => {
+    service = await startRegistry();
+    host = await hostWithTable(service, A);
+    ({ load, ask, asks } = service);
+  });
+  beforeEach(async () => {
+    await host.reset();
+    await emptyRegistry(service);
+  });
+
+  const correct = (guid, patch) => service.cards.correct(WHOLE_REGION, TESTER, guid, patch);
+  const close = (guid) => service.cards.close(WHOLE_REGION, TESTER, guid, 'moved away');
+  const enterDeath = (guid) => service.people.setDeath(WHOLE_REGION, TESTER, guid, daysAgo(3), undefined);
+  const under = (number, who) => ({ ...who, mkab: card(number) });
+
+  /** The host has these rows, by their keys, and no others. */
+  async function replaceRows(rows) {
+    for (let key = 1; key <= 5; key++) await (rows[key] ? host.put(key, rows[key]) : host.delete(key));
+  }
+  const sweepWith = (rows) => replaceRows(rows).then(() => host.sync());
+
+  describe('to a key of someone who does not conflict with them, under a query without mkab,', () => {
+    const OLD_POLICY = { ...MAN, enp: '7001011', snils: '' };
+    const PAIRS = {
+      twins: [OLD_POLICY, { ...OLD_POLICY, name: 'Пётр', enp: '7002022' }],
+      'a father and his son': [MAN, { ...OLD_POLICY, patronymic: 'Ильич', birthday: '1999-01-09' }],
+      'a mother and her newborn': [WOMAN, { ...WOMAN, name: 'Новорожденная', birthday: daysAgo(20), snils: '' }],
+      namesakes: [OLD_POLICY, { ...OLD_POLICY, family: 'Зимин', enp: '7002022' }],
+    };
+    const MOVES = {
+      swap: (one, other) => ({ 2: other, 3: one }),
+      'shift up': (one, other) => ({ 3: one, 4: other }),
+      'shift down': (one, other) => ({ 1: one, 2: other }),
+    };
+    for (const [pair, [one, other]] of Object.entries(PAIRS)) {
+      for (const [move, rowsOf] of Object.entries(MOVES)) {
+        it(`each keeps their own card: ${pair} ${move}`, async () => {
+          await replaceRows({ 2: one, 3: other });
+          await host.read(WITHOUT_MKAB);
+          const answers = async () => [await asks(one), await asks(other), await ask(PASSPORT), await asks(one, 'cod')];
+          await correct(await asks(one), TYPED_PASSPORT);
+          const before = await answers();
+          await sweepWith(rowsOf(one, other));
+          expect(await answers()).to.eql(before);
+          expect(new Set(before).size).to.equal(3);
+        });
+      }
+    }
+
+    for (const first of ['a sweep', 'a request']) {
+      it(`a twin who is new, and is given the other's key, does not get the card if ${first} comes first`, async () => {
+        const [one, other] = PAIRS.twins;
+        await replaceRows({ 1: one });
+        await host.read(WITHOUT_MKAB);
+        const his = await asks(one);
+        await correct(his, TYPED_PASSPORT);
+        await (first === 'a sweep' ? sweepWith : replaceRows)({ 1: other, 2: one });
+        expect(await asks(other)).not.to.equal(his);
+        expect([await asks(one), await ask(PASSPORT)]).to.eql([his, his]);
+      });
+    }
+
+    it("a name that is only mended keeps its card, although the patient's second row still has the mistake", async () => {
+      await replaceRows({ 1: OLD_POLICY });
+      await host.read(WITHOUT_MKAB);
+      const his = await asks(OLD_POLICY);
+      await sweepWith({ 1: OLD_POLICY, 2: OLD_POLICY });
+      await sweepWith({ 1: { ...OLD_POLICY, name: 'Игорь' }, 2: OLD_POLICY });
+      expect(await ask({ mkab: his })).to.equal(his);
+      expect((await service.sources.originOf(his)).key).to.equal('1');
+    });
+  });
+
+  it('to the key of a row that has gone bad, his death goes with him', async () => {
+    await replaceRows({ 1: MAN, 2: THIRD, 3: WOMAN });
+    await host.read(WITHOUT_MKAB);
+    await enterDeath(await asks(THIRD));
+    await sweepWith({ 1: THIRD, 2: { ...MAN, birthday: null }, 3: WOMAN });
+    expect(await asks(THIRD)).to.equal('deceased');
+  });
+
+  for (const [query, columns] of Object.entries({ 'without mkab': WITHOUT_MKAB, 'with mkab': WITH_MKAB })) {
+    it(`whom a clerk has closed, the new patient under his key is served: ${query}`, async () => {
+      await replaceRows({ 1: under(10, MAN) });
+      await host.read(columns);
+      await close(await asks(MAN));
+      await sweepWith({ 1: under(11, WOMAN), 2: under(10, MAN) });
+      expect([await asks(MAN), await service.queue()]).to.eql(['card_closed', []]);
+      expect(await asks(WOMAN)).to.match(/^[\da-f-]{36}$/);
+    });
+  }
+
+  const WAYS = {
+    'another mkab': [WITH_MKAB, 1],
+    'another key and mkab': [WITH_MKAB, 5],
+    'another key, under a query that no longer has mkab': [WITHOUT_MKAB, 5],
+  };
+  for (const [way, [columns, key]] of Object.entries(WAYS)) {
+    describe(`to ${way}`, () => {
+      const PATIENT = { ...MAN, snils: '' };
+      beforeEach(async () => {
+        await replaceRows({ 1: under(10, PATIENT) });
+        await host.read(WITH_MKAB);
+        await host.read(columns);
+      });
+      const move = () => sweepWith({ [key]: under(12, PATIENT) });
+      const moveBack = () => sweepWith({ 1: under(10, PATIENT) });
+
+      it('a clerk\'s "not the same" still keeps his namesake out', async () => {
+        await load([11, B, { ...PATIENT, family: 'Зимин', ...PASSPORT }]);
+        await service.decisions.moveOut(WHOLE_REGION, TESTER, card(11));
+        await move();
+        expect(await ask(PASSPORT)).to.equal('no_card_in_host');
+      });
+
+      it('he keeps his merge and his person GUID', async () => {
+        await load([11, B, { ...PATIENT, enp: enp(9) }]);
+        await service.merge(10, 11);
+        const his = await asks(PATIENT, 'cod');
+        await move();
+        expect([await asks(PATIENT, B), await asks(PATIENT, 'cod')]).to.eql([card(11), his]);
+      });
+
+      it('a death that a file added goes with him', async () => {
+        await load([10, A, { ...PATIENT, died: daysAgo(4) }]);
+        await move();
+        expect(await asks(PATIENT)).to.equal('deceased');
+      });
+
+      it('and back, what the clerks did meanwhile stands', async () => {
+        await correct(card(10), TYPED_PASSPORT);
+        await move();
+        const second = await ask(PASSPORT);
+        await correct(second, { document: null });
+        await enterDeath(second);
+        await moveBack();
+        expect([await ask({ mkab: card(10) }), await ask(PASSPORT)]).to.eql(['deceased', 'not_found']);
+      });
+    });
+  }
+
+  it("away, a twin with another mkab under his key gets nothing of the clerks'", async () => {
+    const twin = { ...MAN, name: 'Пётр', enp: '7002022', snils: '' };
+    await replaceRows({ 1: under(10, MAN) });
+    await host.read(WITH_MKAB);
+    await correct(card(10), TYPED_PASSPORT);
+    await sweepWith({ 1: under(11, twin) });
+    expect([await asks(twin), await ask(PASSPORT)]).to.eql([card(11), 'not_found']);
+  });
+});
