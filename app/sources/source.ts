@@ -98,6 +98,8 @@ export interface SourceStatus {
   held: number;
   /** An administrator has accepted a change that harms up to this many cards, for the next sweep to take. */
   accepted_loss: number;
+  /** The kinds of harm that it had then. */
+  accepted_kinds: string[] | null;
   /** How many cards were last closed in one sweep, if that was unusually many, and when. */
   closed_at_once: number;
   closed_at: Date | null;

@@ -12,6 +12,11 @@ import type { Host } from '../registry/lpus/lpu';
 import type { Clock } from '../time/clock';
 import type { Source, SourceSettings } from './source';
 
+interface Accepted {
+  cards: number;
+  kinds: string[];
+}
+
 export interface SourceStore {
   add(actor: Actor, host: Host, settings: SourceSettings, password: string): Promise<Source>;
   /** Without a `password` the stored one is kept. */
@@ -24,8 +29,8 @@ export interface SourceStore {
   ): Promise<void>;
   /** Its cards stay, as if a file had brought them. */
   remove(actor: Actor, host: Host): Promise<void>;
-  /** Has a server sweep it as soon as one can. That sweep takes a change that harms up to `acceptedLoss` cards. */
-  requestSweep(actor: Actor, host: Host, source: Source, acceptedLoss?: number): Promise<void>;
+  /** Has a server sweep it as soon as one can. That sweep takes a change of no more cards and kinds than `accepted`. */
+  requestSweep(actor: Actor, host: Host, source: Source, accepted?: Accepted): Promise<void>;
 }
 
 const LOGGED = ['url', 'preset', 'query', 'lpu_id', 'every_minutes', 'max_age_hours', 'live', 'paused'] as const;
@@ -104,13 +109,13 @@ export function createSourceStore(
         await staffLog.record(trx, actor, sourceEvent('source.remove', host, { changes }));
       }),
 
-    requestSweep: (actor, host, source, acceptedLoss) =>
+    requestSweep: (actor, host, source, accepted) =>
       db.console.transaction(async (trx) => {
         await trx('source_status')
           .where({ source_id: source.id })
-          .update({ next_sweep_at: trx.fn.now(), accepted_loss: acceptedLoss });
-        if (acceptedLoss === undefined) return;
-        await staffLog.record(trx, actor, sourceEvent('source.accept', host, { facts: { held: acceptedLoss } }));
+          .update({ next_sweep_at: trx.fn.now(), accepted_loss: accepted?.cards, accepted_kinds: accepted?.kinds });
+        if (!accepted) return;
+        await staffLog.record(trx, actor, sourceEvent('source.accept', host, { facts: { held: accepted.cards } }));
       }),
   };
 }

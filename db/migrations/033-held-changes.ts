@@ -33,6 +33,7 @@ export async function up(db: Knex): Promise<void> {
     .alterTable('source_status', (table) => {
       table.integer('closed_at_once').notNullable().defaultTo(0);
       table.timestamp('closed_at');
+      table.specificType('accepted_kinds', 'text[]');
       table.text('swept_url');
       table.boolean('error_is_of_rows').notNullable().defaultTo(false);
     });
@@ -42,6 +43,6 @@ export async function up(db: Knex): Promise<void> {
 export async function down(db: Knex): Promise<void> {
   await db.raw('drop table held_changes; drop function sweep_after_move cascade');
   await db.schema.alterTable('source_status', (table) =>
-    table.dropColumns('closed_at_once', 'closed_at', 'swept_url', 'error_is_of_rows'),
+    table.dropColumns('closed_at_once', 'closed_at', 'accepted_kinds', 'swept_url', 'error_is_of_rows'),
   );
 }

@@ -14,6 +14,7 @@ export function describeBadRows(engine, newHost) {
       'a СНИЛС of ten digits': [{ SS: '9104001011' }, 'snils'],
       'a passport that is an address': [{ N_DOC: 'ул. Ленина, д. 5' }, 'n_doc'],
       "a spreadsheet's error for a series": [{ S_DOC: '#ЗНАЧ!' }, 's_doc'],
+      'a garbled series beside an ЕНП': [{ S_POL: '???' }, 's_pol'],
       'a garbled patronymic': [{ OT: '????????' }, 'patronymic'],
     };
     for (const [kind, [values, field]] of Object.entries(VALUES)) {
@@ -22,8 +23,8 @@ export function describeBadRows(engine, newHost) {
         expect(await clinic.ask(byPolicy(card))).to.equal('200 confirmed');
         expect(await clinic.sync()).to.include({ rejected: 0, flawed: 1 });
         expect(await rejectionsOf(clinic)).to.eql([`${card.MKABID} ${field}`]);
-        const right = await clinic.update(card, vendorCard(card.MKABID));
-        expect(await clinic.sync()).to.include({ changed: 1, flawed: 0 });
+        const right = await clinic.update(card, vendorCard(card.MKABID, { S_POL: '' }));
+        expect(await clinic.sync()).to.include({ changed: field === 's_pol' ? 0 : 1, flawed: 0 });
         expect([await clinic.ask(bySnils(right)), await clinic.ask(byPassport(right))]).to.eql(
           Array(2).fill('200 confirmed'),
         );
@@ -56,6 +57,17 @@ export function describeBadRows(engine, newHost) {
     });
   });
 
+  it("a row that repeats another's GUID can still close its own card, or show that it is gone", async () => {
+    const clinic = await connectedClinic(engine, newHost);
+    const [closed, replaced, { UGUID }] = clinic.cards;
+    await clinic.update(closed, { UGUID, isClosed: 1 });
+    await clinic.update(replaced, { ...vendorCard(7000), MKABID: replaced.MKABID, UGUID });
+    expect(await clinic.sync()).to.include({ rejected: 2, closed: 1, missing: 1 });
+    const statuses = [];
+    for (const card of clinic.cards.slice(0, 3)) statuses.push((await clinic.service.token(byPolicy(card))).status);
+    expect(statuses).to.eql([403, 404, 200]);
+  });
+
   describe("a clinic's own query", () => {
     const query = `select MKABID as ${engine.key}, FAMILY as family, DATE_BD as birthday, N_POL as n_pol, isClosed as closed,
       S_POL as died from hlt_MKAB where MKABID <> 0`;
@@ -70,7 +82,8 @@ export function describeBadRows(engine, newHost) {
     });
 
     it('closes a card by any code, and lists a stand-in birthday', async () => {
-      expect(await clinic.ask(byPolicy(await clinic.add({ isClosed: 2 })))).to.equal('403 card_closed confirmed');
+      for (const isClosed of [2, 255, 1_766_311_200])
+        expect(await clinic.ask(byPolicy(await clinic.add({ isClosed })))).to.equal('403 card_closed confirmed');
       const { MKABID } = await clinic.add({ DATE_BD: '1900-01-01' });
       await clinic.sync();
       expect(await rejectionsOf(clinic)).to.include(`${MKABID} birthday`);

@@ -101,7 +101,7 @@ describe('sources in the console, from adding one to removing it', () => {
     await clinic.db('hlt_MKAB').update({ N_POL: '' });
     await (await admin.open(path)).press('Sweep now');
     const page = await whenState('held');
-    expect(page.text).to.contain('41 cards have lost the ЕНП');
+    expect(page.text).to.contain('41 cards have lost the policy');
     const [row] = page.rows();
     expect(row['We have'])
       .to.contain(FAMILY)

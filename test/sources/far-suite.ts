@@ -27,6 +27,25 @@ export function describeFarHost(engine, newHost) {
       expect(answers.map(({ status }) => status)).to.eql(cards.map(({ isClosed }) => (isClosed ? 403 : 200)));
     });
 
+    const CHANGES = {
+      'a deleted card 404': [404, (card) => clinic.remove(card).then(() => card)],
+      'a corrected birthday its token': [200, (card) => clinic.update(card, { DATE_BD: '1971-03-04' })],
+      'a card that takes the place of a closed one its token': [
+        200,
+        async ({ MKABID, UGUID: _guid, ...patient }) => {
+          await clinic.update({ MKABID }, { isClosed: 1 });
+          return clinic.add(patient);
+        },
+      ],
+    };
+    for (const [at, [change, [status, make]]] of Object.entries(CHANGES).entries()) {
+      it(`gives ${change}, at a round trip of 300 ms`, async () => {
+        const card = await make(clinic.cards[10 + at]);
+        clinic.proxy.delay(300);
+        expect((await clinic.service.token(byPolicy(card))).status).to.equal(status);
+      });
+    }
+
     it("serves its new cards during another host's first sweep", async () => {
       const other = await vendorDatabase(engine, newHost, 0);
       await other.db.batchInsert(

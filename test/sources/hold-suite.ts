@@ -203,9 +203,8 @@ export function describeHolds(engine, newHost) {
       await moveBranch(clinic.service);
       await clinic.sync();
       const query = byPolicy(clinic.cards[0]);
-      expect([await clinic.ask(query, { lpu: BRANCH }), await clinic.askCod(query)]).to.eql(
-        Array(2).fill('500 unavailable'),
-      );
+      expect([await clinic.ask(query), await clinic.askCod(query)]).to.eql(Array(2).fill('500 unavailable'));
+      expect(await clinic.ask(query, { lpu: BRANCH })).to.equal('404 no_card_in_host');
     });
 
     it('is held if it gives every card another GUID, and not if it gives every GUID another key', async () => {
@@ -230,6 +229,44 @@ export function describeHolds(engine, newHost) {
         '500 unavailable',
         '200 copy',
       ]);
+    });
+
+    for (const [what, lost] of Object.entries({
+      СНИЛС: { SS: '' },
+      passport: { S_DOC: '', N_DOC: '' },
+      'family name': { FAMILY: '' },
+    })) {
+      it(`is held if every card loses its ${what}`, async () => {
+        const clinic = await connect();
+        await clinic.db('hlt_MKAB').update(lost);
+        expect(await clinic.sync()).to.include({ ...NOTHING, held: CARDS });
+      });
+    }
+
+    it("keeps another human's card shut although its row loses its values, or is absent for a sweep", async () => {
+      const clinic = await connect({ source: { live: false } });
+      const [blanked, absent] = clinic.cards;
+      await giveToOthers(clinic);
+      await clinic.sync();
+      await clinic.update(blanked, { FAMILY: '', NAME: '', OT: '', SS: '', N_POL: '', S_DOC: '', N_DOC: '' });
+      await clinic.remove(absent);
+      expect(await clinic.sync()).to.include({ ...NOTHING, held: 25 });
+      for (const card of [blanked, absent]) expect(await clinic.ask(byPolicy(card))).to.equal('500 unavailable');
+    });
+
+    it('is held again if it is of another kind by the time that its acceptance is acted on', async () => {
+      const clinic = await connect();
+      await clinic.service.sql(`update source_status set accepted_loss = 25, accepted_kinds = '{absent}'`);
+      await giveToOthers(clinic);
+      expect(await clinic.sync()).to.include({ ...NOTHING, held: 25 });
+    });
+
+    it("is not what rows are that repeat other cards' GUIDs", async () => {
+      const clinic = await connect();
+      for (const { UGUID } of clinic.cards.slice(0, 25)) await clinic.add({ UGUID });
+      await clinic.add({ UGUID: clinic.cards[25].UGUID, FAMILY: '', NAME: '' });
+      expect(await clinic.sync()).to.include({ ...NOTHING, rejected: 26 });
+      for (const at of [0, 25]) expect(await clinic.ask(byPolicy(clinic.cards[at]))).to.equal('200 confirmed');
     });
 
     it('is held if its kinds are too many only together', async () => {
@@ -262,6 +299,11 @@ export function describeHolds(engine, newHost) {
       expect(await clinic.report()).to.include({ state: 'ok', closedAtOnce: 0 });
     });
 
+    it('leaves a source unserved none of whose policies can be read', async () => {
+      const clinic = await connect({ before: (_service, { db }) => db('hlt_MKAB').update({ N_POL: '5.09998e+15' }) });
+      expect((await clinic.report()).state).to.equal('unserved');
+    });
+
     it('leaves a source unserved whose cards have had no numbers from the start', async () => {
       const before = (_service, { db }) => db('hlt_MKAB').update({ N_POL: '', SS: '', N_DOC: '' });
       const clinic = await connect({ before });
@@ -269,7 +311,58 @@ export function describeHolds(engine, newHost) {
     });
   });
 
+  describe("a broken join, which gives each card its neighbour's passport,", () => {
+    const NO_PASSPORT = { S_DOC: '', N_DOC: '' };
+    const FIRST_STATES = {
+      'all have one': () => ({}),
+      'every other has one': (at) => (at % 2 ? NO_PASSPORT : {}),
+      'every third is closed': (at) => (at % 3 ? {} : { isClosed: 1 }),
+    };
+    async function shiftPassports({ cards, update }, changes = {}) {
+      for (const [at, card] of cards.entries()) {
+        const { S_DOC, N_DOC } = cards[at - 1] ?? vendorCard(7777);
+        await update(card, { S_DOC, N_DOC, ...changes });
+      }
+    }
+
+    for (const [state, valuesAt] of Object.entries(FIRST_STATES)) {
+      it(`opens no stranger's card however often it is read, if ${state}`, async () => {
+        async function before(_service, { cards, update }) {
+          for (const [at, card] of cards.entries()) await update(card, Object.assign(card, valuesAt(at)));
+        }
+        const clinic = await connect({ before });
+        await shiftPassports(clinic);
+        for (let sweep = 0; sweep < 3; sweep++) expect(await clinic.sync()).to.include({ held: CARDS - 1 });
+        for (const card of clinic.cards.slice(1, 9).filter(({ N_DOC, isClosed }) => N_DOC && !isClosed))
+          expect(await clinic.cardOf(byPassport(card))).to.equal(card.UGUID);
+      });
+    }
+
+    it('is held although it closes the cards too, and only the closing is taken', async () => {
+      const clinic = await connect();
+      await shiftPassports(clinic, { isClosed: 1 });
+      expect(await clinic.sync()).to.include({ closed: CARDS, held: CARDS - 1 });
+      await clinic.db('hlt_MKAB').update({ isClosed: 0 });
+      expect(await clinic.sync()).to.include({ held: CARDS - 1 });
+      expect(await clinic.ask(byPassport(clinic.cards[5]))).to.equal('403 card_closed copy');
+    });
+  });
+
   describe('a card between two hosts', () => {
+    it('whose row is rejected or held goes to the default ЛПУ too, when its own is moved to another host', async () => {
+      const clinic = await connect({ before: (_service, { db }) => db('hlt_MKAB').update({ rf_LPUID: AT.branch }) });
+      const [rejected, harmed, ...others] = clinic.cards;
+      await clinic.update(rejected, { FAMILY: '', NAME: '' });
+      await clinic.update(harmed, { N_POL: '' });
+      await clinic.remove(...others.slice(0, 20));
+      await moveBranch(clinic.service);
+      expect(await clinic.sync()).to.include({ held: 21, rejected: 1 });
+      for (const query of [rejected, harmed, others[0]].map(byPolicy)) {
+        const answers = [await clinic.ask(query), await clinic.ask(query, { lpu: HOSPITAL })];
+        expect(answers).to.eql(['200 copy', '404 no_card_in_host']);
+      }
+    });
+
     it('stays with the first of two clones, and passes to the second once it is missing at the first', async () => {
       const [first, clone] = [await connect(), await vendorDatabase(engine, newHost, CARDS)];
       const second = await connectHost(first.service, 'zarechye', { url: clone.url, preset: 'softrust' });

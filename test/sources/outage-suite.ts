@@ -120,6 +120,16 @@ export function describeOutages(engine, newHost) {
       expect(await statuses()).to.eql([403, 200, 404]);
     });
 
+    it('a closing that could not be written is not forgotten when the host then goes down', async () => {
+      const release = await holding(clinic.service.env, AS_AN_IMPORT);
+      const query = byPolicy(await clinic.update(clinic.cards[5], { isClosed: 1 }));
+      expect(await clinic.ask(query)).to.equal('403 card_closed confirmed');
+      await eventually(async () => expect(await clinic.service.sql('select from held_changes')).to.have.length(1));
+      await release();
+      clinic.proxy.cut();
+      expect([await clinic.ask(query), await clinic.ask(known)]).to.eql(['500 unavailable', '200 copy']);
+    });
+
     it('a change that is written between a request’s look-up and its live check still decides the answer', async () => {
       const { service, cards } = clinic;
       const card = await clinic.update(cards[4], { isClosed: 1 });

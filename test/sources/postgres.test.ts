@@ -21,6 +21,19 @@ describe('a host on PostgreSQL', () => {
     expect([await rejectionsOf(clinic), (await clinic.report()).state]).to.eql([['10 undefined'], 'ok']);
   });
 
+  it("lists a row for which a function of the clinic's own ends without a result, and stays up", async () => {
+    const query = `select MKABID as key, UGUID as mkab, named(MKABID, FAMILY) as family, DATE_BD as birthday,
+      N_POL as n_pol, isClosed as closed from hlt_MKAB where MKABID <> 0`;
+    const before = (_service, { db }) =>
+      db.raw(`create function named(int, text) returns text stable language plpgsql
+        as 'begin if $1 <> 10 then return $2; end if; end'`);
+    const clinic = await connectedClinic(POSTGRES, newHost, { source: { preset: undefined, query }, before });
+    expect([await rejectionsOf(clinic), (await clinic.report()).state]).to.eql([['10 undefined'], 'ok']);
+    await clinic.ask(byPolicy(clinic.cards[0]));
+    const closed = await clinic.update(clinic.cards[1], { isClosed: 1 });
+    expect(await clinic.ask(byPolicy(closed))).to.equal('403 card_closed confirmed');
+  });
+
   it('is failing, and still refuses a closed card, if a row makes every search by birthday fail', async () => {
     const clinic = await connectedClinic(POSTGRES, newHost);
     await clinic.db.raw(`create function checked(int, timestamp) returns timestamp stable language plpgsql

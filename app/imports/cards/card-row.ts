@@ -60,7 +60,7 @@ export function readCardRow(record: FileRecord<CardField>, context: RowContext):
   if (birthday === undefined) lacks('birthday', values.birthday !== undefined);
   // A row with nothing but its `mkab` and a value to add was never meant to make a card.
   const lacksAll = ['lpu', 'family', 'birthday'].every((needed) => problemsIfNew.some(({ field }) => field === needed));
-  if (lacksAll) problemsIfNew.unshift({ field: 'mkab', text: message('value.unknownMkab') });
+  if (lacksAll) problemsIfNew.splice(0, Infinity, { field: 'mkab', text: message('value.unknownMkab') });
 
   // What is wrong with the cells of a shifted row would only mislead.
   return { line, mkab, statement, keys, former, problems: damage ?? problems, warnings, problemsIfNew };

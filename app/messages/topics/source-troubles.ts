@@ -14,12 +14,16 @@ export const SOURCE_TROUBLES = {
     '{cards|# card now has|# cards now have} another human, and neither of the two gets a token',
   ],
   'sources.held.noNumbers': [
-    'у {cards|# карты|# карт|# карт} пропал ЕНП, все полисы или вообще все номера',
-    '{cards|# card has|# cards have} lost the ЕНП, all policies, or all numbers',
+    'у {cards|# карты|# карт|# карт} пропал полис, СНИЛС, документ или GUID пациента',
+    '{cards|# card has|# cards have} lost the policy, СНИЛС, document or person GUID',
   ],
   'sources.held.othersNumbers': [
-    'у {cards|# карты|# карт|# карт} вместо своего номера чужой, или другой GUID пациента',
-    "{cards|# card has|# cards have} another patient's number in place of their own, or another person GUID",
+    'у {cards|# карты|# карт|# карт} появился чужой номер или другой GUID пациента',
+    "{cards|# card has|# cards have} gained another patient's number, or another person GUID",
+  ],
+  'sources.held.noName': [
+    'у {cards|# карты|# карт|# карт} пропала фамилия или имя',
+    '{cards|# card has|# cards have} lost the family name or first name',
   ],
   'sources.held.changed': [
     'с тех пор как страница была открыта, изменение стало другим; посмотрите его ещё раз',
@@ -82,8 +86,8 @@ export const SOURCE_TROUBLES = {
     'The host itself answers. See the rows to correct below, and check that the source reads the right database, with the right query.',
   ],
   'sources.unserved.hint': [
-    'Обход прошёл, но токен почти никто не получит: карт нет, почти все они закрыты, или у большинства нет номера либо даты рождения. Проверьте базу и запрос.',
-    'The sweep worked, but hardly anyone can get a token: there are no cards, nearly all are closed, or most lack a number or a birthday. Check the database and the query.',
+    'Обход прошёл, но токен почти никто не получит: карт нет, почти все они закрыты, у большинства нет номера либо даты рождения или не читается полис. Проверьте базу и запрос.',
+    'The sweep worked, but hardly anyone can get a token: there are no cards, nearly all are closed, or most lack a number or a birthday, or have a policy that cannot be read. Check the database and the query.',
   ],
   'sources.closedAtOnce': [
     'За один обход закрыто карт: {cards}. Если это ошибка, откройте их в базе хоста',
@@ -112,6 +116,18 @@ export const SOURCE_TROUBLES = {
   'sources.outcome': ['Что сделано', 'Outcome'],
   'sources.outcome.dropped': ['карта принята без этого значения', 'the card is taken without this value'],
   'sources.outcome.rejected': ['строка не принята', 'the row is rejected'],
+  'sources.value.float': [
+    'номер записан как дробное число или в виде 7,7E+15; храните его как текст и введите заново',
+    'the number is written with a fraction or like 7,7E+15; store it as text, and enter it again',
+  ],
+  'sources.value.garbled': [
+    'текст испорчен неверной кодировкой; введите его заново, а если так во всех картах, укажите кодировку в адресе источника: ?encoding=cp1251',
+    "the text is garbled by a wrong encoding; enter it again, or if all cards are like this, name the encoding in the source's URL: ?encoding=cp1251",
+  ],
+  'sources.value.standInBirthday': [
+    'дата рождения в будущем либо не позже 01.01.1900, поэтому по полису и СНИЛС пациент токена не получит',
+    'the birthday is in the future or not after 1900-01-01, so the patient gets no token by policy or СНИЛС',
+  ],
   'sources.otherHostsGuid': [
     'карта с таким GUID уже есть у хоста {host}',
     'the host {host} already has a card with this GUID',

@@ -55,9 +55,9 @@ async function write(trx: Knex.Transaction, checked: CheckedReading[], options: 
   if (!options.dryRun) await saveKeys(trx, options.sourceId, updates);
 
   // A bad row leaves its card as it was, unless enough of it can be read to see that the card's patient is gone.
-  const left = readings.flatMap(({ card: { key }, mkab, partial, harm, retry }) => {
+  const left = readings.flatMap(({ card: { key }, mkab, partial, harm }) => {
     const isStillHere = harm && !placedCards.has(harm.card) && [mkab, cardsOfKey.get(key)?.card].includes(harm.card);
-    return partial && isStillHere && !retry ? harm.card : [];
+    return partial && isStillHere ? harm.card : [];
   });
   return { ...tally, missing: tally.missing + (left.length > 0 ? await markMissing(trx, left, options) : 0) };
 }

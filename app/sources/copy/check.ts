@@ -2,23 +2,16 @@ import { inSmallBatches } from '../../concurrency/yielding';
 import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../../registry/cards/card';
-import { cardsByGuid, loadRuleContext } from '../../registry/cards/queries';
-import type { NumberKey } from '../../registry/rules/numbers';
+import { cardsByGuid } from '../../registry/cards/queries';
 import { mayWrite } from '../../registry/rules/writers';
+import { loadHarmContext } from '../holds/context';
 import { effectOf } from '../holds/harm';
-import { othersAmong } from '../holds/others-numbers';
 import { rejectReading, type CheckedReading, type Reading } from './keys';
 import type { Copy } from './writing';
 
 async function keeperOf({ db, lpus }: Copy, { sourceId, lpuId }: Card): Promise<string> {
   const source = sourceId === null ? undefined : await db('sources').where({ id: sourceId }).first('host_id');
   return lpus.hostById(source?.host_id ?? lpus.byId(lpuId)?.hostId ?? 0)?.name ?? '';
-}
-
-function gainedNumbers({ mkab, known, records }: CheckedReading, cards: Map<Guid, Card>): NumberKey[] {
-  const [card] = [mkab, known?.card].flatMap((guid) => (guid && cards.get(guid)) ?? []);
-  const numbers = new Set(card && records.flatMap(({ keys }) => keys.numbers));
-  return [...numbers].filter((number) => !card?.numbers.includes(number));
 }
 
 /** A date of death that can no longer be read does not bring its patient back to life. */
@@ -31,7 +24,7 @@ function keepDeath({ problems, records, harm }: CheckedReading, card: Card | und
 
 /** Takes readings through the import's checks, and holds them against our cards. It writes nothing. */
 export async function checkReadings(copy: Copy, readings: readonly Reading[]): Promise<CheckedReading[]> {
-  const { db, source, mapper, clock } = copy;
+  const { db, source, mapper } = copy;
   const checked: CheckedReading[] = [];
   for await (const batch of inSmallBatches(readings)) {
     for (const one of batch) checked.push({ ...one, ...mapper.check(one.card, one.known?.card ?? null), isNew: true });
@@ -41,9 +34,7 @@ export async function checkReadings(copy: Copy, readings: readonly Reading[]): P
   const cards = await cardsByGuid(db, guids);
   if (cards.size === 0) return checked;
 
-  const gained = checked.flatMap((one) => gainedNumbers(one, cards));
-  const isOthers = await othersAmong(db, gained);
-  const context = { ...(await loadRuleContext(db, clock.dayOf(new Date()))), sourceId: source.id, isOthers };
+  const context = await loadHarmContext(copy, checked, cards);
   const writer = { sourceId: source.id, scope: { lpuIds: mapper.host.lpus.map(({ id }) => id) } };
   const present = (guid: Guid | null | undefined): Card | undefined =>
     guid && cards.get(guid)?.absent === null ? cards.get(guid) : undefined;

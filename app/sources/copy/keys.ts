@@ -29,7 +29,14 @@ export interface CheckedReading extends Reading, CheckedCard, Effect {
 /** For a row whose card is not its own to write. */
 export function rejectReading(reading: CheckedReading, text: Text): void {
   const problems = [...reading.problems, { field: 'mkab', text }];
-  Object.assign(reading, { problems, records: [], accepted: false, closes: undefined, retry: true });
+  Object.assign(reading, {
+    problems,
+    records: [],
+    accepted: false,
+    partial: undefined,
+    closes: undefined,
+    retry: true,
+  });
 }
 
 /** Of `source_keys k`. Five seconds is longer than any request waits for a decision. */
@@ -59,7 +66,7 @@ export async function countKnownKeys(db: Knex, sourceId: number): Promise<number
 
 export type KeyUpdate = Pick<SourceKey, 'key' | 'card' | 'row_hash' | 'accepted' | 'problems'> & { age: number };
 
-/** A card belongs to one key, so any other key that had it is forgotten. */
+/** A card belongs to one key, so any other key that had it is forgotten. A key without a hash is not wholly taken. */
 const SAVE = `
   with given as (
     select * from json_to_recordset(:updates) as (key text, card uuid, row_hash text, accepted boolean, problems json, age float8)
@@ -68,7 +75,7 @@ const SAVE = `
       select k.id from given, lateral (select * from source_keys where card = given.card offset 0) k
       where k.source_id = :sourceId and k.key not in (select key from given)))
   ), released as (
-    delete from held_changes where source_id = :sourceId and key = any(array(select key from given))
+    delete from held_changes where source_id = :sourceId and key = any(array(select key from given where row_hash <> ''))
   )
   insert into source_keys (source_id, key, card, row_hash, presence, accepted, problems, read_at, seen_at, written_at)
   select :sourceId, key, card, row_hash, 'present', accepted, problems, ${msAgo('age')}, ${msAgo('age')}, clock_timestamp()

@@ -79,7 +79,7 @@ export const mysql: Engine = {
     const listed = FAILURES.find(([numbers]) => numbers.includes(errno))?.[1];
     if (listed) return listed;
     if (!sqlState || sqlState.startsWith('08')) return 'unreachable';
-    // Class 22 is the standard's "data exception", such as 1292 and 1690.
-    return sqlState.startsWith('22') ? 'value' : 'query';
+    // Class 22 is the standard's "data exception", such as 1292 and 1690. The others are raised by stored functions.
+    return /^(?:02|2[0-3F]|45)/.test(sqlState) ? 'value' : 'query';
   },
 };

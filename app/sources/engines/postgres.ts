@@ -29,8 +29,8 @@ const FAILURES: [RegExp, HostFailure][] = [
   [/^(?:08|53|57)/, 'unreachable'],
   [/^(?:28|3D)/, 'login'],
   [/^(?:40P01|40001|55P03)/, 'lock'],
-  // P0 is what a function of the clinic's own raises.
-  [/^(?:2[12]|P0)/, 'value'],
+  // Faults of the statement itself. Any other may come from one row, as a view's functions can raise anything.
+  [/^(?:0A|25|26|3F|42|55|58|F0|HV)/, 'query'],
 ];
 
 const NO_SUCH_DATABASE = '3D000';
@@ -64,7 +64,7 @@ const sessionSettings = ({ statementTimeoutMs, lockTimeoutMs }: SessionOptions):
 
 function classify(error: unknown): HostFailure {
   if (!(error instanceof DatabaseError)) return 'unreachable';
-  return FAILURES.find(([states]) => states.test(error.code ?? ''))?.[1] ?? 'query';
+  return FAILURES.find(([states]) => states.test(error.code ?? ''))?.[1] ?? 'value';
 }
 
 async function run(client: Client, text: string, values: readonly string[]): Promise<Result> {

@@ -22,10 +22,13 @@ const permitted = (permission: string): string =>
 const CAN_WRITE = `select top (1) 1 from sys.tables where ${['INSERT', 'UPDATE', 'DELETE'].map(permitted).join(' or ')}`;
 
 const LOCK_ERRORS = [1205, 1222];
-/** Failed conversions, overflows, a division by zero, a bad length or date part, and a subquery with several rows. */
+/**
+ * Failed conversions, overflows, a division by zero, a bad length or date part, a subquery with several rows, an error
+ * in a .NET function, and malformed JSON.
+ */
 const VALUE_ERRORS = [
   220, 232, 234, 235, 241, 242, 244, 245, 248, 281, 289, 292, 293, 294, 295, 296, 298, 512, 517, 535, 536, 537, 2628,
-  3623, 8114, 8115, 8134, 8152, 8169, 8170, 9807,
+  3623, 6522, 8114, 8115, 8134, 8152, 8169, 8170, 9807, 13609,
 ];
 /** From this severity on, the server ends the connection. */
 const FATAL_CLASS = 20;

@@ -30,8 +30,23 @@ export function findingsIn(readings: readonly CheckedReading[]): Findings {
 }
 
 /** New patients are taken while a change is held, unless they may be another clinic's. */
-export function isHeld({ harm, isNew }: CheckedReading, extent: Extent): boolean {
+function isHeld({ harm, isNew }: CheckedReading, extent: Extent): boolean {
   return harm ? extent !== 'few' : isNew && extent === 'otherDatabase';
+}
+
+/** Refusing is safe, so of a change that is held its closing is taken. */
+export function divide(
+  { mapper }: Copy,
+  readings: readonly CheckedReading[],
+  extent: Extent,
+): Record<'held' | 'taken', CheckedReading[]> {
+  const held = readings.filter((reading) => isHeld(reading, extent));
+  const closings = held.flatMap((reading) => {
+    const { card, closes } = reading;
+    if (!closes?.isNewClosing && !closes?.isNewDeath) return [];
+    return { ...reading, records: mapper.closingOf(card, closes.guid), harm: undefined, retry: true };
+  });
+  return { held, taken: [...readings.filter((reading) => !isHeld(reading, extent)), ...closings] };
 }
 
 export async function isOtherDatabase(copy: Copy, sample: SampleResult): Promise<boolean> {
@@ -52,8 +67,10 @@ async function countAbsent({ db, source, reader }: Copy, highest: string | undef
 
 async function estimateHarm(copy: Copy, sample: SampleResult, highest: string | undefined): Promise<number> {
   const { absent, harmed, keys, total } = sample;
-  // One of them may be the very card that was met.
-  if (keys.length === total || absent + harmed <= 1) return absent + harmed;
+  const met = absent + harmed;
+  // Counting takes two more round trips, so it is left out if even a sample two standard errors worse would be few.
+  const isClear = met <= 1 || !isSuspiciousLoss(scaled(met + 2 * Math.sqrt(met) + 1, sample), total);
+  if (keys.length === total || isClear) return met;
   return scaled(harmed, sample) + (absent > 0 ? await countAbsent(copy, highest) : 0);
 }
 

@@ -3,21 +3,21 @@ import type { Day } from '../../identifiers/date';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../../registry/cards/card';
 import { combine, type Statement } from '../../registry/cards/statements';
-import type { CardValues } from '../../registry/cards/values';
-import { traitsOf, type RuleContext } from '../../registry/rules/compare';
-import { isValidEnp, kindOf, type NumberKey } from '../../registry/rules/numbers';
-import { applyRow, hostFieldsOf, type Written } from '../../registry/rules/writers';
+import { keysIn, type CardValues } from '../../registry/cards/values';
+import { isStillAbout, traitsOf, type RuleContext } from '../../registry/rules/compare';
+import { isValidEnp, kindOf, NUMBER_KINDS, type NumberKey } from '../../registry/rules/numbers';
+import { applyRow, hostFieldsOf, type Content } from '../../registry/rules/writers';
 import type { CheckedCard } from '../reading/mapper';
 
 /** Each is everyday work on one card. On many at once it is more likely a fault, and is held. */
-export type Harm = 'absent' | 'otherHuman' | 'noNumbers' | 'othersNumbers' | 'birthday';
+export type Harm = 'absent' | 'otherHuman' | 'noNumbers' | 'othersNumbers' | 'noName' | 'birthday';
 
 export interface Effect {
   /** The rows are about no card that we have. */
   isNew: boolean;
   harm?: { kind: Harm; card: Guid; atHost: CardValues };
   /** The card is the same patient's, and gets no more tokens. */
-  closes?: Pick<Card, 'guid' | 'closed' | 'died'> & { isNewDeath: boolean };
+  closes?: Pick<Card, 'guid' | 'closed' | 'died'> & Record<'isNewClosing' | 'isNewDeath', boolean>;
 }
 
 /** `held`: the card that the rows' key stands for. `named`: the one that they name, if it is this host's to write. */
@@ -28,27 +28,42 @@ export interface OurCards {
 
 export interface HarmContext extends RuleContext {
   sourceId: number;
-  /** A card of another birthday has this number, or many of the rows that are being read do. */
-  isOthers: (number: NumberKey, birthday: Day) => boolean;
+  /** A card of another birthday has this number or person GUID, or many of the rows that are being read do. */
+  isOthers: (identifier: string, birthday: Day) => boolean;
+  /** What the host said of a card when it was last found to do it this harm, if that has not been taken. */
+  heldAs: (card: Guid, kind: Harm) => CardValues | undefined;
 }
 
-function lossIn(card: Card, { values }: Written, statement: Statement, context: HarmContext): Harm | undefined {
+export function identifiersOf(numbers: readonly NumberKey[], person: Guid | null | undefined): string[] {
+  return person ? [...numbers, person] : [...numbers];
+}
+
+/** A broken join gives each card its neighbour's number, which then opens the wrong card. */
+function takesOthers(card: Card, values: Content, context: HarmContext): boolean {
+  if (card.statedPerson && values.statedPerson && card.statedPerson !== values.statedPerson) return true;
+  // It is still another's after it has left that one's card, or a hold would wear away card by card.
+  const held = context.heldAs(card.guid, 'othersNumbers');
+  const suspect = held ? identifiersOf(keysIn(held), held.personGuid) : [];
+  const own = identifiersOf(card.numbers, card.statedPerson);
+  return identifiersOf(traitsOf(values, context).numbers, values.statedPerson).some(
+    (one) => !own.includes(one) && (suspect.includes(one) || context.isOthers(one, card.birthday)),
+  );
+}
+
+/** A query that no longer asks for a value was changed on purpose, so that counts only if no number is left. */
+function lossIn(card: Card, values: Content, statement: Statement, context: HarmContext): Harm | undefined {
   const [before, after] = [traitsOf(card, context), traitsOf(values, context)];
+  const asked = hostFieldsOf(statement);
   const losesAll = (counts: (number: NumberKey) => boolean): boolean =>
     before.numbers.some(counts) && !after.numbers.some(counts);
-  // Most requests come with a policy. A query that no longer asks for one, though, was changed on purpose.
-  const losesPolicies = losesAll((key) => kindOf(key) === 'policy') || losesAll(isValidEnp);
-  if (losesAll(() => true) || (losesPolicies && hostFieldsOf(statement).includes('policy'))) return 'noNumbers';
-
-  // A broken join gives each card its neighbour's number, which then opens the wrong card.
-  const lost = before.numbers.filter((number) => !after.numbers.includes(number)).map(kindOf);
-  const takesOthers = after.numbers.some(
-    (number) =>
-      lost.includes(kindOf(number)) && !before.numbers.includes(number) && context.isOthers(number, card.birthday),
-  );
-  const changesPerson = card.statedPerson && values.statedPerson && card.statedPerson !== values.statedPerson;
-  if (takesOthers || changesPerson) return 'othersNumbers';
-  return before.birthday !== undefined && before.birthday !== after.birthday ? 'birthday' : undefined;
+  const losesKind =
+    NUMBER_KINDS.some((kind) => asked.includes(kind) && losesAll((key) => kindOf(key) === kind)) ||
+    (asked.includes('enp') && losesAll(isValidEnp)) ||
+    (asked.includes('personGuid') && card.statedPerson !== null && values.statedPerson === null);
+  if (losesKind || losesAll(() => true)) return 'noNumbers';
+  if (before.birthday !== undefined && before.birthday !== after.birthday) return 'birthday';
+  const losesName = (['family', 'name'] as const).some((part) => asked.includes(part) && card[part] && !values[part]);
+  return losesName ? 'noName' : undefined;
 }
 
 export function effectOf(
@@ -59,19 +74,26 @@ export function effectOf(
   const card = named ?? held;
   if (!card || (!partial && records.length === 0)) return { isNew: !card };
   const statement = partial ?? combine(records.map((record) => record.statement));
-  const written = applyRow(card, statement, context, { sourceId: context.sourceId });
+  const { values, rewritten } = applyRow(card, statement, context, { sourceId: context.sourceId });
   const harming = (kind: Harm | undefined): Effect => ({
     isNew: false,
-    harm: kind && { kind, card: card.guid, atHost: written.values.stated },
+    harm: kind && { kind, card: card.guid, atHost: values.stated },
   });
 
   // If the key now has another GUID, the card that it stood for is gone, and nobody else's.
   const hasOtherGuid = mkab !== undefined && mkab !== card.guid;
-  if (written.rewritten) return harming(hasOtherGuid ? 'absent' : 'otherHuman');
-  const { closed, died } = written.values;
-  if ((closed || died) && records.length > 0)
-    return { isNew: false, closes: { guid: card.guid, closed, died, isNewDeath: died && !card.died } };
+  // A stranger's row that has since lost its values no longer conflicts with anyone.
+  const staysOthers = context.heldAs(card.guid, 'otherHuman') && !isStillAbout(values, card, true, context);
+  if (rewritten || staysOthers) return harming(hasOtherGuid ? 'absent' : 'otherHuman');
+
+  const { closed, died } = values;
+  const [isNewClosing, isNewDeath] = [closed && !card.closed, died && !card.died];
+  const closes =
+    (closed || died) && records.length > 0 ? { guid: card.guid, closed, died, isNewClosing, isNewDeath } : undefined;
   // Of a rejected row only a closing is taken.
-  if (partial) return { isNew: false };
-  return harming(hasOtherGuid && !card.madeUp ? 'absent' : lossIn(card, written, statement, context));
+  if (partial) return { isNew: false, closes };
+  if (takesOthers(card, values, context)) return { ...harming('othersNumbers'), closes };
+  // A clinic may well clear a card as it closes it.
+  if (isNewClosing || isNewDeath) return { isNew: false, closes };
+  return { ...harming(hasOtherGuid && !card.madeUp ? 'absent' : lossIn(card, values, statement, context)), closes };
 }

@@ -4,7 +4,7 @@ import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../../registry/cards/card';
 import { cardsByGuid } from '../../registry/cards/queries';
 import type { CardValues } from '../../registry/cards/values';
-import { msAgo, type CheckedReading } from '../copy/keys';
+import { msAgo, type CheckedReading, type KnownKey } from '../copy/keys';
 import type { Copy } from '../copy/writing';
 import type { Harm } from './harm';
 
@@ -13,7 +13,8 @@ interface HeldChange {
   id: number;
   source_id: number;
   key: string;
-  harm: Harm | null;
+  /** `unwritten`: the card should get no more tokens, but the registry was busy. */
+  harm: Harm | 'unwritten' | null;
   card: Guid | null;
   at_host: CardValues | null;
   noted_at: Date;
@@ -44,18 +45,40 @@ const NOTE = `
   set (harm, card, at_host, noted_at) = (excluded.harm, excluded.card, excluded.at_host, excluded.noted_at)`;
 
 const HELD = `(
-  select id, key, harm, card, at_host from held_changes where source_id = :sourceId
-  union all select id, key, 'absent', card, null from source_keys where source_id = :sourceId and presence = 'absent') held`;
+  select id, key, harm, card, at_host from held_changes where source_id = :sourceId and harm is distinct from 'unwritten'
+  union all select id, key, 'absent', card, null from source_keys k where source_id = :sourceId and presence = 'absent'
+    and not exists (select from held_changes where (source_id, key, harm) = (k.source_id, k.key, 'otherHuman'))) held`;
 
-export async function noteHeld({ db, source }: Copy, readings: readonly CheckedReading[]): Promise<void> {
-  const changes = readings.map(({ card, harm }) => ({ key: card.key, ...harm }));
+/** Until the host has a card's own patient again, the stranger may be back at any moment. */
+const FORGET = `
+  delete from held_changes h where source_id = :sourceId and noted_at < ${msAgo(':age')} and not exists (
+    select from source_keys where h.harm = 'otherHuman' and (source_id, key, presence) = (h.source_id, h.key, 'absent'))`;
+
+async function note({ db, source }: Copy, changes: object[]): Promise<void> {
   if (changes.length > 0) await db.raw(NOTE, { sourceId: source.id, changes: JSON.stringify(changes) });
+}
+
+export function noteHeld(copy: Copy, readings: readonly CheckedReading[]): Promise<void> {
+  const changes = readings.map(({ card, harm }) => ({ key: card.key, ...harm }));
+  return note(copy, changes);
+}
+
+/** Keeps our copy from answering for cards that the host is known to have closed, deleted or given to others. */
+export function noteUnwritten(
+  copy: Copy,
+  { taken, gone }: { taken: CheckedReading[]; gone: KnownKey[] },
+): Promise<void> {
+  const barred = taken.flatMap(({ card: { key }, harm, closes, retry }) => {
+    const isGone = harm?.kind === 'otherHuman' || harm?.kind === 'absent';
+    return isGone ? { key, card: harm.card } : closes && !retry ? { key, card: closes.guid } : [];
+  });
+  const changes = [...barred, ...gone].map(({ key, card }) => ({ key, card, kind: 'unwritten' }));
+  return note(copy, changes);
 }
 
 /** Forgets what nobody has met since a moment of `performance.now()`. */
 export async function forgetHeldBefore({ db, source }: Copy, moment: number): Promise<void> {
-  const sql = `delete from held_changes where source_id = :sourceId and noted_at < ${msAgo(':age')}`;
-  await db.raw(sql, { sourceId: source.id, age: performance.now() - moment });
+  await db.raw(FORGET, { sourceId: source.id, age: performance.now() - moment });
 }
 
 export async function* heldKeys({ db, source }: Copy, atOnce: number): AsyncGenerator<string[]> {

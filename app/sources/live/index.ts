@@ -15,7 +15,7 @@ export interface CopyState {
   complete: boolean;
   /** The last sweep did not renew it, as when it read another database. */
   isBehind: boolean;
-  /** The host gives one of the cards that were asked about to another human, and that change is held. */
+  /** Our copy is known to be wrong about one of the cards that were asked about, in a way that bars its tokens. */
   isDisputed: boolean;
 }
 
@@ -36,7 +36,8 @@ interface StateRow extends Pick<SourceStatus, 'last_sweep'> {
 
 const COPY_STATES = `
   select s.id, ${AGE_SECONDS} as "ageSeconds", t.swept_at is not null and t.error is null as complete, t.last_sweep,
-    array(select card::text from held_changes where card = any(:cards) and source_id = s.id and harm = 'otherHuman') as disputed
+    array(select card::text from held_changes where card = any(:cards) and source_id = s.id
+      and harm in ('otherHuman', 'unwritten')) as disputed
   from sources s join source_status t on t.source_id = s.id where s.id = any(:ids)`;
 
 /** The cards of a source that was removed a moment ago are like any others. */

@@ -10,8 +10,9 @@ export interface LiveReaders {
   slow: HostReader;
 }
 
-/** Beyond two round trips. */
+/** A statement is slow if it takes this much more than two quick ones, or nearly runs into its time limit. */
 const SLOW_STATEMENT_MS = 200;
+const ALWAYS_SLOW_MS = 900;
 const KEPT_APART_MS = 600_000;
 
 /**
@@ -24,7 +25,7 @@ export function createLiveReaders(
   background: HostConnection,
 ): LiveReaders {
   const inTurn = createSerialQueue();
-  let roundTripMs = Infinity;
+  let lastQuickMs = 0;
   let apartUntil = 0;
 
   function timed(
@@ -37,13 +38,13 @@ export function createLiveReaders(
       return live.query(sql, values).finally(() => onDone(performance.now() - started));
     });
   }
-  const quick: HostConnection['query'] = (sql, values) =>
-    timed(sql, values, (ms) => (roundTripMs = Math.min(roundTripMs, ms)));
+  const quick: HostConnection['query'] = (sql, values) => timed(sql, values, (ms) => (lastQuickMs = ms));
   const slow: HostConnection['query'] = (sql, values) =>
     performance.now() < apartUntil
       ? background.query(sql, values)
       : timed(sql, values, (ms) => {
-          if (ms > SLOW_STATEMENT_MS + 2 * roundTripMs) apartUntil = performance.now() + KEPT_APART_MS;
+          if (ms > Math.min(SLOW_STATEMENT_MS + 2 * lastQuickMs, ALWAYS_SLOW_MS))
+            apartUntil = performance.now() + KEPT_APART_MS;
         });
 
   const { dialect } = live;

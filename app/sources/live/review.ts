@@ -5,8 +5,8 @@ import { checkReadings } from '../copy/check';
 import type { CheckedReading, KnownKey, Reading } from '../copy/keys';
 import { markKeysMissing } from '../copy/losses';
 import type { Copy } from '../copy/writing';
-import { estimateExtent, findingsIn, isHeld, type Extent, type Findings } from '../holds/extent';
-import { noteHeld } from '../holds/held-changes';
+import { divide, estimateExtent, findingsIn, type Extent, type Findings } from '../holds/extent';
+import { noteHeld, noteUnwritten } from '../holds/held-changes';
 import { settleClaims } from '../other-keys/claims';
 import type { Comparison } from './compare';
 
@@ -34,12 +34,14 @@ function latestOfEachKey<Item extends Reading>(readings: Item[]): Item[] {
 
 /** Each step has a queue of its own, so that a closed card waits neither for a sample nor for the registry. */
 export function createReviewer(copy: () => Copy): Reviewer {
-  const checks = createBatcher<Reading[], CheckedReading[]>({
-    async run(lists) {
-      const checked = await checkReadings(copy(), latestOfEachKey(lists.flat()));
-      await settleClaims(copy(), checked);
+  const checks = createBatcher<Comparison, CheckedReading[]>({
+    async run(all) {
+      const checked = await checkReadings(copy(), latestOfEachKey(all.flatMap(({ changed }) => changed)));
+      const views = [...new Set(all.map(({ view }) => view))].sort((one, other) => one.askedAt - other.askedAt);
+      const read = views.flatMap(({ cards }) => [...cards.values()]);
+      await settleClaims(copy(), checked, read);
       const byKey = new Map(checked.map((reading) => [reading.card.key, reading]));
-      return lists.map((readings) => readings.flatMap(({ card }) => byKey.get(card.key) ?? []));
+      return all.map(({ changed }) => changed.flatMap(({ card }) => byKey.get(card.key) ?? []));
     },
   });
   const extents = createBatcher<Findings, Extent>({
@@ -58,19 +60,23 @@ export function createReviewer(copy: () => Copy): Reviewer {
   });
 
   return {
-    async review({ changed, absent, isOurDatabase, view }) {
-      const checked = changed.length > 0 ? await checks.add(changed) : [];
+    async review(comparison) {
+      const { changed, absent, isOurDatabase, view } = comparison;
+      const checked = changed.length > 0 ? await checks.add(comparison) : [];
       const { hasHarm, hasNew } = findingsIn(checked);
       const findings = { hasHarm: hasHarm || absent.length > 0, hasNew: hasNew && !isOurDatabase };
       const extent = findings.hasHarm || findings.hasNew ? await extents.add(findings) : 'few';
-      const held = checked.filter((reading) => isHeld(reading, extent));
+      const { held, taken } = divide(copy(), checked, extent);
       await noteHeld(copy(), held);
-      const taken = checked.filter((reading) => !held.includes(reading));
       return { taken, held, extent, gone: extent === 'few' ? absent : [], askedAt: view.askedAt };
     },
 
     async write(review) {
-      if (review.taken.length + review.gone.length > 0) await writes.add(review);
+      if (review.taken.length + review.gone.length === 0) return;
+      await writes.add(review).catch(async (error: unknown) => {
+        await noteUnwritten(copy(), review);
+        throw error;
+      });
     },
   };
 }

@@ -9,8 +9,10 @@ import { cardsByGuid, loadRuleContext } from '../../registry/cards/queries';
 import { overlap, type RuleContext } from '../../registry/rules/compare';
 import { looksLikeFiller } from '../../registry/rules/numbers';
 import { describes } from '../../registry/rules/rows';
+import { applyRow } from '../../registry/rules/writers';
 import { rejectReading, type CheckedReading } from '../copy/keys';
 import type { Copy } from '../copy/writing';
+import type { HostCard } from '../reading/host-card';
 import { statementOf, type CheckedCard } from '../reading/mapper';
 import { noteDepartures } from './departures';
 
@@ -35,24 +37,56 @@ function claimsOf({ card: { key }, mkab, records }: CheckedReading): object[] {
   return mkab ? [{ key, guid: mkab }, ...numbers] : numbers;
 }
 
-async function holdersFor({ db, source, mapper, reader }: Copy, readings: CheckedReading[]): Promise<Holder[]> {
+async function holdersFor(
+  { db, source, mapper, reader }: Copy,
+  readings: CheckedReading[],
+  read: HostCard[],
+): Promise<Holder[]> {
   const claims = JSON.stringify(readings.flatMap(claimsOf));
   const holders = await select<Holder>(db, HOLDERS, { sourceId: source.id, claims });
-  const atHost = indexBy(await reader.byKeys([...new Set(holders.map(({ key }) => key))]), ({ key }) => [key]);
-  for (const holder of holders) holder.now = atHost.get(holder.key)?.map((one) => mapper.check(one, holder.card))[0];
+  const atHost = new Map(read.map((one) => [one.key, one]));
+  const unread = new Set(holders.map(({ key }) => key).filter((key) => !atHost.has(key)));
+  for (const one of await reader.byKeys([...unread])) atHost.set(one.key, one);
+  for (const holder of holders) {
+    const now = atHost.get(holder.key);
+    holder.now = now && mapper.check(now, holder.card);
+  }
   return holders;
 }
 
-/** Two keys with one GUID would overwrite each other's card at every sweep, so the first keeps it while it states it. */
-function rejectSharedGuids(readings: CheckedReading[], holders: Holder[]): void {
+/**
+ * Two keys with one GUID would overwrite each other's card at every sweep, so the first keeps it while it states it.
+ * Returns the others' readings, each with that first key.
+ */
+function sharingGuids(readings: CheckedReading[], holders: Holder[]): Map<CheckedReading, string> {
   const owners = new Map<Guid, string>();
   for (const { key, card, now } of holders) if (now && (now.mkab ?? card) === card) owners.set(card, key);
-  for (const reading of readings.filter(({ accepted }) => accepted)) {
-    const { card, mkab } = reading;
-    if (mkab && !owners.has(mkab)) owners.set(mkab, card.key);
-    const owner = (mkab && owners.get(mkab)) ?? card.key;
-    if (owner !== card.key) rejectReading(reading, message('sources.sharedGuid', { key: owner }));
-  }
+  for (const { card, mkab, accepted } of readings)
+    if (accepted && mkab && !owners.has(mkab)) owners.set(mkab, card.key);
+  return new Map(
+    readings.flatMap((reading) => {
+      const owner = (reading.mkab && owners.get(reading.mkab)) ?? reading.card.key;
+      return owner === reading.card.key ? [] : [[reading, owner]];
+    }),
+  );
+}
+
+/** Such a row says nothing of the card that it names. It may still close its key's own card, or show that it is gone. */
+function rejectShared(
+  { mapper }: Copy,
+  reading: CheckedReading,
+  owner: string,
+  own: Card | undefined,
+  context: RuleContext,
+): void {
+  const statement = statementOf(reading);
+  rejectReading(reading, message('sources.sharedGuid', { key: owner }));
+  Object.assign(reading, { mkab: undefined, harm: undefined, isNew: false });
+  if (!own || own.absent || !statement) return;
+  const { values, rewritten } = applyRow(own, statement, context, { sourceId: own.sourceId ?? undefined });
+  if (rewritten)
+    Object.assign(reading, { partial: statement, harm: { kind: 'absent', card: own.guid, atHost: values.stated } });
+  else reading.records = mapper.closingOf(reading.card, own.guid);
 }
 
 /** The card's own key has gone or has none of the claimant's numbers, or else only the claimant is the card's patient. */
@@ -64,17 +98,24 @@ function isVacated(card: Card, now: CheckedCard | undefined, claimant: CheckedCa
   return !!own && !!claimed && describes(claimed, card, context) && !describes(own, card, context);
 }
 
-/** A host that is restored or renumbered gives its patients other keys, and a card of ours follows its patient. */
-export async function settleClaims(copy: Copy, readings: CheckedReading[]): Promise<void> {
+/**
+ * A host that is restored or renumbered gives its patients other keys, and a card of ours follows its patient.
+ * The cards that were `read` along with the readings are not asked for again.
+ */
+export async function settleClaims(copy: Copy, readings: CheckedReading[], read: HostCard[]): Promise<void> {
   if (readings.length === 0) return;
-  const holders = await holdersFor(copy, readings);
-  rejectSharedGuids(readings, holders);
+  const holders = await holdersFor(copy, readings, read);
+  const shared = sharingGuids(readings, holders);
+  const unnamed = readings.flatMap(({ known, mkab }) => (known?.card && known.card !== mkab ? known.card : []));
+  if (holders.length + shared.size + unnamed.length === 0) return;
 
-  const accepted = readings.filter((reading) => reading.accepted);
-  const unnamed = accepted.flatMap(({ known, mkab }) => (known?.card && known.card !== mkab ? known.card : []));
   const cards = await cardsByGuid(copy.db, [...holders.map(({ card }) => card), ...unnamed]);
-  if (cards.size === 0) return;
   const context = await loadRuleContext(copy.db, copy.clock.dayOf(new Date()));
+  for (const [reading, owner] of shared) {
+    const own = reading.known?.card === reading.mkab ? undefined : cards.get(reading.known?.card as Guid);
+    rejectShared(copy, reading, owner, own, context);
+  }
+  const accepted = readings.filter((reading) => reading.accepted);
   const holdersOf = indexBy(holders, ({ claimant }) => [claimant]);
   for (const reading of accepted) {
     const vacated = holdersOf.get(reading.card.key)?.flatMap(({ card: guid, now }) => {

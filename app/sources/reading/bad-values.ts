@@ -1,4 +1,5 @@
 // A file with a bad value goes back to whoever made it. A host's row must serve its patient meanwhile.
+import { message } from '../../messages';
 import type { Remark } from '../../registry/cards/checks';
 import type { CardRecord } from '../../registry/loading/record';
 import type { SourceField } from './columns';
@@ -21,7 +22,24 @@ const GOES_WITH: Partial<Record<string, SourceField[]>> = {
   closed: [],
 };
 
-function cellsOf({ field }: Remark): SourceField[] {
+const ENP = /^(?:\s*\d){16}\s*$/;
+
+/** These tell how to mend a file, which is of no use to a clinic's database. */
+const IN_A_DATABASE = new Map([
+  [message('value.scientific').en, message('sources.value.float')],
+  [message('value.fraction').en, message('sources.value.float')],
+  [message('parse.garbled').en, message('sources.value.garbled')],
+  [message('value.standInBirthday').en, message('sources.value.standInBirthday')],
+]);
+
+export const forDatabase = (remark: Remark): Remark => ({
+  ...remark,
+  text: IN_A_DATABASE.get(remark.text.en) ?? remark.text,
+});
+
+function cellsOf({ field }: Remark, row: HostRow): SourceField[] {
+  // An ЕНП needs no series.
+  if (field === 's_pol' && ENP.test(row.n_pol ?? '')) return [field];
   const others = GOES_WITH[field ?? ''];
   return field === undefined || others?.length === 0 ? [] : [field as SourceField, ...(others ?? [])];
 }
@@ -32,9 +50,11 @@ export function withoutBadValues(
   read: (row: HostRow) => CardRecord,
 ): { record: CardRecord; dropped: Remark[] } {
   const record = read(row);
-  const dropped = record.problems.filter((problem) => cellsOf(problem).some((cell) => row[cell]));
+  const dropped = record.problems.filter((problem) => cellsOf(problem, row).some((cell) => row[cell]));
   if (dropped.length === 0) return { record, dropped };
-  const emptied = dropped.flatMap(cellsOf).flatMap((cell) => (cell in row ? [[cell, '']] : []));
+  const emptied = dropped
+    .flatMap((problem) => cellsOf(problem, row))
+    .flatMap((cell) => (cell in row ? [[cell, '']] : []));
   const rest = withoutBadValues({ ...row, ...(Object.fromEntries(emptied) as HostRow) }, read);
   return { record: rest.record, dropped: [...dropped, ...rest.dropped] };
 }

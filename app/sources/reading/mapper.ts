@@ -14,7 +14,7 @@ import type { CardRecord } from '../../registry/loading/record';
 import type { Host, Lpu, LpuIndex } from '../../registry/lpus/lpu';
 import type { Clock } from '../../time/clock';
 import type { Source } from '../source';
-import { withoutBadValues } from './bad-values';
+import { forDatabase, withoutBadValues } from './bad-values';
 import type { HostCard, HostRow } from './host-card';
 
 /** A host's card after the import's checks. */
@@ -44,9 +44,13 @@ export interface CardMapper {
   hashOf(card: HostCard): string;
   /** `known` is the card that the key has stood for so far. */
   check(card: HostCard, known: Guid | null): CheckedCard;
+  /** A record that only closes one of our cards, if the rows say that it is closed or its patient has died. */
+  closingOf(card: HostCard, guid: Guid): CardRecord[];
 }
 
 const HASH_LENGTH = 22;
+/** A database has codes for the kinds of closing, or its time in seconds. Eight digits are a date. */
+const CLOSING_CODE = /^(?!\d{8}$)-?0*[1-9]\d*$/;
 
 /** Keyed, because a card's GUID alone gets a token, and keys are easy to guess. */
 function guidFromKey(keyring: Keyring, host: Host, key: string): Guid {
@@ -101,8 +105,7 @@ export function createCardMapper(
       settledOrder: undefined,
     };
     const record: FileRecord<CardField> = { line: 0, values: {} };
-    // A database has codes for the kinds of closing, where a file has one flag.
-    const cells = /^-?[1-9]\d?$/.test(row.closed ?? '') ? { ...row, closed: '1' } : row;
+    const cells = CLOSING_CODE.test(row.closed ?? '') ? { ...row, closed: '1' } : row;
     for (const [field, text] of Object.entries(cells)) putCell(record, field as CardField, text);
     return readCardRow(record, context);
   }
@@ -111,14 +114,17 @@ export function createCardMapper(
     withoutBadValues(row, (rest) => read(rest, lpu));
 
   /** A bad cell elsewhere in the row must not keep a closed card working. */
-  function closing(row: HostRow, known: Guid): CardRecord[] {
-    const { record } = readRow({ closed: row.closed, died: row.died, mkab: known }, lpuOf(row));
-    return record.problems.length === 0 && (record.statement.closed || record.statement.died) ? [record] : [];
+  function closingOf({ rows: [row] }: HostCard, guid: Guid): CardRecord[] {
+    if (!row) return [];
+    const { record } = readRow({ closed: row.closed, died: row.died, mkab: guid }, lpuOf(row));
+    const { closed, died } = record.statement;
+    return record.problems.length === 0 && (closed || died) ? [{ ...record, key: {} }] : [];
   }
 
   return {
     host,
     lpuOf,
+    closingOf,
 
     hashOf({ rows }) {
       const lines = rows.map((row) => `${lpuOf(row).id}\0${Object.values(row).join('\0')}\0`).sort();
@@ -133,7 +139,7 @@ export function createCardMapper(
         key: { guid: guidFromKey(keyring, host, card.key) },
       });
       function rejected(problems: Remark[]): CheckedCard {
-        const records = known && card.rows[0] ? closing(card.rows[0], known) : [];
+        const records = known ? closingOf(card, known) : [];
         return { mkab: undefined, records: records.map((one) => ({ ...one, ...byKey() })), problems, accepted: false };
       }
       if (card.unreadable) return rejected([{ text: card.unreadable }]);
@@ -148,7 +154,9 @@ export function createCardMapper(
 
       const passed = all.filter(({ problems }) => problems.length === 0);
       const problems = distinctRemarks(
-        rows.flatMap(({ record, dropped }) => [...dropped, ...record.problems, ...standInBirthday(record)]),
+        rows
+          .flatMap(({ record, dropped }) => [...dropped, ...record.problems, ...standInBirthday(record)])
+          .map(forDatabase),
       );
       if (passed.length === 0) return { ...rejected(problems), mkab, partial: all[0]?.statement };
       const named = mkab ? { mkab, key: {} } : byKey();

@@ -5,7 +5,7 @@ import { applyHostRows } from '../copy/apply-rows';
 import { checkReadings } from '../copy/check';
 import { isUnchanged, KNOWN_KEY, type CheckedReading, type KnownKey, type Reading } from '../copy/keys';
 import type { Copy } from '../copy/writing';
-import { isHeld, type Extent } from '../holds/extent';
+import { divide, type Extent } from '../holds/extent';
 import { noteHeld } from '../holds/held-changes';
 import { settleClaims } from '../other-keys/claims';
 import type { HostCard } from '../reading/host-card';
@@ -78,10 +78,9 @@ export async function applyCards(
   });
   const changed = readings.filter((reading) => !isUnchanged(reading));
   const checked = await checkReadings(run, changed);
-  await settleClaims(run, checked);
+  await settleClaims(run, checked, cards);
   const extent = await run.extentOf(checked);
-  const held = checked.filter((reading) => isHeld(reading, extent));
-  const taken = checked.filter((reading) => !isHeld(reading, extent));
+  const { held, taken } = divide(run, checked, extent);
   if (!run.dryRun) await noteHeld(run, held);
   const tally = await applyHostRows(run, taken);
 

@@ -3,7 +3,7 @@ import { selectOne } from '../../../db/sql';
 import { isSuspiciousLoss } from '../../registry/rules/losses';
 import { msAgo } from '../copy/keys';
 import { markKeysMissing, noteAbsent } from '../copy/losses';
-import { forgetHeldBefore, heldKeys } from '../holds/held-changes';
+import { countHeld, forgetHeldBefore, heldKeys } from '../holds/held-changes';
 import type { SweepSummary } from '../source';
 import { applyCards, type Run } from './pages';
 
@@ -23,7 +23,7 @@ const NOT_MET = `
 
 interface Options {
   startedAt: number;
-  acceptedLoss: number;
+  acceptsAll: boolean;
   /** How many cards the pages would harm. It grows as keys are read again. */
   harmed: () => number;
   /** Such a sweep says nothing of the cards that it did not meet. */
@@ -58,6 +58,13 @@ async function confirmAbsent(run: Run, ids: number[]): Promise<number[]> {
   return lost;
 }
 
+/** An administrator accepts what the page showed: so many cards, and those kinds of harm. */
+async function isAccepted({ db, source, lease }: Run, held: number, { acceptsAll }: Options): Promise<boolean> {
+  const { accepted_loss, accepted_kinds } = lease.status;
+  if (acceptsAll || held > accepted_loss) return acceptsAll;
+  return Object.keys(await countHeld(db, source.id)).every((kind) => accepted_kinds?.includes(kind) ?? true);
+}
+
 /** After a sweep has reached the host's last key: takes the harmful changes and the losses, unless they are too many. */
 export async function settle(run: Run, options: Options): Promise<Pick<SweepSummary, 'missing' | 'held'>> {
   const { db, source, lease, dryRun } = run;
@@ -67,7 +74,7 @@ export async function settle(run: Run, options: Options): Promise<Pick<SweepSumm
   const lost = options.hasFailed ? [] : await confirmAbsent(run, ids);
   if (!dryRun) await forgetHeldBefore(run, options.startedAt);
   const held = lost.length + options.harmed();
-  if (held > options.acceptedLoss && isSuspiciousLoss(held, cards)) return { missing: 0, held };
+  if (isSuspiciousLoss(held, cards) && !(await isAccepted(run, held, options))) return { missing: 0, held };
   if (dryRun) return { missing: lost.length, held: 0 };
 
   // These rows have been listed for the clinic already.
@@ -77,11 +84,11 @@ export async function settle(run: Run, options: Options): Promise<Pick<SweepSumm
     onApplied: (applied) => run.onApplied({ ...applied, rejections: [] }),
   };
   for await (const keys of heldKeys(run, KEYS_AT_ONCE)) await readAgain(taking, keys);
-  await forgetHeldBefore(run, askedAt);
 
   let missing = 0;
   for (const group of inGroups(lost)) {
     missing += await markKeysMissing(run, await db('source_keys').whereIn('id', group).pluck('key'), askedAt);
   }
+  await forgetHeldBefore(run, askedAt);
   return { missing, held: 0 };
 }

@@ -7,6 +7,7 @@ import { isMostlyRejected, isRepointed, type Rejection, type SweepProgress, type
 import { applyCards, pagesOf, type Applied, type BaseRun, type Run } from './pages';
 import { applyNewCards, POLL_EVERY_SECONDS } from './poll';
 import { settle } from './settle';
+import { gatherStrays } from './strays';
 import { isUnserved, searchErrorOf } from './unserved';
 
 export interface SweepOptions {
@@ -87,8 +88,9 @@ export async function sweep(base: BaseRun, options: SweepOptions): Promise<Swept
   }
 
   const hasFailed = isMostlyRejected(tally);
-  const acceptedLoss = acceptMissing ? Infinity : lease.status.accepted_loss;
-  const { missing, held } = await settle(run, { startedAt, acceptedLoss, hasFailed, harmed: () => met.harmed });
+  const acceptsAll = acceptMissing === true;
+  const { missing, held } = await settle(run, { startedAt, acceptsAll, hasFailed, harmed: () => met.harmed });
+  if (!dryRun && held + tally.rejected > 0) await gatherStrays(base);
   await forgetPages();
   const summary = {
     ...tally,

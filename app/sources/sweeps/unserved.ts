@@ -1,6 +1,8 @@
 import { message, type Text } from '../../messages';
 import { loadRuleContext } from '../../registry/cards/queries';
 import type { Card } from '../../registry/cards/card';
+import type { Remark } from '../../registry/cards/checks';
+import { kindOf } from '../../registry/rules/numbers';
 import type { Copy } from '../copy/writing';
 import { LARGE_SAMPLE } from '../holds/extent';
 import { cardsIn, drawSample } from '../holds/sample';
@@ -11,14 +13,24 @@ import { unlessValueRefused } from '../reading/refused-values';
 const LEAST_OPEN_SHARE = 0.1;
 const MOST_ROWS = 1000;
 
+const isOfPolicy = ({ field = '' }: Remark): boolean => ['s_pol', 'n_pol', 'enp', 'policy'].includes(field);
+
 /** True if the source's cards serve hardly anyone: they are none, nearly all closed, or mostly not to be found. */
 export async function isUnserved(copy: Copy): Promise<boolean> {
-  const cards = await cardsIn(copy, (await drawSample(copy, LARGE_SAMPLE)).keys);
+  const { keys } = await drawSample(copy, LARGE_SAMPLE);
+  const cards = await cardsIn(copy, keys);
   const { common } = await loadRuleContext(copy.db, copy.clock.dayOf(new Date()));
+  // Most requests come with a policy.
+  const badPolicies = new Set(keys.flatMap(({ card, problems }) => (problems?.some(isOfPolicy) ? card : [])));
+  const lacksPolicy = ({ guid, numbers }: Card): boolean =>
+    badPolicies.has(guid) && !numbers.map(kindOf).includes('policy');
   const canBeFound = ({ statedPerson, birthday, numbers }: Card): boolean =>
     statedPerson !== null || (isOrdinaryDay(birthday) && numbers.some((number) => !common.has(number)));
   const open = cards.filter(({ closed, died }) => !closed && !died);
-  return open.length <= cards.length * LEAST_OPEN_SHARE || open.filter(canBeFound).length < open.length / 2;
+  return (
+    open.length <= cards.length * LEAST_OPEN_SHARE ||
+    open.filter((card) => canBeFound(card) && !lacksPolicy(card)).length < open.length / 2
+  );
 }
 
 /** If the query works the birthday out, one row for which it cannot fails every search, and no request can be refused. */

@@ -95,9 +95,9 @@ export function sourceRoutes(services: Services): Router {
       required('cards').isInt(ROW_IDS).withMessage(NOT_LISTED).toInt(),
     ]);
     const isSeen = (kind: string): boolean => kinds?.split(',').includes(kind) ?? true;
-    if (!Object.keys(await sources.heldCounts(source)).every(isSeen))
-      throw new InputError(message('sources.held.changed'));
-    await sources.requestSweep(response.locals.actor, host, source, cards);
+    const held = Object.keys(await sources.heldCounts(source));
+    if (!held.every(isSeen)) throw new InputError(message('sources.held.changed'));
+    await sources.requestSweep(response.locals.actor, host, source, { cards, kinds: held });
   });
 
   return Router()
