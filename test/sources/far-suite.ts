@@ -32,9 +32,9 @@ export function describeFarHost(engine, newHost) {
       'a corrected birthday its token': [200, (card) => clinic.update(card, { DATE_BD: '1971-03-04' })],
       'a card that takes the place of a closed one its token': [
         200,
-        async ({ MKABID, UGUID: _guid, ...patient }) => {
+        async ({ MKABID, ...patient }) => {
           await clinic.update({ MKABID }, { isClosed: 1 });
-          return clinic.add(patient);
+          return clinic.add({ ...patient, UGUID: inventGuid('second card') });
         },
       ],
     };

@@ -2,7 +2,6 @@
 // number, a person GUID, a full name and birthday, or a decision with them, and so on outwards until no more turn up.
 import { prepared, theOnly } from '../../../db/sql';
 import { indexBy } from '../../collections/group-by';
-import type { Guid } from '../../identifiers/guid';
 import { cardOf, type Card, type CardRow } from '../cards/card';
 import { NAME_PARTS } from '../cards/queries';
 import { decisionsAbout } from '../people/decision-table';
