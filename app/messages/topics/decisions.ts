@@ -59,6 +59,10 @@ export const DECISIONS = {
     'Исправьте параметр, названный в ответе.',
     'Correct the parameter that the answer names.',
   ],
+  'advice.unavailable': [
+    'Сейчас нельзя узнать верный ответ; причина указана ниже. Если это повторяется, сообщите администратору.',
+    'The true answer cannot be known just now, for the reason below. If this goes on, tell an administrator.',
+  ],
   'advice.other': [
     'Это решает администратор, в настройках приложения или ЛПУ.',
     "An administrator can settle this, in the application's or clinic's settings.",
