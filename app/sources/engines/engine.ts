@@ -45,6 +45,8 @@ export interface Dialect {
   read(column: string, type: ColumnType): string;
   /** A SELECT of at most `rows` rows; `rest` starts at FROM. */
   limited(columns: string, rest: string, rows: number): string;
+  /** What follows SELECT, to have our conditions applied inside the subquery of this name. */
+  mergeHint?(alias: string): string;
 }
 
 export interface Engine {

@@ -50,6 +50,9 @@ export async function logIn(driver: typeof Driver, options: SessionOptions): Pro
     user: address.user,
     password,
     ssl: address.tls === 'disable' ? undefined : ssl,
+    // Without TLS, MySQL 8 takes a password only encrypted to its public key. Asking the server for that key trusts it
+    // as far as TLS with an unchecked certificate does.
+    allowPublicKeyRetrieval: true,
     charset: 'utf8mb4_general_ci',
     connectTimeout: 0,
     // With this flag a server may ask its client for any local file.

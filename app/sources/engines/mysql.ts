@@ -68,6 +68,8 @@ export const mysql: Engine = {
     parameter: (_position, type) => PARAMETERS[type] ?? '?',
     read: (column) => column,
     limited: (columns, rest, rows) => `select ${columns} ${rest} limit ${rows}`,
+    // MySQL would otherwise run a query with a subquery among its columns for all cards, whichever we ask for.
+    mergeHint: (alias) => `/*+ merge(${alias}) */ `,
   },
   async load() {
     const driver = await import('mysql2');

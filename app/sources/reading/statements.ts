@@ -31,7 +31,8 @@ export function createStatements(
     const values: string[] = [];
     const where = condition(nameOf(column), column.type, (value, type) => dialect.parameter(values.push(value), type));
     const rest = `${from} where ${where}${limit?.order ? ` order by ${nameOf(limit.order)}` : ''}`;
-    const sql = limit ? dialect.limited(list, rest, limit.rows) : `select ${list} ${rest}`;
+    const hinted = `${dialect.mergeHint?.('q') ?? ''}${list}`;
+    const sql = limit ? dialect.limited(hinted, rest, limit.rows) : `select ${hinted} ${rest}`;
     try {
       return (await connection.query(sql, values)).rows;
     } catch (error) {
