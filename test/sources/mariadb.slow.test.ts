@@ -7,6 +7,7 @@ import { vendorDatabase } from './clinic';
 import { connectTo } from './driver-suite';
 import { describeEngine } from './engine-suite';
 import { MARIADB } from './servers/engines';
+import { MYSQL } from './servers/mariadb';
 
 (MARIADB.available ? describe : describe.skip)('a host on MariaDB', () => {
   let makeHost;
@@ -36,13 +37,14 @@ import { MARIADB } from './servers/engines';
     await reader.page({ from: '15000' }, 10);
     await reader.byKeys(['20', '29000', '170']);
     await reader.search('birthday', onDays(['1983-05-02', '1990-01-01']), 100);
-    const { rows } = await connection.query(`show session status like 'Rows_read'`);
-    expect(Number(rows[0][1])).to.be.within(10, 200);
+    const { rows } = await connection.query(`show session status like 'Handler_read%'`);
+    expect(rows.reduce((sum, [, count]) => sum + Number(count), 0)).to.be.within(10, 200);
   });
 
   it('is told to drop a statement that we no longer wait for', async () => {
     const connection = connectTo((await newHost()).url, { statementMs: 7000 });
-    const { rows } = await connection.query('select @@max_statement_time, @@lock_wait_timeout');
+    const seconds = MYSQL ? '@@max_execution_time / 1000' : '@@max_statement_time';
+    const { rows } = await connection.query(`select ${seconds}, @@lock_wait_timeout`);
     expect(rows[0].map(Number)).to.eql([7, 5]);
   });
 });

@@ -151,7 +151,8 @@ export const MARIADB = {
         options: certificate && WITH_TLS,
         db: knex({ client: 'mysql2', connection }),
         addAccount: (user, password, privileges) =>
-          root.query(`grant ${privileges} on ${database}.* to ${user}@'127.0.0.1' identified by '${password}'`),
+          root.query(`create user ${user}@'127.0.0.1' identified by '${password}';
+            grant ${privileges} on ${database}.* to ${user}@'127.0.0.1'`),
         async lock(table) {
           await root.query(`lock tables ${table} write`);
           return () => root.query('unlock tables');

@@ -10,8 +10,17 @@ import { defer } from '../../support/cleanup';
 import { scratchFolder } from '../../support/files';
 import { eventually } from '../../support/wait';
 
-const SERVER = '/usr/sbin/mariadbd';
+/** The path of a MySQL server's program, to run in MariaDB's place. */
+export const MYSQL = process.env.TEST_MYSQLD;
+const SERVER = MYSQL ?? '/usr/sbin/mariadbd';
 export const HAS_MARIADB = existsSync(SERVER);
+/** They make MySQL like MariaDB: one port, no certificate of its own, zero dates, and timestamps that stay as written. */
+const MYSQL_SETTINGS = [
+  '--loose-mysqlx=0',
+  '--loose-auto-generate-certs=0',
+  '--sql-mode=STRICT_TRANS_TABLES,ONLY_FULL_GROUP_BY',
+  '--explicit-defaults-for-timestamp',
+];
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');
@@ -31,15 +40,14 @@ export async function startMariaDb(certificate?) {
     '--no-defaults',
     `--datadir=${join(folder, 'mariadb')}`,
     `--user=${userInfo().username}`,
-    '--innodb-log-file-size=8M',
     '--innodb-flush-log-at-trx-commit=0',
     '--skip-name-resolve',
+    ...(MYSQL ? MYSQL_SETTINGS : ['--innodb-log-file-size=8M']),
   ];
-  await promisify(execFile)('mariadb-install-db', [
-    ...settings,
-    '--auth-root-authentication-method=normal',
-    '--skip-test-db',
-  ]);
+  const [installer, ...options] = MYSQL
+    ? [MYSQL, '--initialize-insecure']
+    : ['mariadb-install-db', '--auth-root-authentication-method=normal', '--skip-test-db'];
+  await promisify(execFile)(installer, [...settings, ...options]);
 
   const port = await freePort();
   const socketPath = join(folder, 'socket');
