@@ -271,6 +271,14 @@ describe('when several write to one card', () => {
       });
     }
 
+    it('does not undo a decision about the patient who was on the card before', async () => {
+      await load([10, A, MAN], [11, B, MAN]);
+      await service.decisions.moveOut(WHOLE_REGION, TESTER, card(11));
+      const page = await clerk.open(`/admin/cards/${card(10)}`);
+      await load([10, A, WOMAN]);
+      expect((await page.press('Undo')).text).to.contain('check that this is the same patient');
+    });
+
     it('enters a death on the real card that has replaced a made-up one', async () => {
       await load([null, A, MAN]);
       const page = await clerk.open(`/admin/cards/${await asks(MAN)}`);
@@ -278,6 +286,16 @@ describe('when several write to one card', () => {
       await page.press('Enter the death', DEATH);
       expect(await ask({ mkab: card(10) })).to.equal('deceased');
     });
+  });
+
+  it("a clerk's death stays on the patient's later card when a whole export drops the first, and on nobody else's", async () => {
+    await load([10, A, MAN], [12, A, WOMAN], [13, B, THIRD]);
+    await service.merge(10, 13);
+    await service.people.setDeath(WHOLE_REGION, TESTER, card(10), daysAgo(3), undefined);
+    await load([11, B, MAN]);
+    await importCards(service, [{ mkab: card(12), lpu: A, ...WOMAN }], { full: true });
+    expect([await ask({ mkab: card(10) }), await ask({ mkab: card(11) }, B)]).to.eql(['not_found', 'deceased']);
+    expect((await service.stored(13)).died).to.equal(false);
   });
 
   it("a stranger from a file without numbers does not inherit the former patient's", async () => {

@@ -37,7 +37,11 @@ export interface Plan {
    * condition, and whose keys are their links. Returns how many they are.
    */
   addUnrelated<Item>(spool: Spool<Item>, condition: string, editOf: (item: Item) => CardEdit): Promise<number>;
+  /** Asks for a second change, which is planned when this one has been written. */
+  afterwards: (planner: Planner) => void;
 }
+
+type Planner = (plan: Plan) => Promise<unknown>;
 
 export interface ChangeResult extends PeopleCounts {
   /** The version of the registry that the change made, or `undefined` if it was not to be written. */
@@ -99,8 +103,6 @@ function applyAll(start: Omit<Pass, 'writes'>, edits: Spool<CardEdit>): Promise<
   });
 }
 
-type Planner = (plan: Plan) => Promise<unknown>;
-
 async function change(
   trx: Knex.Transaction,
   state: State,
@@ -120,7 +122,9 @@ async function change(
   };
   const addUnrelated: Plan['addUnrelated'] = (spool, condition, editOf) =>
     edits.include(spool, condition, (item) => Object.assign(editOf(item), { isUnrelated: true }));
-  const isWanted = (await planner({ context, version, hasCards, lpuIds, add, addUnrelated })) !== false;
+  const later: Planner[] = [];
+  const afterwards: Plan['afterwards'] = (next) => later.push(next);
+  const isWanted = (await planner({ context, version, hasCards, lpuIds, add, addUnrelated, afterwards })) !== false;
 
   const options = { ...asked, dryRun: asked.dryRun === true || !isWanted };
   const isFirst = !hasCards && !state.hasDecisions;
@@ -133,6 +137,8 @@ async function change(
     await applyAll(pass, edits);
   }
   if (!options.dryRun && options.revertible) await trx('revertible_versions').insert({ version });
+  for (const next of options.dryRun ? [] : later)
+    await change(trx, await begin(trx, options), { actor: THE_SERVICE, today }, next);
   return { ...counts, version: options.dryRun ? undefined : version, common: context.common };
 }
 
