@@ -53,8 +53,8 @@ export function createLiveCheck(
     if (host.kind !== 'answered' || card?.sourceId !== source.id || host.confirmed.has(card.guid))
       return { found, host };
     // A database that answers, but not about our cards, does not keep their copy young.
-    const { ageSeconds, isBehind } = await live.copyState(source, []);
-    return { found, host: { ...host, tooOld: isBehind && isTooOld(source, ageSeconds) } };
+    const { ageSeconds, isBehind, isDisputed } = await live.copyState(source, [card.guid]);
+    return { found, host: isDisputed ? HELD : { ...host, tooOld: isBehind && isTooOld(source, ageSeconds) } };
   }
 
   function check(source: Source, found: LookupResult, decision: Decision, deadline: number): Promise<Checked> {

@@ -23,10 +23,11 @@ export async function up(db: Knex): Promise<void> {
       table.specificType('id', 'bigint generated always as identity').unique();
       table.integer('source_id').notNullable().references('sources.id').onDelete('cascade');
       table.specificType('key', 'text collate "C"').notNullable();
-      // These three are null for a new patient.
+      // These four are null for a new patient.
       table.text('harm');
       table.uuid('card').index();
       table.json('at_host');
+      table.json('others');
       table.timestamp('noted_at').notNullable();
       table.primary(['source_id', 'key']);
     })

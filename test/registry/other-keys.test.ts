@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import fc from 'fast-check';
 import { WHOLE_REGION } from '../../app/access/scope';
 import { perSuite } from '../support/cleanup';
 import { TESTER } from '../support/database';
@@ -8,7 +9,8 @@ import { card } from '../support/sample';
 
 const PASSPORT = { s_doc: '4605', n_doc: '700101' };
 const TYPED_PASSPORT = { document: [{ series: '4605', number: '700101' }] };
-const WITHOUT_MKAB = ['family', 'name', 'patronymic', 'birthday', 'enp as n_pol', 'snils'];
+const WITHOUT_MKAB = ['family', 'name', 'patronymic', 'birthday', 'enp as n_pol', 'snils', 'closed'];
+const KEYS = [1, 2, 3, 4, 5, 6, 7, 8];
 const WITH_MKAB = ['mkab', ...WITHOUT_MKAB];
 
 describe('when a host moves a patient', () => {
@@ -30,7 +32,7 @@ describe('when a host moves a patient', () => {
 
   /** The host has these rows, by their keys, and no others. */
   async function replaceRows(rows) {
-    for (let key = 1; key <= 5; key++) await (rows[key] ? host.put(key, rows[key]) : host.delete(key));
+    for (let key = 1; key <= KEYS.length; key++) await (rows[key] ? host.put(key, rows[key]) : host.delete(key));
   }
   const sweepWith = (rows) => replaceRows(rows).then(() => host.sync());
 
@@ -49,7 +51,7 @@ describe('when a host moves a patient', () => {
     };
     for (const [pair, [one, other]] of Object.entries(PAIRS)) {
       for (const [move, rowsOf] of Object.entries(MOVES)) {
-        it(`each keeps their own card: ${pair} ${move}`, async () => {
+        it(`each keeps their own card: ${pair} ${move}, and back`, async () => {
           await replaceRows({ 2: one, 3: other });
           await host.read(WITHOUT_MKAB);
           const answers = async () => [await asks(one), await asks(other), await ask(PASSPORT), await asks(one, 'cod')];
@@ -58,8 +60,45 @@ describe('when a host moves a patient', () => {
           await sweepWith(rowsOf(one, other));
           expect(await answers()).to.eql(before);
           expect(new Set(before).size).to.equal(3);
+          expect(await sweepWith({ 2: one, 3: other })).to.include({ added: 0, rejected: 0 });
+          expect(await answers()).to.eql(before);
         });
       }
+    }
+
+    it('each keeps their own card through any renumbering, whoever asks before the sweep', async () => {
+      const baby = { ...PAIRS['a mother and her newborn'][1], name: 'Вера', patronymic: 'Глебовна' };
+      const patients = [...PAIRS.twins, { ...PAIRS.namesakes[1], enp: '7003033' }, WOMAN, baby, THIRD];
+      const rowsUnder = (keys) => Object.fromEntries(patients.map((patient, at) => [keys[at], patient]));
+      await replaceRows(rowsUnder(KEYS));
+      await host.read(WITHOUT_MKAB);
+      const cards = [];
+      for (const patient of patients) cards.push(await asks(patient));
+
+      const keys = fc.shuffledSubarray(KEYS, { minLength: patients.length });
+      const steps = fc.tuple(keys, fc.shuffledSubarray([...patients.keys()], { maxLength: 2 }));
+      for (const [step, asking] of fc.sample(steps, { seed: Number(process.env.FIRST_SEED ?? 1), numRuns: 15 })) {
+        await replaceRows(rowsUnder(step));
+        for (const at of asking)
+          expect(await asks(patients[at]), `${step}: ${at}`).to.be.oneOf([cards[at], 'unavailable']);
+        expect(await host.sync(), `${step}`).to.include({ added: 0, rejected: 0 });
+        for (const [at, patient] of patients.entries())
+          expect(await asks(patient), `${step}: ${at}`).to.equal(cards[at]);
+      }
+    });
+
+    for (const [pair, [one, other]] of Object.entries(PAIRS)) {
+      it(`a card that was deleted does not come back for the next patient under its key: ${pair}`, async () => {
+        await replaceRows({ 1: one, 2: THIRD });
+        await host.read(WITHOUT_MKAB);
+        const first = await asks(one);
+        await correct(first, TYPED_PASSPORT);
+        await sweepWith({ 2: THIRD });
+        await sweepWith({ 1: other, 2: THIRD });
+        expect([await ask({ mkab: first }), await ask(PASSPORT)]).to.eql(['not_found', 'not_found']);
+        await sweepWith({ 1: other, 2: THIRD, 3: one });
+        expect([await asks(one), await ask(PASSPORT)]).to.eql([first, first]);
+      });
     }
 
     for (const first of ['a sweep', 'a request']) {
@@ -84,6 +123,37 @@ describe('when a host moves a patient', () => {
       expect(await ask({ mkab: his })).to.equal(his);
       expect((await service.sources.originOf(his)).key).to.equal('1');
     });
+
+    const NEWBORN = { ...WOMAN, name: 'Новорожденный', patronymic: '', birthday: daysAgo(20), snils: '' };
+    const NAMED = { ...NEWBORN, name: 'Пётр', enp: enp(7) };
+    /** The rows before and after. The first row stays the same patient's, and the second has their old values. */
+    const MENDS = {
+      'a newborn is named as his twin is registered': [{ 1: NEWBORN }, { 1: NAMED, 2: NEWBORN }],
+      "a newborn is named as his twin's card is closed": [
+        { 1: NEWBORN, 2: NEWBORN },
+        { 1: NAMED, 2: { ...NEWBORN, closed: '1' } },
+      ],
+      'a name is mended as a duplicate is made': [{ 1: MAN }, { 1: { ...MAN, name: 'Игорь' }, 2: MAN }],
+      'a birthday is mended as a duplicate is closed': [
+        { 1: OLD_POLICY, 2: OLD_POLICY },
+        { 1: { ...OLD_POLICY, birthday: '1971-04-03' }, 2: { ...OLD_POLICY, closed: '1' } },
+      ],
+    };
+    for (const [mend, [before, after]] of Object.entries(MENDS)) {
+      for (const first of [undefined, 1, 2]) {
+        it(`a card stays with its key when ${mend}, and ${first ? `row ${first}` : 'a sweep'} comes first`, async () => {
+          await replaceRows({ 1: before[1] });
+          await host.read(WITHOUT_MKAB);
+          const his = await asks(before[1]);
+          await sweepWith(before);
+          await replaceRows(after);
+          if (first) await asks(after[first]);
+          await host.sync();
+          expect((await service.sources.originOf(his)).key).to.equal('1');
+          expect(await ask({ mkab: his })).to.equal(his);
+        });
+      }
+    }
   });
 
   it('to the key of a row that has gone bad, his death goes with him', async () => {
@@ -95,6 +165,15 @@ describe('when a host moves a patient', () => {
   });
 
   for (const [query, columns] of Object.entries({ 'without mkab': WITHOUT_MKAB, 'with mkab': WITH_MKAB })) {
+    it(`to a duplicate that is made after a clerk entered his death, he stays dead: ${query}`, async () => {
+      await replaceRows({ 1: under(10, MAN) });
+      await host.read(columns);
+      await enterDeath(await asks(MAN));
+      await sweepWith({ 1: under(10, MAN), 2: under(11, MAN) });
+      await sweepWith({ 2: under(11, MAN) });
+      expect([await asks(MAN), await asks(MAN, 'cod')]).to.eql(['deceased', 'deceased']);
+    });
+
     it(`whom a clerk has closed, the new patient under his key is served: ${query}`, async () => {
       await replaceRows({ 1: under(10, MAN) });
       await host.read(columns);

@@ -285,6 +285,45 @@ export function describeHolds(engine, newHost) {
       expect(await clinic.cardOf(byPolicy(clinic.cards[0]))).to.equal(mkab);
     });
 
+    describe('that shifts every key by ten cards', () => {
+      const source = { preset: undefined, query: queryWithoutMkab(engine), live: false };
+      async function shift({ db }, by) {
+        await db.raw(`update hlt_MKAB set MKABID = -(MKABID + ${by}) where MKABID > 0`);
+        await db.raw('update hlt_MKAB set MKABID = -MKABID where MKABID < 0');
+      }
+
+      it('stays whole however often it is read, and ends at the first sweep after the keys are back', async () => {
+        const clinic = await connect({ source });
+        const before = await cardsIn(clinic);
+        await shift(clinic, 100);
+        for (let sweep = 0; sweep < 3; sweep++) expect(await clinic.sync()).to.include({ ...NOTHING, held: CARDS });
+        await shift(clinic, -100);
+        expect(await clinic.sync()).to.include(NOTHING);
+        expect(await cardsIn(clinic)).to.eql(before);
+      });
+
+      it('gives no token for a card that is closed under its new key, and leaves each their card once accepted', async () => {
+        const clinic = await connect({ source });
+        const [closed, open] = clinic.cards.map(byPolicy);
+        const last = byPolicy(clinic.cards.at(-1));
+        const guids = [await clinic.cardOf(open), await clinic.cardOf(last)];
+        const mkab = await clinic.cardOf(closed);
+        await shift(clinic, 100);
+        await clinic.update({ MKABID: 110 }, { isClosed: 1 });
+        await clinic.sync();
+        expect([await clinic.ask(closed), await clinic.askCod(closed), await clinic.ask(open)]).to.eql([
+          '500 unavailable',
+          '500 unavailable',
+          '200 copy',
+        ]);
+        await clinic.change({ live: true });
+        expect(await clinic.ask({ mkab })).to.equal('500 unavailable');
+        await clinic.sync({ acceptMissing: true });
+        expect(await clinic.ask(closed)).to.match(/^403 card_closed/);
+        expect([await clinic.cardOf(open), await clinic.cardOf(last)]).to.eql(guids);
+      });
+    });
+
     it('is not held if it closes them, but is warned of until they are reopened', async () => {
       const clinic = await connect();
       await clinic.db('hlt_MKAB').where('MKABID', '>', 90).update({ isClosed: 1 });
@@ -337,6 +376,17 @@ export function describeHolds(engine, newHost) {
           expect(await clinic.cardOf(byPassport(card))).to.equal(card.UGUID);
       });
     }
+
+    it('is over once it is mended, although the cards have gained new numbers of their own with it', async () => {
+      const clinic = await connect();
+      const renewed = clinic.cards.map((card) => ({ ...card, N_POL: vendorCard(card.MKABID + 5000).N_POL }));
+      for (const card of renewed) await clinic.update(card, card);
+      await shiftPassports(clinic);
+      expect(await clinic.sync()).to.include({ held: CARDS - 1 });
+      for (const card of renewed) await clinic.update(card, card);
+      expect(await clinic.sync()).to.include({ held: 0 });
+      expect(await clinic.ask(byPolicy(renewed[3]))).to.equal('200 confirmed');
+    });
 
     it('is held although it closes the cards too, and only the closing is taken', async () => {
       const clinic = await connect();

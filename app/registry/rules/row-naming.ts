@@ -2,8 +2,8 @@
 import { onlyItem } from '../../collections/only-item';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
-import { identityOf, patched } from '../cards/values';
-import type { RuleContext } from './compare';
+import { identityOf, patched, sameValues } from '../cards/values';
+import { conflict, resembles, traitsOf, type RuleContext } from './compare';
 import { describes, isOtherKeysGuid, type Row } from './rows';
 import { applyRow } from './writers';
 
@@ -34,6 +34,14 @@ export interface Outcome {
   released?: Guid;
 }
 
+/** A key that has stood empty may have been given to a twin or a namesake, who need not conflict with its last patient. */
+function mayBeLookalike({ statement }: Row, card: Card, context: RuleContext): boolean {
+  if (card.absent !== 'missing' || !card.madeUp) return false;
+  const [now, was] = [identityOf(patched(card.stated, statement)), identityOf(card.stated)];
+  const traits = [traitsOf(now, context), traitsOf(was, context)] as const;
+  return !sameValues(now, was) && !conflict(...traits) && !resembles(...traits);
+}
+
 /** `cards` has those that the row names, and that its key has stood for. */
 export function followName(row: Row, cards: ReadonlyMap<Guid, Card>, context: RuleContext, sourceId?: number): Outcome {
   const rewrites = (card: Card): boolean => applyRow(card, row.statement, context, { sourceId }).rewritten;
@@ -47,7 +55,7 @@ export function followName(row: Row, cards: ReadonlyMap<Guid, Card>, context: Ru
     // The GUID that follows from a key may have passed to another key, or to a card that has been given up.
     const isOthers = !row.key?.card && card?.absent === null && card.sourceId !== null;
     if (!card || isOthers) return { row: stored ? { ...row, guid: undefined } : row };
-    const hasLeft = row.key?.hasLeft === card.guid;
+    const hasLeft = row.key?.hasLeft === card.guid || mayBeLookalike(row, card, context);
     if (!hasLeft && !rewrites(card)) return { row, place: { row, card, follows: previous } };
     // A made-up card goes with its patient, and a real one stays with the row.
     const rewritten = hasLeft && card.madeUp ? undefined : card.guid;

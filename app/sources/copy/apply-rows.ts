@@ -1,5 +1,6 @@
 import type { Knex } from 'knex';
 import type { Guid } from '../../identifiers/guid';
+import { newGuid } from '../../registry/cards/card';
 import { distinctRemarks } from '../../registry/cards/checks';
 import { markMissing } from '../../registry/changes/missing';
 import { loadCards } from '../../registry/loading';
@@ -17,9 +18,14 @@ async function write(trx: Knex.Transaction, checked: CheckedReading[], options: 
   const cardsOfKey = await currentCards(trx, options.sourceId, checked);
   const readings = checked.filter(({ card }) => cardsOfKey.has(card.key));
   const lines = readings.flatMap((reading) => reading.records.map((record) => ({ reading, record })));
+  // The GUID that follows from a key may have moved on with its patient, and two keys must not name one card.
+  const inUse = [...cardsOfKey.values()].flatMap(({ card }) => card ?? []);
+  const spareGuids = new Map(inUse.map((card) => [card, newGuid()]));
   const records = lines.map(({ reading, record }, line) => {
     const { card, former_card } = cardsOfKey.get(reading.card.key) ?? {};
-    return { ...record, line, key: { ...record.key, card: card ?? undefined, formerCard: former_card ?? undefined } };
+    const guid = record.key?.guid && (spareGuids.get(record.key.guid) ?? record.key.guid);
+    const key = { ...record.key, guid, card: card ?? undefined, formerCard: former_card ?? undefined };
+    return { ...record, line, key };
   });
 
   const placed = new Map<CheckedReading | undefined, Guid>();

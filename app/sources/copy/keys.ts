@@ -24,6 +24,10 @@ export interface Reading {
 export interface CheckedReading extends Reading, CheckedCard, Effect {
   /** It was rejected for something that may change while its rows do not. */
   retry?: boolean;
+  /** It is new under its key, and the key that its patient had has passed to another human. */
+  isDisplaced?: boolean;
+  /** It says that its patient's card is closed, and we have that card under a key that has gone. */
+  closesElsewhere?: Pick<SourceKey, 'key' | 'card'>[];
 }
 
 /** For a row whose card is not its own to write. */

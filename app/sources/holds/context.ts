@@ -48,6 +48,6 @@ export async function loadHarmContext(
     isOthers: (identifier, day) =>
       (gains.get(identifier)?.length ?? 0) > MOST_BIRTHDAYS ||
       holdersOf.get(identifier)?.some(({ birthday }) => birthday !== day) === true,
-    heldAs: (card, kind) => heldOf.get(card)?.find(({ harm }) => harm === kind)?.at_host ?? undefined,
+    heldAs: (card, kind) => heldOf.get(card)?.find(({ harm }) => harm === kind),
   };
 }

@@ -25,13 +25,16 @@ const MOST_NEW_ROWS = 10_000;
 const scaled = (cards: number, { total, keys }: SampleResult): number =>
   Math.round((cards * total) / (keys.length || 1));
 
+/** If a displaced patient were taken, their former key would count as new, and a hold would wear away key by key. */
+const isHarmful = ({ harm, isDisplaced }: CheckedReading): boolean => Boolean(harm ?? isDisplaced);
+
 export function findingsIn(readings: readonly CheckedReading[]): Findings {
-  return { hasHarm: readings.some(({ harm }) => harm), hasNew: readings.some((one) => one.isNew && one.accepted) };
+  return { hasHarm: readings.some(isHarmful), hasNew: readings.some((one) => one.isNew && one.accepted) };
 }
 
 /** New patients are taken while a change is held, unless they may be another clinic's. */
-function isHeld({ harm, isNew }: CheckedReading, extent: Extent): boolean {
-  return harm ? extent !== 'few' : isNew && extent === 'otherDatabase';
+function isHeld(reading: CheckedReading, extent: Extent): boolean {
+  return isHarmful(reading) ? extent !== 'few' : reading.isNew && extent === 'otherDatabase';
 }
 
 /** Refusing is safe, so of a change that is held its closing is taken. */

@@ -3,7 +3,7 @@ import type { Day } from '../../identifiers/date';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../../registry/cards/card';
 import { combine, type Statement } from '../../registry/cards/statements';
-import { keysIn, type CardValues } from '../../registry/cards/values';
+import type { CardValues } from '../../registry/cards/values';
 import { isStillAbout, traitsOf, type RuleContext } from '../../registry/rules/compare';
 import { isValidEnp, kindOf, NUMBER_KINDS, type NumberKey } from '../../registry/rules/numbers';
 import { applyRow, hostFieldsOf, type Content } from '../../registry/rules/writers';
@@ -15,7 +15,8 @@ export type Harm = 'absent' | 'otherHuman' | 'noNumbers' | 'othersNumbers' | 'no
 export interface Effect {
   /** The rows are about no card that we have. */
   isNew: boolean;
-  harm?: { kind: Harm; card: Guid; atHost: CardValues };
+  /** `others` are the numbers and person GUID that it would gain from other patients. */
+  harm?: { kind: Harm; card: Guid; atHost: CardValues; others?: string[] };
   /** The card is the same patient's, and gets no more tokens. */
   closes?: Pick<Card, 'guid' | 'closed' | 'died'> & Record<'isNewClosing' | 'isNewDeath', boolean>;
 }
@@ -30,8 +31,8 @@ export interface HarmContext extends RuleContext {
   sourceId: number;
   /** A card of another birthday has this number or person GUID, or many of the rows that are being read do. */
   isOthers: (identifier: string, birthday: Day) => boolean;
-  /** What the host said of a card when it was last found to do it this harm, if that has not been taken. */
-  heldAs: (card: Guid, kind: Harm) => CardValues | undefined;
+  /** The change that was last found to do a card this harm, if it has not been taken. */
+  heldAs: (card: Guid, kind: Harm) => { others: string[] | null } | undefined;
 }
 
 export function identifiersOf(numbers: readonly NumberKey[], person: Guid | null | undefined): string[] {
@@ -39,14 +40,14 @@ export function identifiersOf(numbers: readonly NumberKey[], person: Guid | null
 }
 
 /** A broken join gives each card its neighbour's number, which then opens the wrong card. */
-function takesOthers(card: Card, values: Content, context: HarmContext): boolean {
-  if (card.statedPerson && values.statedPerson && card.statedPerson !== values.statedPerson) return true;
+function takenFromOthers(card: Card, values: Content, context: HarmContext): string[] {
   // It is still another's after it has left that one's card, or a hold would wear away card by card.
-  const held = context.heldAs(card.guid, 'othersNumbers');
-  const suspect = held ? identifiersOf(keysIn(held), held.personGuid) : [];
+  const suspect = context.heldAs(card.guid, 'othersNumbers')?.others ?? [];
+  const replacesPerson = (one: string): boolean => card.statedPerson !== null && one === values.statedPerson;
   const own = identifiersOf(card.numbers, card.statedPerson);
-  return identifiersOf(traitsOf(values, context).numbers, values.statedPerson).some(
-    (one) => !own.includes(one) && (suspect.includes(one) || context.isOthers(one, card.birthday)),
+  return identifiersOf(traitsOf(values, context).numbers, values.statedPerson).filter(
+    (one) =>
+      !own.includes(one) && (replacesPerson(one) || suspect.includes(one) || context.isOthers(one, card.birthday)),
   );
 }
 
@@ -75,9 +76,9 @@ export function effectOf(
   if (!card || (!partial && records.length === 0)) return { isNew: !card };
   const statement = partial ?? combine(records.map((record) => record.statement));
   const { values, rewritten } = applyRow(card, statement, context, { sourceId: context.sourceId });
-  const harming = (kind: Harm | undefined): Effect => ({
+  const harming = (kind: Harm | undefined, others?: string[]): Effect => ({
     isNew: false,
-    harm: kind && { kind, card: card.guid, atHost: values.stated },
+    harm: kind && { kind, card: card.guid, atHost: values.stated, others },
   });
 
   // If the key now has another GUID, the card that it stood for is gone, and nobody else's.
@@ -92,7 +93,8 @@ export function effectOf(
     (closed || died) && records.length > 0 ? { guid: card.guid, closed, died, isNewClosing, isNewDeath } : undefined;
   // Of a rejected row only a closing is taken.
   if (partial) return { isNew: false, closes };
-  if (takesOthers(card, values, context)) return { ...harming('othersNumbers'), closes };
+  const others = takenFromOthers(card, values, context);
+  if (others.length > 0) return { ...harming('othersNumbers', others), closes };
   // A clinic may well clear a card as it closes it.
   if (isNewClosing || isNewDeath) return { isNew: false, closes };
   return { ...harming(hasOtherGuid && !card.madeUp ? 'absent' : lossIn(card, values, statement, context)), closes };

@@ -13,10 +13,14 @@ interface HeldChange {
   id: number;
   source_id: number;
   key: string;
-  /** `unwritten`: the card should get no more tokens, but the registry was busy. */
-  harm: Harm | 'unwritten' | null;
+  /**
+   * Two kinds are not counted. `unwritten`: the card should get no more tokens, but that could not be written.
+   * `displaced`: the row's patient is counted under their former key, which has another human now.
+   */
+  harm: Harm | 'unwritten' | 'displaced' | null;
   card: Guid | null;
   at_host: CardValues | null;
+  others: string[] | null;
   noted_at: Date;
 }
 
@@ -38,14 +42,16 @@ export type HeldCounts = Partial<Record<Harm | 'new', number>>;
 
 /** In the order of the keys, so that a sweep and a request cannot deadlock. */
 const NOTE = `
-  insert into held_changes (source_id, key, harm, card, at_host, noted_at)
-  select :sourceId, key, kind, card, "atHost", clock_timestamp()
-  from json_to_recordset(:changes) as (key text, kind text, card uuid, "atHost" json) order by key
+  insert into held_changes (source_id, key, harm, card, at_host, others, noted_at)
+  select :sourceId, key, kind, card, "atHost", others, clock_timestamp()
+  from json_to_recordset(:changes) as (key text, kind text, card uuid, "atHost" json, others json) order by key
   on conflict (source_id, key) do update
-  set (harm, card, at_host, noted_at) = (excluded.harm, excluded.card, excluded.at_host, excluded.noted_at)`;
+  set (harm, card, at_host, others, noted_at) =
+    (excluded.harm, excluded.card, excluded.at_host, excluded.others, excluded.noted_at)`;
 
 const HELD = `(
-  select id, key, harm, card, at_host from held_changes where source_id = :sourceId and harm is distinct from 'unwritten'
+  select id, key, harm, card, at_host from held_changes
+  where source_id = :sourceId and (harm is null or harm not in ('unwritten', 'displaced'))
   union all select id, key, 'absent', card, null from source_keys k where source_id = :sourceId and presence = 'absent'
     and not exists (select from held_changes where (source_id, key, harm) = (k.source_id, k.key, 'otherHuman'))) held`;
 
@@ -59,8 +65,12 @@ async function note({ db, source }: Copy, changes: object[]): Promise<void> {
 }
 
 export function noteHeld(copy: Copy, readings: readonly CheckedReading[]): Promise<void> {
-  const changes = readings.map(({ card, harm }) => ({ key: card.key, ...harm }));
-  return note(copy, changes);
+  const changes = readings.map(({ card, harm, isDisplaced }) => ({
+    key: card.key,
+    ...(harm ?? (isDisplaced && { kind: 'displaced' })),
+  }));
+  const closed = new Map(readings.flatMap(({ closesElsewhere = [] }) => closesElsewhere.map((one) => [one.key, one])));
+  return note(copy, [...changes, ...[...closed.values()].map((one) => ({ ...one, kind: 'unwritten' }))]);
 }
 
 /** Keeps our copy from answering for cards that the host is known to have closed, deleted or given to others. */

@@ -6,6 +6,7 @@ import type { Guid } from '../../identifiers/guid';
 import { message } from '../../messages';
 import type { Card } from '../../registry/cards/card';
 import { cardsByGuid, loadRuleContext } from '../../registry/cards/queries';
+import { isClosedOn } from '../../registry/cards/values';
 import { overlap, type RuleContext } from '../../registry/rules/compare';
 import { looksLikeFiller } from '../../registry/rules/numbers';
 import { describes } from '../../registry/rules/rows';
@@ -14,7 +15,7 @@ import { rejectReading, type CheckedReading } from '../copy/keys';
 import type { Copy } from '../copy/writing';
 import type { HostCard } from '../reading/host-card';
 import { statementOf, type CheckedCard } from '../reading/mapper';
-import { noteDepartures } from './departures';
+import { isMended, noteDepartures } from './departures';
 
 interface Holder extends Record<'claimant' | 'key', string> {
   card: Guid;
@@ -90,12 +91,30 @@ function rejectShared(
 }
 
 /** The card's own key has gone or has none of the claimant's numbers, or else only the claimant is the card's patient. */
-function isVacated(card: Card, now: CheckedCard | undefined, claimant: CheckedCard, context: RuleContext): boolean {
+function isVacated(card: Card, now: CheckedCard | undefined, claimant: CheckedReading, context: RuleContext): boolean {
   if (!now) return true;
+  const [own, claimed] = [statementOf(now), statementOf(claimant)];
+  if (own && !now.mkab && !claimant.known?.card && isMended(own, card, context)) return false;
   const numbersOf = ({ records }: CheckedCard): string[] => records.flatMap(({ keys }) => keys.numbers);
   if (now.accepted && !overlap(numbersOf(now), numbersOf(claimant))) return true;
-  const [own, claimed] = [statementOf(now), statementOf(claimant)];
   return !!own && !!claimed && describes(claimed, card, context) && !describes(own, card, context);
+}
+
+/** Notes what a hold has to know of a row whose patient we have under the keys of `vacated`. */
+function noteMove(reading: CheckedReading, vacated: (Holder & { ours: Card })[], context: RuleContext): void {
+  const statement = statementOf(reading);
+  if (!statement) return;
+  const former = vacated.filter(({ ours }) => !ours.absent && describes(statement, ours, context));
+  reading.isDisplaced =
+    reading.isNew &&
+    former.some(({ ours, now }) => {
+      const successor = now && statementOf(now);
+      return successor && applyRow(ours, successor, context, { sourceId: ours.sourceId ?? undefined }).rewritten;
+    });
+  if (statement.died ?? isClosedOn(context.today, statement))
+    reading.closesElsewhere = former
+      .filter(({ ours, now }) => !now && !ours.closed && !ours.died)
+      .map(({ key, card }) => ({ key, card }));
 }
 
 /**
@@ -118,11 +137,13 @@ export async function settleClaims(copy: Copy, readings: CheckedReading[], read:
   const accepted = readings.filter((reading) => reading.accepted);
   const holdersOf = indexBy(holders, ({ claimant }) => [claimant]);
   for (const reading of accepted) {
-    const vacated = holdersOf.get(reading.card.key)?.flatMap(({ card: guid, now }) => {
-      const card = cards.get(guid);
-      return card && isVacated(card, now, reading, context) ? guid : [];
+    const vacated = (holdersOf.get(reading.card.key) ?? []).flatMap((holder) => {
+      const ours = cards.get(holder.card);
+      return ours && isVacated(ours, holder.now, reading, context) ? { ...holder, ours } : [];
     });
-    for (const record of vacated?.length ? reading.records : []) record.key = { ...record.key, vacated };
+    if (vacated.length === 0) continue;
+    for (const record of reading.records) record.key = { ...record.key, vacated: vacated.map(({ card }) => card) };
+    noteMove(reading, vacated, context);
   }
   await noteDepartures(copy, accepted, cards, context);
 }

@@ -3,32 +3,52 @@
 import { indexBy } from '../../collections/group-by';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../../registry/cards/card';
+import { cardsByGuid } from '../../registry/cards/queries';
+import type { Statement } from '../../registry/cards/statements';
 import { identityOf, patched } from '../../registry/cards/values';
-import { alike, conflict, traitsOf, type RuleContext } from '../../registry/rules/compare';
+import { alike, conflict, overlap, resembles, traitsOf, type RuleContext } from '../../registry/rules/compare';
 import { describes } from '../../registry/rules/rows';
 import { knownByKey, type CheckedReading } from '../copy/keys';
 import type { Copy } from '../copy/writing';
 import { bornOn } from '../reading/born-on';
 import { statementOf } from '../reading/mapper';
 
-/** Those of the cards whose patients the host has in a new or changed row. */
+/**
+ * The row under a card's key keeps its patient's СНИЛС, or names a newborn. A new row with the card's old values is then
+ * a duplicate or a twin.
+ */
+export function isMended(own: Statement, card: Card, context: RuleContext): boolean {
+  const [now, was] = [traitsOf(identityOf(patched({}, own)), context), traitsOf(card, context)];
+  const namesNewborn = was.firstName === undefined && was.birthday !== undefined && was.birthday === now.birthday;
+  return !conflict(now, was) && (namesNewborn || (overlap(now.snils, was.snils) && resembles(now, was)));
+}
+
+/** Those of the cards whose patients have come to another of the host's keys. Each is given with its own key's row. */
 async function foundElsewhere(
   { db, source, mapper, reader }: Copy,
-  cards: Card[],
+  rows: Map<Card, Statement>,
   context: RuleContext,
 ): Promise<Card[]> {
+  const cards = [...rows.keys()];
   const bornThen = indexBy(cards, ({ stated }) => [stated.birthday]);
   const found = (await bornOn(reader, [...bornThen.keys()])).cards.flatMap((atHost) => {
     const statement = statementOf(mapper.check(atHost, null));
-    const namesakes = (statement?.birthday && bornThen.get(statement.birthday)) ?? [];
-    return namesakes
-      .filter((card) => statement && describes(statement, card, context))
-      .map((card) => ({ card, atHost }));
+    if (!statement?.birthday) return [];
+    return (bornThen.get(statement.birthday) ?? [])
+      .filter((card) => describes(statement, card, context))
+      .map((card) => ({ card, atHost, statement }));
   });
   const keys = found.map(({ atHost }) => atHost.key);
   const known = await knownByKey(db, source.id, keys);
+  const guids = [...known.values()].flatMap(({ card }) => card ?? []);
+  const theirCards = await cardsByGuid(db, guids);
   return found
-    .filter(({ atHost }) => known.get(atHost.key)?.row_hash !== mapper.hashOf(atHost))
+    .filter(({ card, atHost, statement }) => {
+      const key = known.get(atHost.key);
+      if (key?.row_hash === mapper.hashOf(atHost)) return false;
+      const itsCard = key?.card && theirCards.get(key.card);
+      return itsCard ? !describes(statement, itsCard, context) : !isMended(rows.get(card) ?? {}, card, context);
+    })
     .map(({ card }) => card);
 }
 
@@ -40,7 +60,7 @@ export async function noteDepartures(
   context: RuleContext,
 ): Promise<void> {
   const left = new Set<Card>();
-  const inDoubt: Card[] = [];
+  const inDoubt = new Map<Card, Statement>();
   const cardOf = ({ known }: CheckedReading): Card | undefined => cards.get(known?.card as Guid);
   for (const reading of readings) {
     const [card, statement] = [cardOf(reading), statementOf(reading)];
@@ -50,7 +70,7 @@ export async function noteDepartures(
     const vacated = reading.records[0]?.key?.vacated?.flatMap((guid) => cards.get(guid) ?? []) ?? [];
     if (!alike(...traits) && vacated.some((other) => describes(statement, other, context))) left.add(card);
     // A row that conflicts is another patient's anyway, and it remains only to know whose a closing is.
-    else if (!conflict(...traits) || card.closedByClerk) inDoubt.push(card);
+    else if (!conflict(...traits) || card.closedByClerk) inDoubt.set(card, statement);
   }
   for (const card of await foundElsewhere(copy, inDoubt, context)) left.add(card);
 
