@@ -124,8 +124,33 @@ describe('when a host moves a patient', () => {
       expect((await service.sources.originOf(his)).key).to.equal('1');
     });
 
+    for (const change of [{ name: 'Ильа' }, { birthday: '1971-04-03' }]) {
+      it(`a deleted card comes back with its death although its ${Object.keys(change)} has been mended`, async () => {
+        await replaceRows({ 1: { ...OLD_POLICY, ...change }, 2: THIRD });
+        await host.read(WITHOUT_MKAB);
+        await enterDeath(await asks({ ...OLD_POLICY, ...change }));
+        await sweepWith({ 2: THIRD });
+        await sweepWith({ 1: OLD_POLICY, 2: THIRD });
+        expect(await asks(OLD_POLICY)).to.equal('deceased');
+      });
+    }
+
     const NEWBORN = { ...WOMAN, name: 'Новорожденный', patronymic: '', birthday: daysAgo(20), snils: '' };
     const NAMED = { ...NEWBORN, name: 'Пётр', enp: enp(7) };
+    for (const name of ['Пётр', 'Новорожденный']) {
+      it(`a newborn keeps her card when another family's ${name} is given her key`, async () => {
+        const other = { ...NAMED, family: 'Шаров', name };
+        await replaceRows({ 1: NEWBORN });
+        await host.read(WITHOUT_MKAB);
+        const hers = await asks(NEWBORN);
+        await sweepWith({ 1: other, 2: NEWBORN });
+        expect(await asks(NEWBORN)).to.equal(hers);
+        expect(await asks(other))
+          .to.match(/^[\da-f-]{36}$/)
+          .and.not.equal(hers);
+      });
+    }
+
     /** The rows before and after. The first row stays the same patient's, and the second has their old values. */
     const MENDS = {
       'a newborn is named as his twin is registered': [{ 1: NEWBORN }, { 1: NAMED, 2: NEWBORN }],

@@ -288,14 +288,63 @@ describe('when several write to one card', () => {
     });
   });
 
-  it("a clerk's death stays on the patient's later card when a whole export drops the first, and on nobody else's", async () => {
-    await load([10, A, MAN], [12, A, WOMAN], [13, B, THIRD]);
-    await service.merge(10, 13);
-    await service.people.setDeath(WHOLE_REGION, TESTER, card(10), daysAgo(3), undefined);
-    await load([11, B, MAN]);
-    await importCards(service, [{ mkab: card(12), lpu: A, ...WOMAN }], { full: true });
-    expect([await ask({ mkab: card(10) }), await ask({ mkab: card(11) }, B)]).to.eql(['not_found', 'deceased']);
-    expect((await service.stored(13)).died).to.equal(false);
+  describe("a clerk's death, when its card goes", () => {
+    const setDeath = (number, died) =>
+      service.people.setDeath(WHOLE_REGION, TESTER, card(number), died, 'a certificate');
+    const exportWithout = (...rows) =>
+      importCards(service, [{ mkab: card(12), lpu: A, ...WOMAN }, ...rows], { full: true });
+    const later = () => ask({ mkab: card(11) }, B);
+    beforeEach(async () => {
+      await load([10, A, MAN], [12, A, WOMAN]);
+      await setDeath(10, daysAgo(3));
+    });
+
+    const WAYS = {
+      missing: () => exportWithout(),
+      'to another human in a file': () => load([10, A, THIRD]),
+      'to another human whom a clerk types': () =>
+        service.cards.correct(WHOLE_REGION, TESTER, card(10), {
+          ...THIRD,
+          enp: null,
+          snils: [{ number: THIRD.snils }],
+        }),
+    };
+    for (const [way, go] of Object.entries(WAYS)) {
+      it(`${way}, stays on the patient's later card`, async () => {
+        await load([11, B, MAN]);
+        await go();
+        expect(await later()).to.equal('deceased');
+      });
+    }
+
+    it('missing, passes to a card that the same export brings', async () => {
+      await exportWithout({ mkab: card(13), lpu: A, ...MAN });
+      expect(await asks(MAN)).to.equal('deceased');
+    });
+
+    it('missing, passes neither to a twin with his person GUID, nor to a namesake whom a clerk has parted from him', async () => {
+      const twin = { ...MAN, name: 'Пётр', snils: '' };
+      await load([10, A, { ...MAN, personguid: card(99) }], [11, B, { ...twin, personguid: card(99) }], [13, B, MAN]);
+      await service.decisions.moveOut(WHOLE_REGION, TESTER, card(13));
+      await exportWithout();
+      expect([await later(), await ask({ mkab: card(13) }, B)]).to.eql([card(11), card(13)]);
+    });
+
+    it('missing, does not keep the export from being reverted on the later card', async () => {
+      await load([11, A2, MAN]);
+      await exportWithout({ mkab: card(11), lpu: A2, ...MAN, ...PASSPORT });
+      await service.imports.revert(TESTER, 'last');
+      await setDeath(10, null);
+      expect([await ask(PASSPORT), await ask({ mkab: card(11) })]).to.eql(['not_found', card(11)]);
+    });
+
+    it('missing and is overruled, does not come back with the card', async () => {
+      await load([11, B, MAN]);
+      await exportWithout();
+      await setDeath(11, null);
+      await load([10, A, MAN]);
+      expect([await asks(MAN), await later()]).to.eql([card(10), card(11)]);
+    });
   });
 
   it("a stranger from a file without numbers does not inherit the former patient's", async () => {

@@ -2,6 +2,7 @@
 import type { Guid } from '../../identifiers/guid';
 import { CARD_COLUMNS, type Card } from '../cards/card';
 import { selectCards } from '../cards/queries';
+import { losingDeaths } from '../people/deaths';
 import { applyEdit, editCard, followUp, mayChangePeople, predecessorOf, type CardEdit } from '../rules/edits';
 import { regroupAll } from '../rules/regroup-all';
 import { addCommonNumbers, dropCommonNumbers } from './common-numbers';
@@ -66,6 +67,7 @@ export async function applyGroups(pass: Pass, planned: CardEdit[][]): Promise<vo
       if (revokesTokens) change.after.revokedIn = pass.version;
     }
   }
+  pass.lostDeaths.push(...losingDeaths(edited));
   const chunk = { edited, related: related.cards, results, merged, common: { added, dropped } };
   if (!pass.options.dryRun) writeChunk(pass, chunk);
 }

@@ -11,6 +11,7 @@ import { message } from '../../messages';
 import { InputError } from '../../messages/errors';
 import type { Card } from '../cards/card';
 import { cardsByGuid } from '../cards/queries';
+import { passOnDeaths } from '../people/deaths';
 import type { RuleContext } from '../rules/compare';
 import { isCommon, MOST_BIRTHDAYS, type NumberKey } from '../rules/numbers';
 import type { PeopleCounts } from '../rules/people';
@@ -37,11 +38,7 @@ export interface Plan {
    * condition, and whose keys are their links. Returns how many they are.
    */
   addUnrelated<Item>(spool: Spool<Item>, condition: string, editOf: (item: Item) => CardEdit): Promise<number>;
-  /** Asks for a second change, which is planned when this one has been written. */
-  afterwards: (planner: Planner) => void;
 }
-
-type Planner = (plan: Plan) => Promise<unknown>;
 
 export interface ChangeResult extends PeopleCounts {
   /** The version of the registry that the change made, or `undefined` if it was not to be written. */
@@ -103,6 +100,8 @@ function applyAll(start: Omit<Pass, 'writes'>, edits: Spool<CardEdit>): Promise<
   });
 }
 
+type Planner = (plan: Plan) => Promise<unknown>;
+
 async function change(
   trx: Knex.Transaction,
   state: State,
@@ -122,14 +121,13 @@ async function change(
   };
   const addUnrelated: Plan['addUnrelated'] = (spool, condition, editOf) =>
     edits.include(spool, condition, (item) => Object.assign(editOf(item), { isUnrelated: true }));
-  const later: Planner[] = [];
-  const afterwards: Plan['afterwards'] = (next) => later.push(next);
-  const isWanted = (await planner({ context, version, hasCards, lpuIds, add, addUnrelated, afterwards })) !== false;
+  const isWanted = (await planner({ context, version, hasCards, lpuIds, add, addUnrelated })) !== false;
 
   const options = { ...asked, dryRun: asked.dryRun === true || !isWanted };
   const isFirst = !hasCards && !state.hasDecisions;
   const counts = { joined: 0, parted: 0, conflicts: 0 };
-  const pass = { trx, options, version, context, isFirst, asRead, counts, crowded: await crowdedLinks(edits) };
+  const [crowded, lostDeaths] = [await crowdedLinks(edits), [] as Card[]];
+  const pass = { trx, options, version, context, isFirst, asRead, counts, crowded, lostDeaths };
   // A bulk load keeps look-ups out for a while, so it is only for a registry in which they could find nobody.
   if (isFirst && !options.dryRun && edits.size() >= BULK_FROM_CARDS) {
     await bulkLoad(trx, ['cards', 'card_numbers'], () => applyAll(pass, edits));
@@ -137,8 +135,8 @@ async function change(
     await applyAll(pass, edits);
   }
   if (!options.dryRun && options.revertible) await trx('revertible_versions').insert({ version });
-  for (const next of options.dryRun ? [] : later)
-    await change(trx, await begin(trx, options), { actor: THE_SERVICE, today }, next);
+  const deaths = options.dryRun ? [] : await passOnDeaths(trx, lostDeaths, context);
+  if (deaths.length > 0) await editCards(trx, { actor: THE_SERVICE, today }, deaths);
   return { ...counts, version: options.dryRun ? undefined : version, common: context.common };
 }
 

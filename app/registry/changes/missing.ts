@@ -1,25 +1,8 @@
 import type { Knex } from 'knex';
-import type { Card } from '../cards/card';
-import { cardsByGuid, cardsOfPerson } from '../cards/queries';
+import { cardsByGuid } from '../cards/queries';
 import { changeRegistry, type ChangeOptions, type Plan } from '.';
-import { linkedWithoutClerks } from '../people/sides';
-import { areStrangers } from '../rules/compare';
 import { editCard } from '../rules/edits';
-import { applyCorrection, mayWrite, type Writer } from '../rules/writers';
-
-/** A death that a clerk entered on a card also closes its patient's later cards, which must not open as it goes. */
-async function passOnDeath(trx: Knex, plan: Plan, card: Card): Promise<void> {
-  const died = card.corrected?.died;
-  if (!died || card.conflict === 'open') return;
-  const linked = linkedWithoutClerks(card, await cardsOfPerson(trx, card.person), plan.context);
-  const later = linked.filter((one) => !one.died).map(({ guid }) => guid);
-  if (later.length === 0) return;
-  plan.afterwards(async ({ add, context }) => {
-    const cards = [...(await cardsByGuid(trx, later)).values()];
-    const own = cards.filter((one) => !one.died && !areStrangers(one, card, context));
-    await add(own.map((one) => editCard(one, applyCorrection(one, { died }, context).values)));
-  });
-}
+import { mayWrite, type Writer } from '../rules/writers';
 
 /** Plans that those of the cards that are present, and the writer's to change, go missing. Returns how many they are. */
 export async function planMissing(trx: Knex, plan: Plan, writer: Writer, guids: readonly string[]): Promise<number> {
@@ -28,7 +11,6 @@ export async function planMissing(trx: Knex, plan: Plan, writer: Writer, guids: 
   await plan.add(
     cards.map((card) => editCard(card, { absent: 'missing', sourceId: writer.sourceId ?? card.sourceId })),
   );
-  for (const card of cards) await passOnDeath(trx, plan, card);
   return cards.length;
 }
 

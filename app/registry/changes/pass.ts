@@ -39,4 +39,6 @@ export interface Pass {
   /** What earlier chunks have yet to write. It has to be drained before the registry is read. */
   readonly writes: WriteQueue;
   readonly counts: PeopleCounts;
+  /** The cards that have taken a clerk's death away with them. */
+  readonly lostDeaths: Card[];
 }

@@ -20,6 +20,7 @@ import { editCards } from '../changes';
 import { withRegistry } from '../changes/lock';
 import { editCard } from '../rules/edits';
 import { applyCorrection } from '../rules/writers';
+import { agreeingCards } from './deaths';
 import { linkedWithoutClerks } from './sides';
 
 export interface PersonCards {
@@ -131,7 +132,12 @@ export function createPeople(db: Knex, staffLog: StaffLog, clock: Clock): People
         const own = card.conflict === 'open' ? [card] : died ? linkedWithoutClerks(card, all, context) : all;
         const changing = own.filter((one) => (valuesOf(one).died ?? null) !== died);
         refuseBeyondScope(scope, died ? all : changing);
-        const edits = changing.map((one) => editCard(one, applyCorrection(one, { died }, context).values));
+        // A card that has gone missing would bring an overruled death back with it.
+        const agreeing = died ? [] : await agreeingCards(trx, card, context);
+        const missing = agreeing.filter((one) => one.absent && one.died && inScope(scope, one.lpuId));
+        const edits = [...changing, ...missing].map((one) =>
+          editCard(one, applyCorrection(one, { died }, context).values),
+        );
         await editCards(trx, { actor, staffLog, today, reason }, edits);
       }),
   };

@@ -3,7 +3,7 @@ import { onlyItem } from '../../collections/only-item';
 import type { Guid } from '../../identifiers/guid';
 import type { Card } from '../cards/card';
 import { identityOf, patched, sameValues } from '../cards/values';
-import { conflict, resembles, traitsOf, type RuleContext } from './compare';
+import { overlap, resembles, traitsOf, type RuleContext } from './compare';
 import { describes, isOtherKeysGuid, type Row } from './rows';
 import { applyRow } from './writers';
 
@@ -38,8 +38,9 @@ export interface Outcome {
 function mayBeLookalike({ statement }: Row, card: Card, context: RuleContext): boolean {
   if (card.absent !== 'missing' || !card.madeUp) return false;
   const [now, was] = [identityOf(patched(card.stated, statement)), identityOf(card.stated)];
-  const traits = [traitsOf(now, context), traitsOf(was, context)] as const;
-  return !sameValues(now, was) && !conflict(...traits) && !resembles(...traits);
+  const [one, other] = [traitsOf(now, context), traitsOf(was, context)];
+  const isFoundAlike = now.birthday === was.birthday && overlap(one.numbers, other.numbers);
+  return !sameValues(now, was) && !isFoundAlike && !resembles(one, other);
 }
 
 /** `cards` has those that the row names, and that its key has stood for. */
@@ -55,8 +56,9 @@ export function followName(row: Row, cards: ReadonlyMap<Guid, Card>, context: Ru
     // The GUID that follows from a key may have passed to another key, or to a card that has been given up.
     const isOthers = !row.key?.card && card?.absent === null && card.sourceId !== null;
     if (!card || isOthers) return { row: stored ? { ...row, guid: undefined } : row };
-    const hasLeft = row.key?.hasLeft === card.guid || mayBeLookalike(row, card, context);
-    if (!hasLeft && !rewrites(card)) return { row, place: { row, card, follows: previous } };
+    const hasLeft = row.key?.hasLeft === card.guid;
+    if (!hasLeft && !rewrites(card) && !mayBeLookalike(row, card, context))
+      return { row, place: { row, card, follows: previous } };
     // A made-up card goes with its patient, and a real one stays with the row.
     const rewritten = hasLeft && card.madeUp ? undefined : card.guid;
     return { row: { ...row, guid: undefined, rewrites: rewritten }, released: card.guid };

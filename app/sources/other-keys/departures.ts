@@ -14,12 +14,13 @@ import { bornOn } from '../reading/born-on';
 import { statementOf } from '../reading/mapper';
 
 /**
- * The row under a card's key keeps its patient's СНИЛС, or names a newborn. A new row with the card's old values is then
- * a duplicate or a twin.
+ * The row under a card's key keeps its patient's СНИЛС, or gives a newborn a first name. A new row with the card's old
+ * values is then a duplicate or a twin.
  */
 export function isMended(own: Statement, card: Card, context: RuleContext): boolean {
   const [now, was] = [traitsOf(identityOf(patched({}, own)), context), traitsOf(card, context)];
-  const namesNewborn = was.firstName === undefined && was.birthday !== undefined && was.birthday === now.birthday;
+  const keeps = (trait: 'birthday' | 'family'): boolean => was[trait] !== undefined && was[trait] === now[trait];
+  const namesNewborn = !was.firstName && now.firstName !== undefined && keeps('birthday') && keeps('family');
   return !conflict(now, was) && (namesNewborn || (overlap(now.snils, was.snils) && resembles(now, was)));
 }
 
