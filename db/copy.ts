@@ -26,22 +26,38 @@ function lineOf(row: CopyValue[]): string {
     String.raw`^(?:[^\\\t\n\r]*\t){${row.length - 1}}[^\\\t\n\r]*$`,
   ));
   const line = row.join('\t');
-  return `${plain.test(line) ? line : row.map(escaped).join('\t')}\n`;
+  return plain.test(line) ? line : row.map(escaped).join('\t');
 }
 
-/** A longer text would be a large object, which is slow to allocate. */
-const MOST_CHARACTERS = 30_000;
+const BUFFER_BYTES = 64 * 1024;
+/** UTF-8 takes at most this many bytes for one unit of a JavaScript string. */
+const MOST_BYTES_TO_A_UNIT = 3;
+const LINE_FEED = 0x0a;
 
-export function* linesOf(rows: CopyValue[][]): Generator<string> {
-  let text = '';
-  for (const row of rows) {
-    if (text.length > MOST_CHARACTERS) {
-      yield text;
-      text = '';
+/** Rows in COPY's format. Each becomes bytes at once, since joining their lines first would copy them once more. */
+export class CopyBuffer {
+  private readonly full: Buffer[] = [];
+  private last = Buffer.alloc(0);
+  private used = 0;
+
+  add(rows: CopyValue[][]): this {
+    for (const row of rows) {
+      const line = lineOf(row);
+      const most = line.length * MOST_BYTES_TO_A_UNIT + 1;
+      if (this.used + most > this.last.length) {
+        if (this.used > 0) this.full.push(this.last.subarray(0, this.used));
+        this.last = Buffer.allocUnsafe(Math.max(most, BUFFER_BYTES));
+        this.used = 0;
+      }
+      this.used += this.last.write(line, this.used);
+      this.last[this.used++] = LINE_FEED;
     }
-    text += lineOf(row);
+    return this;
   }
-  yield text;
+
+  parts(): Buffer[] {
+    return this.used > 0 ? [...this.full, this.last.subarray(0, this.used)] : this.full;
+  }
 }
 
 /** Streams text in COPY's format into `target`, a table with or without a list of columns. */
@@ -51,8 +67,8 @@ export function copyLines(db: Knex, target: string, lines: Chunks<string | Buffe
 
 /** An empty string arrives as null. */
 export function copyRows(db: Knex, target: string, chunks: Chunks<CopyValue[][]>): Promise<void> {
-  async function* lines(): AsyncGenerator<string> {
-    for await (const rows of chunks) yield* linesOf(rows);
+  async function* lines(): AsyncGenerator<Buffer> {
+    for await (const rows of chunks) yield* new CopyBuffer().add(rows).parts();
   }
   return copyLines(db, target, lines(), `(null '')`);
 }

@@ -12,8 +12,13 @@ export interface KeyCount {
   tags: number;
 }
 
-const hashOf = (key: string): string => `hashtextextended(${key} collate "C", 0)`;
+export const hashOf = (key: string): string => `hashtextextended(${key} collate "C", 0)`;
 const PLACES_AT_ONCE = 2000;
+
+/** For a table of places that is joined to a spool. Without this the planner sorts or hashes the spool's wide rows instead. */
+export async function analyzePlaces(trx: Knex.Transaction, table: string): Promise<void> {
+  await trx.raw(`analyze ${table} (place)`);
+}
 
 /** Makes a table of the keys that several items have, with their places. */
 export function findSharedKeys(trx: Knex.Transaction, spool: string): Promise<string> {
@@ -38,15 +43,16 @@ export function findFrequentKeys(
   return select<KeyCount>(trx, sql, { least });
 }
 
-/** Makes a table that gives each linked item, but for the first of its group, the place of that first one. */
+/** Makes a table that gives each linked item the place of the first in its group. */
 export async function findRoots(
   trx: Knex.Transaction,
   shared: string,
   size: number,
   except: ReadonlySet<string>,
 ): Promise<string> {
-  // A union-find forest, at four bytes an item.
+  // A union-find forest, at five bytes an item.
   const parents = new Int32Array(size).map((_, place) => place);
+  const isLinked = new Uint8Array(size);
   function rootOf(place: number): number {
     let at = place;
     for (let up = parents[at] ?? at; up !== at; up = parents[at] ?? at) at = parents[at] = parents[up] ?? up;
@@ -58,17 +64,21 @@ export async function findRoots(
   for await (const rows of inChunks<{ places: number[] }>(trx, sql, PLACES_AT_ONCE, { except: [...except] })) {
     for (const { places } of rows) {
       const lowest = places.reduce((least, place) => Math.min(least, rootOf(place)), size);
-      for (const place of places) parents[rootOf(place)] = lowest;
+      for (const place of places) {
+        parents[rootOf(place)] = lowest;
+        isLinked[place] = 1;
+      }
     }
   }
 
   function* rows(): Generator<number[][]> {
     for (let first = 0; first < size; first += PLACES_AT_ONCE) {
       const places = Array.from({ length: Math.min(PLACES_AT_ONCE, size - first) }, (_, at) => first + at);
-      yield places.map((place) => [place, rootOf(place)]).filter(([place, root]) => place !== root);
+      yield places.filter((place) => isLinked[place]).map((place) => [place, rootOf(place)]);
     }
   }
   const roots = await createTemporaryTable(trx, '(place integer, root integer)');
   await copyRows(trx, roots, rows());
+  await analyzePlaces(trx, roots);
   return roots;
 }

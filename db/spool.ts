@@ -46,6 +46,16 @@ type InTurn = <Result>(read: () => Promise<Result>) => Promise<Result>;
 
 const ROWS_AT_ONCE = 2000;
 
+/** Asks for each chunk while the one before is being worked on. */
+async function* readAhead<Chunk>(chunks: AsyncGenerator<Chunk>, inTurn: InTurn): AsyncGenerator<Chunk> {
+  const ask = (): Promise<IteratorResult<Chunk>> => inTurn(() => chunks.next());
+  let asked = ask();
+  for (let next = await asked; !next.done; next = await asked) {
+    asked = ask();
+    yield next.value;
+  }
+}
+
 const keysOf = ({ keys }: StoredEntry): string[] => (keys === '' ? [] : keys.split(' '));
 const compareTexts = (one: string, other: string): number => Number(one > other) - Number(one < other);
 
@@ -85,18 +95,13 @@ export function createSpool<Item>(trx: Knex.Transaction, codec = AS_JSON as Code
   }
 
   /** An item is parsed only when its turn comes, so that few are in memory at once. */
-  async function* read(
-    batch: string,
-    from: string,
-    inTurn: InTurn = (next) => next(),
-    bindings = {},
-  ): AsyncGenerator<Sorted<Item>> {
+  async function* read(batch: string, from: string, inTurn?: InTurn, bindings = {}): AsyncGenerator<Sorted<Item>> {
     type Stored = Record<'content' | 'item', string> & { grouped: unknown; part: number };
     const readers = [codec, ...included];
     const sql = `select ${batch} as grouped, part, content, item from ${from}`;
     const chunks = inChunks<Stored>(trx, sql, ROWS_AT_ONCE, bindings);
-    for (let next; !(next = await inTurn(() => chunks.next())).done;) {
-      for await (const some of inSmallBatches(next.value)) {
+    for await (const rows of inTurn ? readAhead(chunks, inTurn) : chunks) {
+      for await (const some of inSmallBatches(rows)) {
         yield some.map(({ grouped, part, content, item }) => [grouped, (readers[part] ?? codec).read(item, content)]);
       }
     }
@@ -160,10 +165,10 @@ export function createSpool<Item>(trx: Knex.Transaction, codec = AS_JSON as Code
       }
       const { sql, places } = await relation();
       const roots = await findRoots(trx, await findShared(), places, except);
-      yield* inWholeGroups(
-        most,
-        read('coalesce(root, place)', `${sql} left join ${roots} using (place) order by 1`, inTurn),
-      );
+      // Most items are linked to no other, and need no sorting.
+      const isAlone = `not exists (select from ${roots} roots where roots.place = entries.place)`;
+      yield* inWholeGroups(most, read('place', `${sql} where ${isAlone}`, inTurn));
+      yield* inWholeGroups(most, read('root', `${sql} join ${roots} using (place) order by root`, inTurn));
     },
 
     async frequentKeys(least) {

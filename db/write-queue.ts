@@ -1,5 +1,5 @@
 import type { Knex } from 'knex';
-import { copyLines, linesOf, type CopyValue } from './copy';
+import { CopyBuffer, copyLines, type CopyValue } from './copy';
 
 /** Collects writes, and sends them while the caller prepares the next ones. The connection does one thing at a time. */
 export interface WriteQueue {
@@ -19,20 +19,19 @@ export interface WriteQueue {
 
 export function createWriteQueue(trx: Knex.Transaction): WriteQueue {
   const statements: (() => PromiseLike<unknown>)[] = [];
-  let copies = new Map<string, Buffer[]>();
+  let copies = new Map<string, CopyBuffer>();
   let sending = Promise.resolve();
 
   async function sendQueued(): Promise<void> {
     const rows = copies;
     copies = new Map();
     for (const statement of statements.splice(0)) await statement();
-    for (const [target, lines] of rows) await copyLines(trx, target, lines, `(null '')`);
+    for (const [target, lines] of rows) await copyLines(trx, target, lines.parts(), `(null '')`);
   }
 
-  async function after<Result>(read: () => Promise<Result>): Promise<Result> {
-    await sending;
-    const result = await read();
-    sending = sendQueued();
+  function after<Result>(read: () => Promise<Result>): Promise<Result> {
+    const result = sending.then(read);
+    sending = result.then(sendQueued);
     // Whoever next waits for it gets the error.
     sending.catch(() => undefined);
     return result;
@@ -43,7 +42,7 @@ export function createWriteQueue(trx: Knex.Transaction): WriteQueue {
 
     copy(target, rows) {
       if (rows.length === 0) return;
-      copies.set(target, [...(copies.get(target) ?? []), ...Array.from(linesOf(rows), (text) => Buffer.from(text))]);
+      copies.set(target, (copies.get(target) ?? new CopyBuffer()).add(rows));
     },
 
     drain: () => (sending = sending.then(sendQueued)),

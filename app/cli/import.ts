@@ -6,6 +6,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { fieldsOf } from '../imports/columns';
 import { DATE_ORDERS, type ImportKind, type ImportOptions } from '../imports/report';
 import { withScratchFolder } from '../imports/scratch-folders';
+import { expectShortLivedObjects } from '../imports/short-lived-objects';
 import { message } from '../messages';
 import { withServices } from './context';
 import { describe, narrate, whyHeldBack } from './import-report';
@@ -44,6 +45,7 @@ async function withSeekable(file: string, work: (path: string) => Promise<void>)
 function run(kind: ImportKind, file: string, flags: Flags): Promise<void> {
   const options = optionsOf(flags);
   if (options.acceptMissing && !options.full) throw new Error('--accept-missing goes with --full');
+  expectShortLivedObjects();
   return withSeekable(file, (path) =>
     withServices(async ({ imports }, actor) => {
       const summary = await imports.fromFile(actor, kind, path, options, narrate);

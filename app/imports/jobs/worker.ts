@@ -9,6 +9,7 @@ import type { Actor } from '../../history/staff-actions';
 import { createStaffLog } from '../../history/staff-log';
 import { createKeyring } from '../../crypto/keyring';
 import { errorCode, errorMessage, InputError } from '../../messages/errors';
+import { expectShortLivedObjects } from '../short-lived-objects';
 import type { Job } from './job';
 import { rejectionSaver } from './rejections';
 import { revertInBackground } from './revert';
@@ -67,6 +68,7 @@ function reportAndExit(error: unknown): void {
 
 process.once('message', (order: WorkOrder) => {
   setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
+  expectShortLivedObjects();
   process.once('disconnect', () => {
     // The server has gone, and with it whoever would have cleaned up.
     rmSync(order.folder, { recursive: true, force: true });

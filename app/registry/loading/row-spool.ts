@@ -2,40 +2,48 @@
 import type { Knex } from 'knex';
 import { createSpool, type Spool, type SpoolEntry } from '../../../db/spool';
 import type { Codec } from '../../../db/spool-entry';
+import type { Name } from '../../identifiers/name';
 import type { Statement } from '../cards/statements';
 import { CARD_FIELDS, patched, type CardValues } from '../cards/values';
 import { linksOf } from '../rules/links';
 import type { Row } from '../rules/rows';
 import { foldFirstName, isStandInBirthday } from '../rules/stand-ins';
 
-type Rare = Pick<Row, 'former' | 'key' | 'rewrites' | 'lacks' | 'warned'>;
-type Stored = [
-  Row['lines'],
-  Row['namedBy'] | null,
-  Row['guid'] | null,
-  ...[Row['keys']['family'], Row['keys']['name'], Row['keys']['patronymic'], Row['keys']['numbers']],
-  cleared: number,
-  series: Pick<Statement, 'policySeries' | 'documentSeries'>,
-  Rare,
-];
+const STATEMENT_FIELDS = [...CARD_FIELDS, 'policySeries', 'documentSeries'] as const;
+/** A control character, which no checked value holds. Dividing a text at it is much quicker than parsing JSON. */
+const SEPARATOR = '\x1f';
+
+const nameIn = (text: string | undefined): Name | null => (text ? (text as Name) : null);
 
 /** The values that a row states are stored just as a card stores them, so the database can tell that they are equal. */
 const ROW_CODEC: Codec<Row> = {
   write({ lines, namedBy, guid, statement, keys, former, key, rewrites, lacks, warned }) {
-    const cleared = CARD_FIELDS.reduce((bits, field, at) => (statement[field] === null ? bits | (1 << at) : bits), 0);
-    const series = { policySeries: statement.policySeries, documentSeries: statement.documentSeries };
-    const { family, name, patronymic, numbers } = keys;
-    const rare = { former, key, rewrites, lacks, warned };
-    const stored: Stored = [lines, namedBy, guid, family, name, patronymic, numbers, cleared, series, rare];
-    return [JSON.stringify(stored), JSON.stringify(patched({}, statement))];
+    const cleared = STATEMENT_FIELDS.reduce(
+      (bits, field, at) => (statement[field] === null ? bits | (1 << at) : bits),
+      0,
+    );
+    const rare =
+      (former ?? key ?? rewrites ?? lacks ?? warned) && JSON.stringify({ former, key, rewrites, lacks, warned });
+    const [{ policySeries, documentSeries }, { family, name, patronymic, numbers }] = [statement, keys];
+    const parts = [lines.join(), namedBy, guid, cleared, rare, policySeries, documentSeries, family, name, patronymic];
+    return [[...parts, ...numbers].join(SEPARATOR), JSON.stringify(patched({}, statement))];
   },
   read(item, stated) {
-    const [lines, namedBy, guid, family, name, patronymic, numbers, cleared, series, rare] = JSON.parse(item) as Stored;
-    const statement = Object.assign(JSON.parse(stated) as Statement, series);
-    for (const field of cleared === 0 ? [] : CARD_FIELDS.filter((_, at) => cleared & (1 << at)))
+    const parts = item.split(SEPARATOR);
+    const [lines = '', namedBy, guid, cleared, rare, policySeries, documentSeries, family, name, patronymic] = parts;
+    const statement = JSON.parse(stated) as Statement;
+    if (policySeries) statement.policySeries = policySeries;
+    if (documentSeries) statement.documentSeries = documentSeries;
+    for (const field of cleared === '0' ? [] : STATEMENT_FIELDS.filter((_, at) => Number(cleared) & (1 << at)))
       statement[field] = null;
-    const keys = { family, name, patronymic, numbers };
-    return Object.assign({ lines, namedBy: namedBy ?? undefined, guid: guid ?? undefined, statement, keys }, rare);
+    const row = {
+      lines: lines.includes(',') ? lines.split(',').map(Number) : [Number(lines)],
+      namedBy: namedBy || undefined,
+      guid: guid || undefined,
+      statement,
+      keys: { family: nameIn(family), name: nameIn(name), patronymic: nameIn(patronymic), numbers: parts.slice(10) },
+    };
+    return (rare ? Object.assign(row, JSON.parse(rare)) : row) as Row;
   },
 };
 

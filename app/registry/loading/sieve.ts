@@ -3,6 +3,7 @@
 // matching them. This is only a short cut: the rules would place each of these rows in the same way.
 import type { Knex } from 'knex';
 import type { Spool } from '../../../db/spool';
+import { analyzePlaces, hashOf } from '../../../db/spool-keys';
 import { selectOne } from '../../../db/sql';
 import { createTemporaryTable, MOST_IN_MEMORY } from '../../../db/temporary-table';
 import { noteRestated } from '../changes/revert';
@@ -41,16 +42,19 @@ function entangledRows(kind: keyof Spools, { named, unmatched }: Tables): string
 function repeatedRows(kind: keyof Spools, { named, unmatched }: Tables, entangled: string): string {
   if (kind === 'named') {
     return `
-      select place, guid, version from ${named} entry join cards c on guid = batch::uuid and stated::text = content
-      where ${notIn(entangled)} and absent is null and not closed_by_clerk
-        and not exists (${madeUpCardsAt('c.lpu_id', 'c.birthday').join(') and not exists (')})`;
+      select place, guid, version
+      from (select place, batch::uuid as guid, ${hashOf('content')} as hash from ${named} entry where ${notIn(entangled)} offset 0) r
+      join (
+        select guid, ${hashOf('stated::text')} as hash, version, lpu_id, birthday
+        from cards where absent is null and not closed_by_clerk offset 0) c using (guid, hash)
+      where not exists (${madeUpCardsAt('c.lpu_id', 'c.birthday').join(') and not exists (')})`;
   }
   return `
     select place, guid, version
-    from (select place, tag::date as birthday, hashtextextended(content, 0) as hash from ${unmatched} entry where ${notIn(entangled)} offset 0) r
+    from (select place, tag::date as birthday, ${hashOf('content')} as hash from ${unmatched} entry where ${notIn(entangled)} offset 0) r
     join (
-      select birthday, hashtextextended(stated::text collate "C", 0) as hash, guid, version, closed_by_clerk,
-        count(*) over (partition by hashtextextended(stated::text collate "C", 0)) as copies
+      select birthday, ${hashOf('stated::text')} as hash, guid, version, closed_by_clerk,
+        count(*) over (partition by ${hashOf('stated::text')}) as copies
       from cards where absent is null) c using (birthday, hash)
     where copies = 1 and not closed_by_clerk and not exists (select from ${named} where batch::uuid = guid)`;
 }
@@ -79,22 +83,27 @@ export async function sieveRows(load: Omit<Load, 'unmatched'>, spools: Spools): 
   const others = { named: createRowSpool(trx), unmatched: createRowSpool(trx) };
   for (const kind of (['named', 'unmatched'] as const).filter((one) => spools[one].size() > 0)) {
     const left = await createTemporaryTable(trx, '', entangledRows(kind, tables));
-    let isUnrelated = notIn(left);
+    await analyzePlaces(trx, left);
+    const isNotRepeated: string[] = [];
     if (plan.hasCards) {
       const repeated = await createTemporaryTable(trx, '', repeatedRows(kind, tables, left));
+      await analyzePlaces(trx, repeated);
       const rest = spools[kind].size() - (await load.taken.addFrom(repeated));
       if (!options.dryRun) await noteRestated(trx, plan.version, repeated);
-      isUnrelated += ` and ${notIn(repeated)}`;
+      isNotRepeated.push(notIn(repeated));
       if (!(await isWorthwhile(trx, rest))) {
         await others[kind].include(spools[kind], notIn(repeated), (row) => row);
         continue;
       }
-      await trx.raw(`insert into ${left} ${relatedRows(tables[kind], repeated)}; analyze ${left}`);
+      await trx.raw(`insert into ${left} ${relatedRows(tables[kind], repeated)}`);
+      await analyzePlaces(trx, left);
     }
-    const added = await plan.addUnrelated(spools[kind], isUnrelated, (row) => newCardOf(load, { row }).edit);
+    const hasLeft = (await trx(left).first()) !== undefined;
+    const unrelated = [hasLeft ? notIn(left) : 'true', ...isNotRepeated].join(' and ');
+    const added = await plan.addUnrelated(spools[kind], unrelated, (row) => newCardOf(load, { row }).edit);
     counts.added += added;
     if (kind === 'unmatched') counts.madeUp += added;
-    await others[kind].include(spools[kind], `not ${notIn(left)}`, (row) => row);
+    if (hasLeft) await others[kind].include(spools[kind], `not ${notIn(left)}`, (row) => row);
   }
   return others;
 }
