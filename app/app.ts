@@ -14,10 +14,10 @@ import type { Services } from './services';
 import { ANSWER_KINDS } from './tokens/answer-kinds';
 import { allowOrigins } from './tokens/cors';
 import { verifierRoutes } from './tokens/introspection/routes';
-import { TOKEN_PATH, tokenRoute } from './tokens/routes';
+import { ourResponder, TOKEN_PATH, tokenRoute } from './tokens/routes';
 
 export function createApp(services: Services): Express {
-  const { config, db, logger, metrics, staffLog, tokens } = services;
+  const { clock, config, cutover, db, logger, metrics, staffLog, tokens } = services;
   const app = express();
   app.set('trust proxy', trustProxySetting(config.trustProxy)).disable('x-powered-by').disable('etag');
   app.set('views', VIEWS_FOLDER).set('view engine', 'ejs').set('view cache', !config.reloadTemplates);
@@ -25,8 +25,9 @@ export function createApp(services: Services): Express {
   if (config.trustProxy === undefined) app.use(warnOfUntrustedProxy(logger));
   app.use(requestLog(logger), cutOffSlowBodies, apiHeaders);
   if (config.corsOrigins.length > 0) app.all(TOKEN_PATH, allowOrigins(config.corsOrigins));
-  app.all(TOKEN_PATH, tokenRoute(tokens.issue, metrics, config.timeZone));
-  app.use(verifierRoutes(tokens.referenceData, tokens.statuses, logger));
+  const respond = cutover.inFrontOf(ourResponder(tokens.issue, tokens.referenceData, clock));
+  app.all(TOKEN_PATH, tokenRoute(respond, metrics, config.timeZone));
+  app.use(verifierRoutes(tokens.referenceData, tokens.introspect, logger));
   app.use(
     liveUpdateRoutes({ db: db.updates, staffLog, timeZone: config.timeZone, referenceData: tokens.referenceData }),
   );

@@ -4,6 +4,7 @@ import { locateDatabase, type Database } from './database';
 import { migrate } from '../db/migrate';
 import type * as App from './app';
 import type { Config } from './config';
+import { refuseOwnAddress } from './cutover/own-address';
 import { listen } from './http/server';
 import type { Logger } from './logging/logger';
 import { schedule, type Task } from './concurrency/schedule';
@@ -49,10 +50,14 @@ export async function open(config: Config, logger: Logger): Promise<Opened> {
   }
 }
 
-async function removeExpiredHistory({ audit, history, logger }: Services, stopping: AbortSignal): Promise<void> {
+async function removeExpiredHistory(
+  { audit, cutover, history, logger }: Services,
+  stopping: AbortSignal,
+): Promise<void> {
   const { warnings } = await history.retention.run({ stopping });
   for (const warning of warnings) logger.warn({ task: 'retention' }, warning);
   await audit.summaries.prune();
+  await cutover.results.prune(stopping);
 }
 
 function backgroundTasks({ services, database }: Opened): Task[] {
@@ -81,6 +86,7 @@ function backgroundTasks({ services, database }: Opened): Task[] {
 export async function serve(opened: Opened): Promise<Serving> {
   const { services } = opened;
   const { config, history, imports, logger, tokens } = services;
+  if (config.vendorUrl) await refuseOwnAddress(config.vendorUrl, config);
   await tokens.keys.prepare(config.jwtSecret);
   await tokens.referenceData.refresh();
   // Loaded here, because Express and the console take longer to load than most commands take to run.
@@ -91,7 +97,7 @@ export async function serve(opened: Opened): Promise<Serving> {
     url: server.url,
     async stop() {
       await server.close();
-      await Promise.all([stopTasks(), imports.stop()]);
+      await Promise.all([stopTasks(), imports.stop(), services.cutover.stop()]);
       await services.sources.stop();
       await history.sealer
         .seal()

@@ -4,6 +4,7 @@ import { isDemo } from './demo/claim';
 import { createApplications } from './applications/store';
 import { createAudit } from './audit';
 import type { Config } from './config';
+import { createCutover } from './cutover';
 import { createHistory } from './history';
 import { createStaffLog } from './history/staff-log';
 import { createImports } from './imports/jobs';
@@ -47,6 +48,11 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
     config,
   });
   const users = createUsers(db.console, staffLog);
+  const metrics = createMetrics({
+    pools: db.usage,
+    queues: () => ({ lookup: tokens.waiting(), history: history.recorder.waiting() }),
+    sealingLagSeconds: history.sealer.lagSeconds,
+  });
   return {
     ...{ config, db, keyring, clock, logger, staffLog, history, tokens, users },
     sources,
@@ -62,10 +68,17 @@ export function createServices(config: Config, address: DatabaseAddress, appSecr
     isDemo: () => isDemo(db.console),
     formSubmissions: createFormSubmissions(db.console),
     sessions: createSessions(db.console),
-    metrics: createMetrics({
-      pools: db.usage,
-      queues: () => ({ lookup: tokens.waiting(), history: history.recorder.waiting() }),
-      sealingLagSeconds: history.sealer.lagSeconds,
+    metrics,
+    cutover: createCutover({
+      config,
+      db,
+      keyring,
+      clock,
+      logger,
+      metrics,
+      staffLog,
+      tokens,
+      recorder: history.recorder,
     }),
   };
 }

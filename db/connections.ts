@@ -9,7 +9,10 @@ import { MARK_AS_SERVING } from './sql';
 /** Each kind of work has connections of its own, so that none can starve another. All open on first use. */
 export interface Connections {
   readonly address: DatabaseAddress;
-  readonly dedicated: Record<'lookup' | 'history' | 'throttle' | 'referenceData' | 'health', DedicatedConnection>;
+  readonly dedicated: Record<
+    'lookup' | 'explanations' | 'history' | 'throttle' | 'referenceData' | 'health',
+    DedicatedConnection
+  >;
   /** Pages and single changes. */
   readonly console: Knex;
   /** Introspection, sealing and housekeeping. */
@@ -34,6 +37,7 @@ const WRITE_NOTHING = 'insert into issuance_history (tag) select null from cards
 export function createConnections(address: DatabaseAddress): Connections {
   const dedicated = {
     lookup: createDedicatedConnection(address, 'lookup'),
+    explanations: createDedicatedConnection(address, 'explanations'),
     history: createDedicatedConnection(address, 'history'),
     throttle: createDedicatedConnection(address, 'throttle'),
     referenceData: createDedicatedConnection(address, 'reference data', MARK_AS_SERVING),

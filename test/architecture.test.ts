@@ -41,6 +41,7 @@ const LAYERS = [
   'imports',
   'sources',
   'tokens',
+  'cutover',
   'audit',
   'demo',
   'console',

@@ -4,7 +4,7 @@ import { Option, type Command } from 'commander';
 import { WHOLE_REGION } from '../access/scope';
 import { parseCheckpoint } from '../history/chain/checkpoint';
 import { describeFinding } from '../history/chain/findings';
-import { OUTCOMES, type Outcome } from '../history/entry';
+import { OUTCOMES, type HistoryRow, type Outcome } from '../history/entry';
 import { asCsv, asJsonLines, EXPORT_FIELDS, exportRecord } from '../history/export';
 import { parseDay } from '../identifiers/date';
 import { message } from '../messages';
@@ -24,8 +24,8 @@ function exportHistory({ format, from, to, ...filter }: ExportFlags): Promise<vo
   return withServices(async ({ clock, history, staffLog }, actor) => {
     await staffLog.note(actor, { action: 'history.export', facts: { ...filter, from, to } });
     const rows = history.all(WHOLE_REGION, { ...filter, ...clock.span({ from, to }) });
-    const lines =
-      format === 'jsonl' ? asJsonLines(rows, clock) : asCsv(rows, EXPORT_FIELDS, (row) => exportRecord(row, clock));
+    const recordOf = (row: HistoryRow): object => exportRecord(row, clock);
+    const lines = format === 'jsonl' ? asJsonLines(rows, recordOf) : asCsv(rows, EXPORT_FIELDS, recordOf);
     await pipeline(lines, process.stdout, { end: false });
   });
 }
@@ -45,12 +45,13 @@ async function verify(flags: { checkpoint?: string }): Promise<void> {
 }
 
 function prune(flags: { discardDamaged?: true }): Promise<void> {
-  return withServices(async ({ audit, history }, actor) => {
+  return withServices(async ({ audit, cutover, history }, actor) => {
     if (history.retention.days === 0)
       throw new Error('HISTORY_RETENTION_DAYS is not set, so the history is kept for ever');
     await history.sealer.seal();
     const { removed, warnings } = await history.retention.run({ discardingDamaged: flags.discardDamaged && actor });
     await audit.summaries.prune();
+    await cutover.results.prune();
     printMessage(`Removed ${removed} rows.`);
     warnings.forEach(printMessage);
   });

@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
+import { startDemoVendor } from '../demo/vendor';
 import { serve, type Opened } from '../lifecycle';
 import { signingKey } from '../tokens/keys/key';
 import { openFromEnvironment, STOP_SIGNALS } from './context';
 import { demoGreeting, loadDemo } from './demo';
 import { connectDemoClinic, liveHostGreeting } from './demo-clinic';
+import { tryDemoVendor } from './demo-vendor';
 import { print, printMessage } from './terminal';
 
 /** In-flight requests get ten seconds. Past this, a database that hangs is not waited for. */
@@ -34,7 +36,10 @@ async function warnAboutSettings(
   }
 }
 
-async function run({ demo = false }: { demo?: boolean }): Promise<void> {
+async function run({ demo = false, vendor = false }: { demo?: boolean; vendor?: boolean }): Promise<void> {
+  if (vendor && !demo) throw new Error('--vendor goes with --demo; for a real vendor set VENDOR_URL');
+  const demoVendor = vendor ? await startDemoVendor() : undefined;
+  if (demoVendor) process.env.VENDOR_URL = demoVendor.url;
   const opened = await openFromEnvironment();
   const { services, database } = opened;
   if (database.notice) printMessage(database.notice);
@@ -43,9 +48,11 @@ async function run({ demo = false }: { demo?: boolean }): Promise<void> {
   const setupSecret = await services.users.openSetup();
   const { url, stop } = await serve(opened);
   const stopped = stopSignal();
+  const vendorGreeting = demoVendor && (await tryDemoVendor(services, demoVendor, url));
 
   print(`lpu-auth is listening on ${url}`);
   if (logins) print(demoGreeting(url, logins) + (hasLiveHost ? `\n${liveHostGreeting(url, services.config)}` : ''));
+  if (vendorGreeting) print(vendorGreeting);
   if (setupSecret)
     print(`There is no user yet. Create the first administrator at ${url}/admin/setup?token=${setupSecret}`);
   await warnAboutSettings(opened, demo);
@@ -63,5 +70,6 @@ export function addServeCommand(program: Command): void {
     .command('serve')
     .description('migrate, then serve tokens and the console')
     .option('--demo', 'first load invented data; refuses a database that holds other data')
+    .option('--vendor', "with --demo, stand in front of an invented vendor's service")
     .action(run);
 }

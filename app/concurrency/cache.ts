@@ -4,6 +4,8 @@ import { createBatcher } from './batcher';
 export interface Cache<Value> {
   /** The copy, or `undefined` if it was last checked against the database more than `maxAgeMs` ago. */
   recent(): Value | undefined;
+  /** The copy, however old it is. */
+  latest(): Value | undefined;
   /** Checks the copy's version, and reloads it if that has changed. The result reflects everything committed before the call. */
   refresh: () => Promise<Value>;
 }
@@ -31,6 +33,7 @@ export function createCache<Value>({ version, load, maxAgeMs }: CacheOptions<Val
 
   return {
     recent: () => (copy && performance.now() - copy.confirmedAt <= maxAgeMs ? copy.value : undefined),
+    latest: () => copy?.value,
     refresh: () => checks.add(undefined),
   };
 }

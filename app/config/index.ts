@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { TrustedProxies } from '../http/proxies';
 import {
   base64,
+  baseUrl,
   databaseUrl,
   oneOf,
   origins,
@@ -22,6 +23,7 @@ export interface Config {
   /** The bytes of `JWT_SECRET` or `JWT_SECRET_BASE64`. */
   jwtSecret: Buffer | undefined;
   jwtIssuer: string;
+  vendorUrl: URL | undefined;
   timeZone: string;
   workingHours: WorkingHours;
   trustProxy: TrustedProxies | undefined;
@@ -46,6 +48,7 @@ export function readConfig(env: NodeJS.ProcessEnv): Config {
     appSecret: read('APP_SECRET', secret(32)),
     jwtSecret: read('JWT_SECRET', (text) => Buffer.from(text)) ?? read('JWT_SECRET_BASE64', base64),
     jwtIssuer: read('JWT_ISSUER', String) ?? 'lpu-auth',
+    vendorUrl: read('VENDOR_URL', baseUrl),
     timeZone: read('TIME_ZONE', timeZone) ?? 'Europe/Moscow',
     workingHours: read('WORKING_HOURS', workingHours) ?? USUAL_WORKING_HOURS,
     trustProxy: read('TRUST_PROXY', trustedProxies),

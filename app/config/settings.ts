@@ -60,6 +60,12 @@ export const databaseUrl = checked(
   'a URL such as postgres://user:password@host:5432/database',
 );
 
+export function baseUrl(text: string): URL {
+  const url = /^\s*https?:\/\//i.test(text) && URL.canParse(text) ? new URL(text) : undefined;
+  if (url && url.href === url.origin + url.pathname) return url;
+  throw new Error('must be an address such as https://10.0.0.5:8443, with no password and no query');
+}
+
 /** Either alphabet, padded or not. Node itself would skip a wrong character, and so make a different key. */
 export function base64(text: string): Buffer {
   const unwrapped = text.replace(/\s*\n\s*/g, '').trim();

@@ -4,6 +4,8 @@ export interface Bucket extends Counts {
   label: string;
   /** The calendar day that it lies in. */
   day: string;
+  /** Something happened in it that must be seen, however small its share. */
+  isUrgent?: boolean;
 }
 
 /** Positions are percentages of the plot, so that it stretches while its text keeps its size. */

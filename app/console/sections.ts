@@ -7,6 +7,7 @@ import { accountRoutes } from './pages/account';
 import { applicationRoutes } from './pages/applications';
 import { cardRoutes } from './pages/cards';
 import { correctionRoutes } from './pages/corrections';
+import { cutoverRoutes } from './pages/cutover';
 import { duplicateRoutes } from './pages/duplicates';
 import { explainRoutes } from './pages/explain';
 import { historyRoutes } from './pages/history';
@@ -56,6 +57,7 @@ export const SECTIONS: readonly Section[] = [
   { path: '/applications', roles: ADMINS, routes: applicationRoutes, group: 'settings' },
   { path: '/lpus', roles: ADMINS, routes: lpuRoutes, group: 'settings' },
   { path: '/keys', roles: ADMINS, routes: keyRoutes, group: 'settings' },
+  { path: '/cutover', roles: ADMINS, routes: cutoverRoutes, group: 'settings' },
   { path: '/users', roles: ADMINS, routes: userRoutes, group: 'settings' },
   { path: '/account', roles: ROLES, routes: accountRoutes },
 ];

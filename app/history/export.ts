@@ -27,6 +27,7 @@ export const EXPORT_FIELDS = [
   'requestId',
   'jti',
   'freshness',
+  'answeredBy',
 ] as const;
 
 export type ExportRecord = Record<(typeof EXPORT_FIELDS)[number], string | number | null>;
@@ -56,22 +57,23 @@ export function exportRecord(row: HistoryRow, clock: Clock): ExportRecord {
     requestId: row.request_id,
     jti: row.jti,
     freshness: row.freshness,
+    answeredBy: row.answered_by ?? 'ours',
   };
 }
 
-type Chunks = AsyncIterable<HistoryRow[]>;
-
-export async function* asJsonLines(chunks: Chunks, clock: Clock): AsyncGenerator<string> {
-  for await (const rows of chunks) yield rows.map((row) => `${JSON.stringify(exportRecord(row, clock))}\n`).join('');
+export async function* asJsonLines<Row>(
+  chunks: AsyncIterable<Row[]>,
+  recordOf: (row: Row) => object,
+): AsyncGenerator<string> {
+  for await (const rows of chunks) yield rows.map((row) => `${JSON.stringify(recordOf(row))}\n`).join('');
 }
 
-export async function* asCsv(
-  chunks: Chunks,
+/** `header` names the fields of a record, in their order. */
+export async function* asCsv<Row>(
+  chunks: AsyncIterable<Row[]>,
   header: readonly string[],
-  recordOf: (row: HistoryRow) => ExportRecord,
+  recordOf: (row: Row) => object,
 ): AsyncGenerator<string> {
   yield BYTE_ORDER_MARK + spreadsheetLines([header]);
-  for await (const rows of chunks) {
-    yield spreadsheetLines(rows.map(recordOf).map((record) => EXPORT_FIELDS.map((field) => record[field])));
-  }
+  for await (const rows of chunks) yield spreadsheetLines(rows.map((row): unknown[] => Object.values(recordOf(row))));
 }

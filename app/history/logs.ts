@@ -36,7 +36,7 @@ const FIRST_HISTORY_COLUMNS = [
  * another version in `TAG_VERSIONS`.
  */
 export const TAGGED_COLUMNS = {
-  issuance_history: [...FIRST_HISTORY_COLUMNS, 'freshness', 'registry_version'],
+  issuance_history: [...FIRST_HISTORY_COLUMNS, 'freshness', 'registry_version', 'answered_by', 'expires_at'],
   staff_log: [
     'at',
     'entry_id',
@@ -61,7 +61,8 @@ export interface TagVersion {
 /** The first of each list is the version that is written. */
 export const TAG_VERSIONS: Record<Log, [TagVersion, ...TagVersion[]]> = {
   issuance_history: [
-    { prefix: '2.', columnCount: TAGGED_COLUMNS.issuance_history.length },
+    { prefix: '3.', columnCount: TAGGED_COLUMNS.issuance_history.length },
+    { prefix: '2.', columnCount: FIRST_HISTORY_COLUMNS.length + 2 },
     { prefix: '', columnCount: FIRST_HISTORY_COLUMNS.length },
   ],
   staff_log: [{ prefix: '', columnCount: TAGGED_COLUMNS.staff_log.length }],

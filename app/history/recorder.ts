@@ -18,6 +18,7 @@ const COLUMNS = [...TAGGED_COLUMNS[LOG], 'tag'];
 /** The other columns are text. */
 const TYPES: Partial<Record<string, string>> = {
   at: 'timestamptz',
+  expires_at: 'timestamptz',
   status: 'integer',
   rule: 'integer',
   application_id: 'integer',

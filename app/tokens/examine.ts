@@ -20,7 +20,7 @@ export interface LookupResult extends ThrottleState {
   context: RuleContext;
 }
 
-interface Admission {
+export interface Admission {
   admission: Admitted | NotAdmitted;
   referenceData: ReferenceData;
 }

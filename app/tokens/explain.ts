@@ -6,7 +6,7 @@ import { admit, type Admitted, type NotAdmitted } from './admit';
 import { isKnownBy, peopleOf } from './decision/candidate-people';
 import { serves, type Decision } from './decision/decide';
 import type { ReferenceData } from './reference-data';
-import type { Examiner } from './examine';
+import type { Admission, Examiner } from './examine';
 import { withFreshness, type HostAnswer, type WithFreshness } from './freshness';
 import { concealAll } from './identifiers';
 import type { LiveCheck } from './live-check';
@@ -29,8 +29,15 @@ export interface Explanation {
   liveCheck?: { host: HostAnswer; freshness: WithFreshness['freshness'] };
 }
 
-/** Takes a request through the real steps, but signs nothing, records nothing and counts no failure. */
-export type Explainer = (scope: Scope, request: TokenRequest) => Promise<Explanation>;
+/**
+ * Takes a request through the real steps, but signs nothing, records nothing and counts no failure. A real caller's
+ * secret and address are `checked`.
+ */
+export type Explainer = (
+  scope: Scope,
+  request: TokenRequest,
+  credentials?: 'assumed' | 'checked',
+) => Promise<Explanation>;
 
 /** Stands for the address of a request whose address the clerk does not know. */
 export const UNKNOWN_ADDRESS = '0.0.0.0';
@@ -54,17 +61,23 @@ export function createExplainer(
   cache: Cache<ReferenceData>,
   keyring: Keyring,
 ): Explainer {
-  return async function explain(scope, request): Promise<Explanation> {
-    const { method, offered, envelope } = request;
+  async function admitAssuming(request: TokenRequest): Promise<Admission> {
     const referenceData = assumingCredentials(await cache.refresh());
-    const admission = admit(request, referenceData);
+    return { admission: admit(request, referenceData), referenceData };
+  }
+
+  return async function explain(scope, request, credentials = 'assumed'): Promise<Explanation> {
+    const { method, offered, envelope } = request;
+    const { admission, referenceData } = await (credentials === 'checked'
+      ? examiner.admit(request)
+      : admitAssuming(request));
     if (admission.refusal) return { method, admission, people: [], decision: { refusal: admission.refusal } };
     // The answer for another host's ЛПУ, or for the region, would tell of cards that the caller may not see.
     if (scope.lpuIds && !(admission.lpu && inScope(scope, admission.lpu.id))) throw new AppError('forbidden');
 
     const stored = await examiner.lookUp(admission, referenceData, concealAll(keyring, offered), envelope.address);
     const reread = rereadWith(request, stored.candidates.common);
-    if (reread) return explain(scope, reread);
+    if (reread) return explain(scope, reread, credentials);
 
     const checked = await liveCheck(stored, examiner.decide(stored), performance.now() + CHECK_WITHIN_MS);
     const found = checked?.found ?? stored;

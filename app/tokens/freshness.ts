@@ -1,7 +1,7 @@
 import type { Freshness } from '../history/entry';
 import type { Guid } from '../identifiers/guid';
 import type { Decision } from './decision/decide';
-import { Refusal } from './refusals';
+import { UNAVAILABLE } from './refusals';
 
 /** What came of a live check. `mayRefuse` is false if the host may have a card that we have not seen. */
 export type HostAnswer =
@@ -17,8 +17,6 @@ export interface WithFreshness {
   decision: Decision;
   freshness: Freshness | null;
 }
-
-const UNAVAILABLE = new Refusal('unavailable');
 
 /** Pure. Lets a decision stand if it is known to be true, or if it is a token from a copy that is young enough. */
 export function withFreshness(decision: Decision, host: HostAnswer | undefined): WithFreshness {

@@ -59,5 +59,7 @@ export function historyEntry(
     document_hash: document?.hash ?? null,
     freshness: freshness ?? null,
     registry_version: registryVersion ?? null,
+    answered_by: null,
+    expires_at: null,
   };
 }

@@ -9,7 +9,7 @@ import { withFreshness } from './freshness';
 import { historyEntry, type Answered } from './history-entry';
 import { concealAll, type ConcealedIdentifiers } from './identifiers';
 import type { LiveCheck } from './live-check';
-import { Refusal, type Reason } from './refusals';
+import { UNAVAILABLE, type Reason, type Refusal } from './refusals';
 import { rereadWith, type TokenRequest } from './request';
 import type { Signer, TokenAnswer } from './sign';
 import type { Throttle } from './throttle/throttle';
@@ -35,8 +35,6 @@ interface Verdict extends Answered {
 /** A caller hears within five seconds whatever the database does, and a slow look-up leaves time to record that. */
 const DECIDE_WITHIN_MS = 3000;
 const ANSWER_WITHIN_MS = 4500;
-
-const UNAVAILABLE = new Refusal('unavailable');
 
 /** The refusals that a decision in the clerks' queue may put an end to. */
 const FOR_A_CLERK: readonly Reason[] = ['ambiguous', 'conflict', 'no_card_in_host'];
@@ -90,7 +88,7 @@ export function createIssuer({
       if (decision.refusal) return { ...refused(request, admission, decision), freshness };
 
       const at = new Date();
-      const answer = sign(request, admission, decision, found.referenceData.keys, at);
+      const answer = sign(request, admission, decision, found.referenceData, at);
       return { request, admission, decision, answer, at, freshness, registryVersion: found.candidates.version };
     } catch (err) {
       logger.error({ err, requestId: request.envelope.id }, 'could not decide a token request');

@@ -9,6 +9,9 @@ import { loadLpus } from '../registry/lpus/store';
 import { loadSources, type Source } from '../sources/source';
 import type { SigningKey } from './keys/key';
 import { loadKeys } from './keys/table';
+import type { Layout } from './layout/layout';
+import { loadLayouts } from './layout/store';
+import { loadSwitches, type Switches } from './switches';
 
 /** What each node keeps in memory. Cards are never among it. */
 export interface ReferenceData {
@@ -17,6 +20,9 @@ export interface ReferenceData {
   /** By the id of their host. */
   sources: ReadonlyMap<number, Source>;
   keys: SigningKey[];
+  /** The one in use comes first. */
+  layouts: [Layout, ...Layout[]];
+  switches: Switches;
 }
 
 /** Asking, unlike listening for notifications, misses nothing after a lost connection or a failover. */
@@ -38,6 +44,8 @@ export function createReferenceData(db: Connections, keyring: Keyring): Cache<Re
           lpus,
           sources: await loadSources(trx),
           keys: await loadKeys(trx, keyring),
+          layouts: await loadLayouts(trx),
+          switches: await loadSwitches(trx),
         };
       }),
   });

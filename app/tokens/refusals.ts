@@ -4,7 +4,7 @@ const UNKNOWN_LPU = 'Некорректный идентификатор ЛПУ'
 const UNKNOWN_APPLICATION = 'Клиентское приложение с данным идентификатором не найдено';
 const CARD_CLOSED = 'Ваша электронная медицинская карта закрыта. Обратитесь в регистратуру медицинского учреждения.';
 const NO_CARD = 'Ваша электронная медицинская карта отсутствует. Обратитесь в регистратуру медицинского учреждения.';
-const UNAVAILABLE = 'Не удалось получить данные о медицинских картах пациента.';
+const NO_DATA = 'Не удалось получить данные о медицинских картах пациента.';
 export const NO_CARD_FOR_POLICY = 'По вашему полису и дате рождения не найдено ни одной медицинской карты.';
 
 /**
@@ -29,11 +29,14 @@ const CATALOGUE = {
   conflict: [404, '4001', NO_CARD],
   card_closed: [403, '5096', CARD_CLOSED],
   deceased: [403, '5096', CARD_CLOSED],
-  unavailable: [500, '5097', UNAVAILABLE],
+  unavailable: [500, '5097', NO_DATA],
 } as const;
 
 export type Reason = keyof typeof CATALOGUE;
 export const REASONS = Object.keys(CATALOGUE) as Reason[];
+
+/** What the history says when the vendor refuses a request, or fails to answer it. */
+export const VENDOR_REASONS = { refused: 'vendor_refused', failed: 'vendor_failed' } as const;
 
 /** It is returned and not thrown, since refusals are frequent and need no stack trace. */
 export class Refusal {
@@ -48,6 +51,8 @@ export class Refusal {
     this.body = { code, message: details.message ?? message, message_code, type };
   }
 }
+
+export const UNAVAILABLE = new Refusal('unavailable');
 
 export function invalid(message: string): Refusal {
   return new Refusal('invalid_parameters', { message });

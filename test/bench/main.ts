@@ -7,10 +7,11 @@ import { importScenario, memoryScenario } from './import';
 import { peopleScenario, upgradeScenario } from './people';
 import { pushScenario } from './push';
 import { hostsScenario, liveScenario, sweepScenario } from './sources';
-import { growthScenario, methodsScenario, rateScenario, soakScenario } from './tokens';
+import { cutoverScenario, growthScenario, methodsScenario, rateScenario, soakScenario } from './tokens';
 
 const SCENARIOS = {
   rate: rateScenario,
+  cutover: cutoverScenario,
   methods: methodsScenario,
   growth: growthScenario,
   soak: soakScenario,

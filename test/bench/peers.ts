@@ -35,6 +35,21 @@ const PEERS = {
     return `http://127.0.0.1:${server.address().port}`;
   },
 
+  /** A vendor that costs nearly nothing: it answers with a token for the card that the request names. */
+  async vendor() {
+    const part = (value) => Buffer.from(JSON.stringify(value)).toString('base64url');
+    const server = createServer((request, response) => {
+      const [begin, end] = [0, 600_000].map((later) => new Date(Date.now() + later).toISOString());
+      const Patient = { Mkab: /mkab=([^&]*)/.exec(request.url)[1] };
+      const claims = { Patient, TokenBeginLifeTime: begin, TokenEndLifeTime: end, login: '', authSource: 'Internet' };
+      const token = `${part({ alg: 'HS256', typ: 'JWT' })}.${part(claims)}.${'x'.repeat(43)}`;
+      response.setHeader('Content-Type', 'application/json');
+      response.end(JSON.stringify({ token, tokenBeginLifeTime: begin, tokenEndLifeTime: end }));
+    }).listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    return `http://127.0.0.1:${server.address().port}`;
+  },
+
   /** The ceiling: Express set up as in our own server, with no work to do. */
   async constant() {
     const answer = { token: 'x'.repeat(600) };

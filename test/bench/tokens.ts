@@ -57,6 +57,37 @@ export async function rateScenario(options) {
   for (const contender of contenders) await contender.stop();
 }
 
+/** One database, with a node that answers by itself and one that passes every request on, and compares it. */
+export async function cutoverScenario(options) {
+  const [database, vendor] = [await withCards(options.folder, options.cards), await startPeer('vendor')];
+  const draw = randomPatients(options.cards, 'mkab');
+  const front = await serve({ ...database, env: { ...database.env, VENDOR_URL: vendor.url } });
+  const contenders = [
+    { name: 'the vendor, asked directly', ...vendor, draw },
+    { name: 'our own answer', ...(await serve(database)), draw },
+    { name: 'passed on', ...front, draw },
+  ];
+  const counts = async () => {
+    const lines = (await front.http.get('/metrics')).text.matchAll(/^lpu_auth_comparisons_total.*"(\w+)"\} (\d+)/gm);
+    return Object.fromEntries([...lines].map(([, result, count]) => [result, Number(count)]));
+  };
+  for (const connections of [1, 8, CONNECTIONS]) {
+    const before = await counts();
+    const results = await interleave(contenders, options, connections);
+    const [same, skipped] = await counts().then((now) => ['same', 'skipped'].map((name) => now[name] - before[name]));
+    report(
+      `${options.cards} cards; connections: ${connections}; found the same: ${same}; skipped: ${skipped}`,
+      results.map((result, at) => ({
+        server: contenders[at].name,
+        ...figures(result),
+        'ms over the vendor': result.p50 - results[0].p50,
+        '× our own': result.rate / results[1].rate,
+      })),
+    );
+  }
+  for (const contender of contenders) await contender.stop();
+}
+
 export async function methodsScenario({ folder, cards }) {
   const database = await withCards(folder, cards);
   const scans = async () =>

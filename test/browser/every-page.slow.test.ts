@@ -1,7 +1,9 @@
 import { expect } from 'chai';
 import { TOTP } from 'otpauth';
 import { loadDemo } from '../../app/cli/demo';
+import { tryDemoVendor } from '../../app/cli/demo-vendor';
 import { SHOWCASE } from '../../app/demo/registry';
+import { startDemoVendor } from '../../app/demo/vendor';
 import { perSuite } from '../support/cleanup';
 import { times } from '../support/client';
 import { PASSWORD } from '../support/console';
@@ -24,8 +26,12 @@ describe('every page of the console', () => {
   perSuite(async () => {
     const fresh = await startService({}, 'migrated');
     setupUrl = `${fresh.url}/admin/setup?token=${await fresh.users.openSetup()}`;
-    service = await startService({}, 'migrated');
+    const vendor = await startDemoVendor();
+    service = await startService({ VENDOR_URL: vendor.url }, 'migrated');
     await loadDemo(service.services);
+    await tryDemoVendor(service.services, vendor, service.url);
+    const lpus = await service.lpus.load();
+    await service.cutover.switchTo(TESTER, lpus, String(lpus.findHost('gp1').id), 'ours');
     for (const { id } of await service.users.list()) await service.users.setPassword(TESTER, id, PASSWORD);
     await service.tokens.keys.rotate(TESTER, 'ES256', 3600);
     await times(10, () => service.token({ n_pol: SHOWCASE.closed.enp, birthday: '2000-01-01' }));
@@ -70,6 +76,13 @@ describe('every page of the console', () => {
     lpus: '/lpus',
     lpu: '/lpus/1',
     keys: '/keys',
+    cutover: '/cutover',
+    'cutover-host': '/cutover?target=cod&days=7',
+    differences: '/cutover/differences',
+    difference: async () => {
+      const [{ id }] = await service.sql(`select id from comparisons where result = 'different_patient'`);
+      return `/cutover/differences/${id}`;
+    },
     users: '/users',
     'user-new': '/users/new',
     user: '/users/1',

@@ -19,6 +19,18 @@ describe('the demo', () => {
     expect(await succeed(['history', 'verify'], env)).to.contain('intact');
   });
 
+  it('with --vendor stands in front of one that differs from us, and has differences to show', async () => {
+    const env = await newDatabase('template0');
+    const server = await startServer(env, ['--demo', '--vendor']);
+    await server.printed(/admin\/cutover/);
+    const results = (await sql(env.DATABASE_URL, 'select distinct result from comparisons')).map(
+      ({ result }) => result,
+    );
+    expect(results).to.include.members(['same', 'different_patient', 'only_vendor', 'different_refusal']);
+    expect(JSON.parse(await succeed(['cutover', 'layout'], env)).codToken.Patient).to.eql({ Guid: '$person' });
+    await server.stop();
+  });
+
   it('refuses a database that holds other data', async () => {
     const { code, stderr } = await cli(['serve', '--demo'], { ...(await newDatabase('lpus')), PORT: '0' });
     expect(code).to.equal(1);

@@ -11,7 +11,7 @@ import {
 } from './days';
 import { flagsOf, THRESHOLDS } from './rules';
 
-const COUNTS = ['requests', 'tokens', 'refusals', 'off_hours', 'patients'];
+const COUNTS = ['requests', 'tokens', 'refusals', 'off_hours', 'by_vendor', 'patients'];
 const LISTS = ['applications', 'addresses', 'doctors'];
 const ACTIVITY = ['login_key', 'day', 'login', ...COUNTS, ...LISTS].join(', ');
 
@@ -53,7 +53,7 @@ const ADD_RETURNS = `
 
 const ADD_DAYS = `
   insert into login_days as stored (${ACTIVITY}, night, first_run, longest_run, last_run)
-  select login_key, day, login, requests, tokens, refusals, off_hours, coalesce(visits, 0), ${LISTS.join(', ')},
+  select login_key, day, login, requests, tokens, refusals, off_hours, by_vendor, coalesce(visits, 0), ${LISTS.join(', ')},
     night, first_run, longest_run, last_run
   from (${DAYS_OF_REQUESTS}) activity
   left join (select login_key, day, count(*) as visits from new_visits group by 1, 2) visits using (login_key, day)
@@ -65,7 +65,7 @@ const ADD_DAYS = `
 
 const ADD_MONTHS = `
   insert into login_months as stored (${ACTIVITY})
-  select login_key, month, login, requests, tokens, refusals, off_hours, coalesce(visits, 0), ${LISTS.join(', ')}
+  select login_key, month, login, requests, tokens, refusals, off_hours, by_vendor, coalesce(visits, 0), ${LISTS.join(', ')}
   from (select login_key, month, ${ACTIVITY_OF_REQUESTS} from requests group by 1, 2) activity
   left join (
     select login_key, date_trunc('month', day::timestamp)::date as month, count(*) as visits from new_visits group by 1, 2

@@ -19,7 +19,7 @@ export function calendarBindings({ timeZone, workingHours }: Calendar): Knex.Val
 /** The requests with a login among the history rows `h`, each with its local day. */
 export function requestsOf(rows: string): string {
   return `
-    select h.id, h.at, h.login_key, h.login, h.outcome, h.application collate "C", h.address, h.doctor_guid,
+    select h.id, h.at, h.login_key, h.login, h.outcome, h.application collate "C", h.address, h.doctor_guid, h.answered_by,
       case when h.outcome = 'issued' then h.person_guid end as person_guid,
       local::date as day,
       date_trunc('month', local)::date as month,
@@ -43,6 +43,7 @@ export const ACTIVITY_OF_REQUESTS = `
   count(*) filter (where outcome = 'issued')::integer as tokens,
   count(*) filter (where outcome = 'refused')::integer as refusals,
   count(*) filter (where is_off_hours)::integer as off_hours,
+  count(answered_by)::integer as by_vendor,
   ${listOf('application')} as applications,
   ${listOf('address')} as addresses,
   ${listOf('doctor_guid')} as doctors`;

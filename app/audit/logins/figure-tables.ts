@@ -19,8 +19,9 @@ export interface FigureTables {
   bindings: Knex.ValueDict;
 }
 
-const ACTIVITY = 'login_key, login, requests, tokens, refusals, off_hours, patients, applications, addresses, doctors';
-const SUMS = 'sum(requests) as requests, sum(tokens) as tokens, sum(refusals) as refusals, sum(off_hours) as off_hours';
+const ACTIVITY =
+  'login_key, login, requests, tokens, refusals, off_hours, by_vendor, patients, applications, addresses, doctors';
+const SUMS = ['requests', 'tokens', 'refusals', 'off_hours', 'by_vendor'].map((one) => `sum(${one}) as ${one}`).join();
 const OF_LOGIN = '(cast(:login as text) is null or login_key = :login)';
 
 /** The whole months within a period: the first one's first day, and the day after the last one. */
@@ -45,9 +46,9 @@ export function fromSummaries(period: Period, login: string | null, prunedBefore
     ),
     totals as (
       select login_key, ${SUMS}, sum(patients) as patients from (
-        select login_key, requests, tokens, refusals, off_hours, patients from activity
+        select login_key, requests, tokens, refusals, off_hours, by_vendor, patients from activity
         union all
-        select login_key, 0, 0, 0, 0, -sum(patients)::integer from login_returns
+        select login_key, 0, 0, 0, 0, 0, -sum(patients)::integer from login_returns
         where previous_day between :firstDay and :lastDay and day <= :lastDay and ${OF_LOGIN} group by login_key
       ) parts
       group by login_key
@@ -77,9 +78,9 @@ export function fromHistory(
     activity as not materialized (select ${ACTIVITY} from days),
     totals as (
       select login_key, ${SUMS}, sum(patients) as patients from (
-        select login_key, requests, tokens, refusals, off_hours, 0 as patients from days
+        select login_key, requests, tokens, refusals, off_hours, by_vendor, 0 as patients from days
         union all
-        select login_key, 0, 0, 0, 0, count(distinct person_guid)::integer from requests
+        select login_key, 0, 0, 0, 0, 0, count(distinct person_guid)::integer from requests
         where day >= :firstDay group by login_key
       ) parts
       group by login_key

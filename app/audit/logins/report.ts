@@ -17,6 +17,8 @@ export interface LoginUse {
   /** Different people for whom it got a token. */
   patients: number;
   refusals: number;
+  /** How many of its requests the vendor answered. */
+  byVendor: number;
   /** The part of its requests that came outside working hours, from 0 to 1. */
   offHoursShare: number;
   applications: string[];
@@ -93,7 +95,7 @@ function listSql({ tables }: FigureTables, { sort, order }: LoginSlice): string 
       order by ${ordering} offset :offset limit :limit
     )
     select lists.login, tokens::bigint, patients::bigint, refusals::bigint, off_hours::float / requests as "offHoursShare",
-      coalesce(flags, '[]') as flags, applications, addresses, doctors
+      by_vendor::bigint as "byVendor", coalesce(flags, '[]') as flags, applications, addresses, doctors
     from shown join (${LISTS}) lists using (login_key)
     order by place`;
 }

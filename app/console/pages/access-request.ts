@@ -91,9 +91,10 @@ export function accessInWords(t: Translate, lpus: LpuIndex, cards: Card[], acces
   if (access.kind === 'token') {
     const { row } = access;
     const who = access.who || t('access.noLogin');
+    const what = t.orElse(`access.${row.token_type}`, row.token_type);
     return {
       who: row.doctor_lpu_name ? `${who} (${row.doctor_lpu_name})` : who,
-      what: t.orElse(`access.${row.token_type}`, row.token_type),
+      what: row.answered_by ? `${what} (${t('history.byVendor')})` : what,
       lpu: row.token_type === 'CodToken' ? t('cod') : (row.lpu_name ?? ''),
       through: row.application ?? '',
     };

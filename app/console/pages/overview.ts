@@ -5,14 +5,16 @@ import type { Counts } from '../../history/statistics';
 import type { Services } from '../../services';
 import { needsAttention, type SourceReport } from '../../sources/status';
 import type { Clock } from '../../time/clock';
+import { VENDOR_REASONS } from '../../tokens/refusals';
 import { chartOf, type Bucket, type Chart } from '../chart';
 import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
 import { defineView } from '../view';
 
-const PERIODS = ['1', '7', '30', '90'] as const;
+export const PERIODS = ['1', '7', '30', '90'] as const;
 const HOUR_MS = 3_600_000;
 const LISTED = 8;
+const FAILURES: readonly string[] = ['unavailable', VENDOR_REASONS.failed];
 
 /** Today by the hour, or else by the day, with the empty ones too. */
 function bucketsOf(clock: Clock, since: Date, days: number, hours: (Counts & { hour: Date })[]): Bucket[] {
@@ -43,6 +45,8 @@ const renderOverview = defineView<{
   /** The first day of the period. */
   from: string;
   totals: Counts & { failed: number };
+  /** How many of the requests were passed on to the vendor. */
+  byVendor: number;
   chart: Chart;
   reasons: { reason: string; count: number }[];
   busiest: (Counts & { id: number | null; name: string | undefined })[];
@@ -52,7 +56,7 @@ const renderOverview = defineView<{
   limited: boolean;
 }>('overview/index');
 
-export function overviewRoutes({ applications, clock, config, history, isDemo, sources }: Services): Router {
+export function overviewRoutes({ applications, clock, config, cutover, history, isDemo, sources }: Services): Router {
   return Router().get('/', async (_request, response) => {
     const { days = '30' } = (await readFilters<{ days?: string }>(response, FILTERS)) ?? {};
     const since = clock.startOf(clock.dayOf(new Date()), 1 - Number(days));
@@ -60,12 +64,13 @@ export function overviewRoutes({ applications, clock, config, history, isDemo, s
     const { byHour: hours, byReason: reasons, byApplication } = await history.statistics(scope, since);
     const all = await applications.list();
     const sum = (key: keyof Counts): number => hours.reduce((total, hour) => total + hour[key], 0);
-    const failed = reasons.find(({ reason }) => reason === 'unavailable')?.count ?? 0;
+    const failed = reasons.reduce((total, { reason, count }) => total + (FAILURES.includes(reason) ? count : 0), 0);
     renderOverview(response, 'menu.overview', {
       days,
       periods: PERIODS,
       from: clock.dayOf(since),
       totals: { issued: sum('issued'), refused: sum('refused') - failed, failed },
+      byVendor: await cutover.results.passedOn(scope, clock.dayOf(since)),
       chart: chartOf(bucketsOf(clock, since, Number(days), hours)),
       reasons: reasons.slice(0, LISTED),
       busiest: byApplication

@@ -53,6 +53,7 @@ const CODED: Partial<Record<string, string>> = {
   status: 'status',
   closed_by: 'closedBy',
   hosts: 'hostLimit',
+  answeredBy: 'answeredBy',
 };
 
 function inWords(t: Translate, lpus: LpuIndex, field: string, value: Value): string {

@@ -25,6 +25,7 @@ export const AUDIT = {
   'logins.dayHistory': ['Запросы за этот день', 'That day’s requests'],
   'logins.login': ['Логин', 'Login'],
   'logins.unusual': ['Необычное', 'Unusual use'],
+  'logins.byVendor': ['Ответов поставщика', "The vendor's answers"],
   'logins.tokens': ['Токенов', 'Tokens'],
   'logins.patients': ['Пациентов', 'Patients'],
   'logins.refusals': ['Отказов', 'Refusals'],

@@ -38,6 +38,7 @@ export const COMMON = {
   'menu.applications': ['Приложения', 'Applications'],
   'menu.lpus': ['ЛПУ и хосты', 'Clinics and hosts'],
   'menu.keys': ['Ключи подписи', 'Signing keys'],
+  'menu.cutover': ['Переход', 'Cutover'],
   'menu.users': ['Пользователи', 'Users'],
 
   'error.home': ['На главную', 'Go to the home page'],

@@ -27,6 +27,8 @@ export const DECISIONS = {
   'reason.conflict': ['Карты пациента противоречат друг другу', "The patient's cards contradict each other"],
   'reason.card_closed': ['Карта закрыта', 'The card is closed'],
   'reason.deceased': ['Пациент числится умершим', 'The patient is recorded as deceased'],
+  'reason.vendor_refused': ['Поставщик отказал', 'The vendor refused'],
+  'reason.vendor_failed': ['Сбой у поставщика', 'The vendor failed'],
   'reason.unavailable': ['База данных недоступна', 'The database was unavailable'],
 
   'advice.throttled': [

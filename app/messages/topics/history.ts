@@ -39,6 +39,8 @@ export const HISTORY = {
   'history.requestId': ['Номер запроса', 'Request id'],
   'history.jti': ['Номер запроса или токена (jti)', 'Request or token id (jti)'],
   'history.freshness': ['Источник ответа', 'Source of the answer'],
+  'history.answeredBy': ['Кто ответил', 'Answered by'],
+  'history.byVendor': ['ответ поставщика', "the vendor's answer"],
   'freshness.confirmed': ['подтверждено на хосте', 'confirmed at the host'],
   'freshness.copy': ['по копии', 'from the copy'],
 
@@ -64,6 +66,10 @@ export const HISTORY = {
   'overview.issued': ['Выдано', 'Issued'],
   'overview.refused': ['Отказов', 'Refused'],
   'overview.failed': ['Сбоев', 'Failed'],
+  'overview.byVendor': [
+    'Из них передано поставщику: {count|# запрос|# запроса|# запросов}.',
+    'Passed on to the vendor: {count|# request|# requests} of these.',
+  ],
   'overview.chart': ['Токены и отказы', 'Tokens and refusals'],
   'overview.bar': ['{label} — выдано: {issued}, отказов: {refused}', '{label}: {issued} issued, {refused} refused'],
   'overview.reasons': ['Частые причины отказа', 'Commonest refusals'],

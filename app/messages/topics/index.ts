@@ -4,6 +4,7 @@ import { CARD_PAGE } from './card-page';
 import { CARD_VALUES } from './card-values';
 import { AUDIT } from './audit';
 import { COMMON } from './common';
+import { CUTOVER } from './cutover';
 import { DECISIONS } from './decisions';
 import { EXPLAIN_NOTES } from './explain-notes';
 import { FORMS } from './forms';
@@ -15,6 +16,7 @@ import { HOSTS } from './hosts';
 import { IMPORT_REVERTS } from './import-reverts';
 import { IMPORTS } from './imports';
 import { KEYS } from './keys';
+import { LAYOUT } from './layout';
 import { PARSING } from './parsing';
 import { REGISTRY } from './registry';
 import { SOURCE_ERRORS } from './source-errors';
@@ -32,6 +34,7 @@ export const TOPICS = [
   CARD_VALUES,
   AUDIT,
   COMMON,
+  CUTOVER,
   DECISIONS,
   EXPLAIN_NOTES,
   FORMS,
@@ -43,6 +46,7 @@ export const TOPICS = [
   IMPORT_REVERTS,
   IMPORTS,
   KEYS,
+  LAYOUT,
   PARSING,
   REGISTRY,
   SOURCE_ERRORS,

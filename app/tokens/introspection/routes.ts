@@ -8,8 +8,7 @@ import type { Cache } from '../../concurrency/cache';
 import type { ReferenceData } from '../reference-data';
 import { publicKeySet } from '../keys/key';
 import { MAX_FORM_KILOBYTES, oauthErrors, onlyPost, sendInvalidClient, sendInvalidRequest } from './errors';
-import { introspect } from './introspect';
-import type { TokenStatuses } from './token-status';
+import type { Introspector } from './introspect';
 
 const INTROSPECTION_PATHS = ['/auth/introspect', '/api/v2/auth/introspect'];
 const NO_TOKEN = 'The body must be an application/x-www-form-urlencoded form with one parameter named token.';
@@ -18,7 +17,7 @@ const ANSWER_WITHIN_MS = 4500;
 const KEY_SET_MAX_AGE_SECONDS = 60;
 
 /** What a service that receives our tokens calls: RFC 7662 introspection, and the key set. */
-export function verifierRoutes(referenceData: Cache<ReferenceData>, statuses: TokenStatuses, logger: Logger): Router {
+export function verifierRoutes(referenceData: Cache<ReferenceData>, introspect: Introspector, logger: Logger): Router {
   const answer: RequestHandler = async (request, response) => {
     const deadline = performance.now() + ANSWER_WITHIN_MS;
     const form = matchedData<{ token?: string; client_id?: string; client_secret?: string }>(request);
@@ -27,7 +26,7 @@ export function verifierRoutes(referenceData: Cache<ReferenceData>, statuses: To
     const caller = authenticate(current.callers, request, credentials);
     if (!caller) sendInvalidClient(response);
     else if (form.token === undefined) sendInvalidRequest(response, 400, NO_TOKEN);
-    else sendJson(response, 200, await withDeadline(introspect(caller.scope, form.token, current, statuses), deadline));
+    else sendJson(response, 200, await withDeadline(introspect(caller.scope, form.token, current), deadline));
   };
 
   return Router()

@@ -14,15 +14,24 @@ import {
 } from '../../registry/candidates';
 import type { Clock } from '../../time/clock';
 import { isDeceased, peopleOf } from '../decision/candidate-people';
+import type { TokenType } from '../request/methods';
 
 /** What has become of an issued token, its expiry aside. */
 export interface TokenStatus {
   /** As the history recorded them. */
-  issued: { lpu: string | null; card: string | null; person: string; at: Date };
+  issued: Record<'lpu' | 'card' | 'person', string | null> & {
+    type: TokenType;
+    isDoctors: boolean;
+    at: Date;
+    /** Set if the vendor issued it. */
+    vendorsExpiry: Date | null;
+  };
   revoked: boolean;
   applicationEnabled: boolean;
   /** For an ЛПУ token its own card, if that is open and still its patient's; for a ЦОД token all the open ones. */
   openCards: { Lpu: string; Mkab: string }[];
+  /** The vendor issued it for someone whom we have never known, so we can hold nothing against their cards. */
+  isUnknownPatient: boolean;
 }
 
 export interface TokenStatuses {
@@ -30,29 +39,35 @@ export interface TokenStatuses {
   revoke(actor: Actor, jti: Guid): Promise<void>;
 }
 
-type IssuedRow = Omit<TokenStatus, 'issued' | 'openCards'> & TokenStatus['issued'] & { registryVersion: number };
+type IssuedRow = Pick<TokenStatus, 'revoked' | 'applicationEnabled'> &
+  TokenStatus['issued'] & { registryVersion: number | null };
 
+/** The vendor may issue one token twice, and to an application that we do not know. */
 const ISSUED = `
-  select h.lpu_guid as lpu, h.card_guid as card, h.person_guid as person, h.at,
-    coalesce(h.registry_version, 0) as "registryVersion",
+  select h.lpu_guid as lpu, h.card_guid as card, h.person_guid as person, h.at, h.token_type as type,
+    h.doctor_guid is not null as "isDoctors", h.expires_at as "vendorsExpiry", h.registry_version as "registryVersion",
     h.id <= coalesce(a.revoked_through, 0) or exists (select from revoked_tokens where jti = h.jti) as revoked,
-    coalesce(a.enabled, false) as "applicationEnabled"
+    coalesce(a.enabled, h.application_id is null) as "applicationEnabled"
   from issuance_history h left join applications a on a.id = h.application_id
-  where h.request_id = :jti and h.jti = :jti`;
+  where h.jti = :jti and (h.request_id = :jti or h.answered_by is not null)
+  order by h.expires_at desc, h.id desc limit 1`;
+
+const isForCard = ({ type, card }: IssuedRow): boolean => type === 'LpuToken' && card !== null;
 
 /** The cards that the token still opens. None, if its patient may no longer be the human whom it was issued to. */
 function cardsStillOpen(issued: IssuedRow, { cards, common }: Candidates, today: string): CandidateCard[] {
   const context = { today, common };
-  const forCard = issued.lpu !== null;
+  const forCard = isForCard(issued);
   const person = onlyItem(peopleOf(forCard ? cards : cards.filter((card) => card.askedGuid === 'theirs'), context));
   if (!person || (person.inConflict && !forCard)) return [];
   const own = forCard ? person.cards.filter((card) => card.named) : person.cards;
-  if (own.some((card) => card.revokedIn > issued.registryVersion) || isDeceased(person, own[0], context)) return [];
+  if (own.some((card) => card.revokedIn > (issued.registryVersion ?? 0)) || isDeceased(person, own[0], context))
+    return [];
   return own.filter((card) => !card.closed).sort((one, other) => (one.guid < other.guid ? -1 : 1));
 }
 
-export function isActive({ revoked, applicationEnabled, openCards }: TokenStatus): boolean {
-  return !revoked && applicationEnabled && openCards.length > 0;
+export function isActive({ revoked, applicationEnabled, openCards, isUnknownPatient }: TokenStatus): boolean {
+  return !revoked && applicationEnabled && (openCards.length > 0 || isUnknownPatient);
 }
 
 export function createTokenStatuses(db: Knex, staffLog: StaffLog, clock: Clock): TokenStatuses {
@@ -60,12 +75,13 @@ export function createTokenStatuses(db: Knex, staffLog: StaffLog, clock: Clock):
     async of(jti) {
       const [row] = await select<IssuedRow>(db, ISSUED, { jti });
       if (!row) return undefined;
-      const { lpu, card, person, at, revoked, applicationEnabled } = row;
-      const search = lpu === null ? { person: person as Guid } : { mkab: card as Guid };
+      const { revoked, applicationEnabled, registryVersion, ...issued } = row;
+      const search = isForCard(row) ? { mkab: issued.card as Guid } : { person: issued.person as Guid };
       const found = await selectOne<CandidatesRow>(db, candidatesSql(':searches'), {
         searches: searchesJson([search]),
       });
-      const open = cardsStillOpen(row, theOnly(readCandidates(found, 1)), clock.dayOf(new Date()));
+      const candidates = theOnly(readCandidates(found, 1));
+      const open = cardsStillOpen(row, candidates, clock.dayOf(new Date()));
       const lpus = await db('lpus')
         .whereIn(
           'id',
@@ -76,7 +92,9 @@ export function createTokenStatuses(db: Knex, staffLog: StaffLog, clock: Clock):
         Lpu: lpus.find(({ id }) => id === lpuId)?.guid ?? '',
         Mkab: guid,
       }));
-      return { issued: { lpu, card, person, at }, revoked, applicationEnabled, openCards };
+      const isUnknownPatient =
+        issued.vendorsExpiry !== null && registryVersion === null && candidates.cards.length === 0;
+      return { issued, revoked, applicationEnabled, openCards, isUnknownPatient };
     },
 
     revoke: (actor, jti) =>

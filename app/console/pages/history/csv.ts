@@ -23,6 +23,7 @@ export function historyCsvRoutes(services: Services): Router {
       reason: row.reason && t.orElse(`reason.${row.reason}`, row.reason),
       method: row.method && t.orElse(`method.${row.method}`, row.method),
       freshness: row.freshness && t.orElse(`freshness.${row.freshness}`, row.freshness),
+      answeredBy: t(`answeredBy.${row.answered_by ?? 'ours'}`),
     });
     const header = EXPORT_FIELDS.map((field) => t(`history.${field}`));
     await staffLog.note(actor, { action: 'history.export', facts: search.facts });

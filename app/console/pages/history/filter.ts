@@ -9,10 +9,11 @@ import { parseGuid, parseUserGuid, type Guid } from '../../../identifiers/guid';
 import { mask } from '../../../identifiers/text';
 import type { Lpu, LpuIndex } from '../../../registry/lpus/lpu';
 import type { Services } from '../../../services';
-import { REASONS } from '../../../tokens/refusals';
+import { REASONS as OUR_REASONS, VENDOR_REASONS } from '../../../tokens/refusals';
 import { checkbox, ipAddress, knownLpu, NOT_LISTED, optional, parsed, ROW_IDS } from '../../fields';
 import { readFilters } from '../../form';
 
+const REASONS = [...OUR_REASONS, ...Object.values(VENDOR_REASONS)];
 export const HISTORY_CHOICES = { outcomes: OUTCOMES, reasons: REASONS, methods: METHODS };
 export const DAYS = [parsed(optional('from'), parseDay), parsed(optional('to'), parseDay)];
 

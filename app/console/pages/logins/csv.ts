@@ -20,6 +20,7 @@ const COLUMNS = [
   'addresses',
   'doctors',
   'unusual',
+  'byVendor',
 ] as const;
 const LOGINS_PER_READ = 20_000;
 

@@ -18,7 +18,7 @@ import { flagSentence, listInWords, percent, workingHoursInWords } from './wordi
 const LISTED_IN_TABLE = 2;
 const MAX_BARS = 366;
 
-interface LoginInWords extends Pick<LoginUse, 'login' | 'tokens' | 'patients' | 'refusals'> {
+interface LoginInWords extends Pick<LoginUse, 'login' | 'tokens' | 'patients' | 'refusals' | 'byVendor'> {
   offHours: string;
   applications: string;
   addresses: string;
@@ -69,6 +69,7 @@ function inWords(t: Translate, use: LoginUse, listed?: number): LoginInWords {
     tokens: use.tokens,
     patients: use.patients,
     refusals: use.refusals,
+    byVendor: use.byVendor,
     offHours: percent(use.offHoursShare),
     applications: listInWords(t, use.applications, listed),
     addresses: listInWords(t, use.addresses, listed),
