@@ -22,18 +22,23 @@ export interface Verdict {
 /** `isMadeUp` says that our token would carry a GUID which the clinics have never seen. */
 export type OurAnswer = Pick<Explanation, 'decision' | 'people'> & { isForLpu: boolean; isMadeUp: boolean };
 
+export const OTHER_GUID = 'other_guid';
+
 const SAME: Verdict = { result: 'same', cause: '' };
 
 function compareTokens(patient: VendorPatient, { decision, people, isForLpu, isMadeUp }: OurAnswer): Verdict {
-  if (isForLpu && patient.card === decision.card) return SAME;
+  const isOthers = patient.people.some((person) => person !== decision.person);
+  // The patient is the same, but a service that reads the person's GUID would get another from us.
+  const sameButForGuid: Verdict = { result: 'same', cause: OTHER_GUID };
+  if (isForLpu && patient.card === decision.card) return isOthers ? sameButForGuid : SAME;
   if (patient.people.length === 0) {
     return isMadeUp
       ? { result: 'not_compared', cause: 'made_up' }
       : { result: 'different_patient', cause: 'unknown_guid' };
   }
-  if (patient.people.some((person) => person !== decision.person))
-    return { result: 'different_patient', cause: 'other_person' };
-  if (!isForLpu || patient.card === undefined) return SAME;
+  if (isOthers) return { result: 'different_patient', cause: 'other_person' };
+  if (!isForLpu) return patient.hasUnknownPerson && !patient.knownAs.person ? sameButForGuid : SAME;
+  if (patient.card === undefined) return SAME;
   // Cards that share a person GUID and contradict each other are not known to be one human's.
   if (people.some(({ guid, inConflict }) => guid === decision.person && inConflict))
     return { result: 'different_patient', cause: 'conflict' };
@@ -58,5 +63,6 @@ export function compare(
     return isSame ? SAME : { result: 'different_refusal', cause: refusal.reason };
   }
   if (refusal) return { result: 'only_vendor', cause: refusal.reason };
-  return patient ? compareTokens(patient, ours) : { result: 'not_compared', cause: 'unavailable' };
+  const isReadable = patient && Object.keys(vendor.claims).length > 0;
+  return isReadable ? compareTokens(patient, ours) : { result: 'not_compared', cause: 'vendor_unreadable' };
 }

@@ -16,6 +16,7 @@ import { leavesOf } from '../tokens/layout/layout';
 import { looksPersonal } from '../tokens/layout/values';
 import { targetOf } from '../tokens/switches';
 import { compare, RESULTS, type OurAnswer } from './compare';
+import { withoutPersonalData } from './constants';
 import type { Exchange } from './exchange';
 import type { Sampler } from './samples';
 import { APPLICATION_CLAIM } from './proposal';
@@ -104,8 +105,7 @@ export function createComparer({ db, tokens, writer, sampleOf, clock, logger, re
         day,
         target,
         vendor_refusal: refused ? [refused.status, refused.code ?? []].flat().join('/') : '',
-        // The text may repeat a number from the request.
-        vendor_message: refused?.message ? printable(refused.message).replace(/\d/g, '*') : null,
+        vendor_message: refused?.message ? withoutPersonalData(printable(refused.message), exchange) : null,
         our_reason: ours ? (refusal?.reason ?? null) : 'unavailable',
         our_refusal: refusal ? `${refusal.body.code}/${refusal.body.message_code}` : null,
         our_card: card ?? null,

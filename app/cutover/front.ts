@@ -66,6 +66,7 @@ export function createFront(ours: Responder, dependencies: Dependencies): Respon
     const { outcome, status } = answer;
     const entry = { ...failedEntry(request, referenceData), outcome, status, answered_by: 'vendor' as const };
     if (answer.outcome !== 'issued') return { ...entry, reason: VENDOR_REASONS[answer.outcome] };
+    const isUnknownCard = request.tokenType === 'LpuToken' && patient?.card !== undefined && !patient.knownAs.card;
     return {
       ...entry,
       reason: null,
@@ -73,7 +74,7 @@ export function createFront(ours: Responder, dependencies: Dependencies): Respon
       expires_at: new Date(answer.end * 1000).toISOString(),
       card_guid: patient?.card ?? null,
       person_guid: patient?.person ?? null,
-      registry_version: patient?.found?.version ?? null,
+      registry_version: isUnknownCard ? null : (patient?.found?.version ?? null),
     };
   }
 

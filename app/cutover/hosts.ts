@@ -7,11 +7,12 @@ import { message, type Text } from '../messages';
 import { readHostLimit } from '../registry/lpus/limits';
 import type { LpuIndex } from '../registry/lpus/lpu';
 import { ALL, COD, loadSwitches, sideOf, type Side, type Switches, type Target } from '../tokens/switches';
-import { DIFFERENCES, RESULTS, type Result } from './compare';
+import { DIFFERENCES, OTHER_GUID, RESULTS, type Result } from './compare';
 import type { Count } from './results';
 import { SKIPPED } from './write-results';
 
-export type Tally = Record<Count['result'] | 'compared', number>;
+/** `otherGuid` counts the tokens in which our GUID would not be the vendor's, and that are no difference. */
+export type Tally = Record<Count['result'] | 'compared' | 'otherGuid', number>;
 
 export interface Standing {
   target: Target;
@@ -22,9 +23,10 @@ export interface Standing {
 /** With fewer, a difference in one request of fifty may well not have shown yet. */
 export const ENOUGH_COMPARISONS = 100;
 
-export function tallyOf(counts: readonly Pick<Count, 'result' | 'count'>[]): Tally {
-  const tally = Object.fromEntries([...RESULTS, SKIPPED, 'compared'].map((name) => [name, 0])) as Tally;
-  for (const { result, count } of counts) {
+export function tallyOf(counts: readonly Pick<Count, 'result' | 'cause' | 'count'>[]): Tally {
+  const tally = Object.fromEntries([...RESULTS, SKIPPED, 'compared', 'otherGuid'].map((name) => [name, 0])) as Tally;
+  for (const { result, cause, count } of counts) {
+    if (cause === OTHER_GUID || (result === 'not_compared' && cause === 'made_up')) tally.otherGuid += count;
     tally[result] += count;
     if (result !== SKIPPED && result !== 'not_compared') tally.compared += count;
   }
@@ -35,7 +37,7 @@ export function tallyOf(counts: readonly Pick<Count, 'result' | 'count'>[]): Tal
 export function standingsOf(
   lpus: LpuIndex,
   switches: Switches,
-  counts: Pick<Count, 'target' | 'result' | 'count'>[],
+  counts: Pick<Count, 'target' | 'result' | 'cause' | 'count'>[],
 ): Standing[] {
   const byTarget = indexBy(counts, ({ target }) => [target]);
   const hosts = lpus.hosts.filter((host) => host.lpus.length > 0 || byTarget.has(String(host.id)));
@@ -47,10 +49,14 @@ export function standingsOf(
 }
 
 /** Why switching a target to us is a risk, by kind. Switching `all` takes along those that the vendor still answers. */
-export function risksOf(target: Target, standings: Standing[], isKeyWrong: boolean): Map<Result | 'few' | 'key', Text> {
+export function risksOf(
+  target: Target,
+  standings: Standing[],
+  isKeyWrong: boolean,
+): Map<Result | 'otherGuid' | 'few' | 'key', Text> {
   const moving = standings.filter((one) => one.side === 'vendor' && (target === ALL || one.target === target));
   const risks: ReturnType<typeof risksOf> = new Map();
-  for (const result of DIFFERENCES) {
+  for (const result of [...DIFFERENCES, 'otherGuid'] as const) {
     const count = moving.reduce((sum, { tally }) => sum + tally[result], 0);
     if (count > 0) risks.set(result, message(`cutover.risk.${result}`, { count }));
   }

@@ -26,7 +26,7 @@ export interface Cutover {
   standings(from: string): Promise<Standing[]>;
   formats(): Promise<Formats>;
   /** Resolves when the comparisons that have been started are stored. */
-  idle(): Promise<void>;
+  idle(): Promise<unknown>;
   stop(): Promise<void>;
 }
 
@@ -66,7 +66,7 @@ export function createCutover(dependencies: Dependencies): Cutover {
 
     async standings(from) {
       const { lpus, switches } = await tokens.referenceData.refresh();
-      return standingsOf(lpus, switches, await results.counts(['target', 'result'], { from }));
+      return standingsOf(lpus, switches, await results.counts(['target', 'result', 'cause'], { from }));
     },
 
     async formats() {
@@ -74,7 +74,7 @@ export function createCutover(dependencies: Dependencies): Cutover {
       return compareFormats(await results.samples(), layouts[0], keys, config.jwtIssuer);
     },
 
-    idle: async () => void (await comparer?.idle()),
+    idle: () => comparer?.idle() ?? Promise.resolve(),
 
     async stop() {
       vendor?.close();

@@ -2,7 +2,7 @@
 import { groupBy } from '../collections/group-by';
 import { sameValues } from '../registry/cards/values';
 import { isReservedName, namesPatient } from '../tokens/layout/check';
-import { FIXED_CLAIMS, leavesOf, merged, PART_VALUES } from '../tokens/layout/layout';
+import { FIXED_CLAIMS, isFields, leavesOf, merged, ONLY_ITEM, PART_VALUES } from '../tokens/layout/layout';
 import type { Fields, Layout, Part, Template } from '../tokens/layout/layout';
 import { parsePlaceholder, type ValueName } from '../tokens/layout/values';
 import type { Sample, SampledField } from './samples';
@@ -58,7 +58,7 @@ function shareOf(placeholder: string, name: ValueName, seen: Seen[], fieldName: 
 function explain(seen: Seen[], names: readonly ValueName[], constants: Map<string, Template>): Finding {
   const fields = seen.flatMap(([, field]) => field ?? []);
   const { path = [], hash = '' } = fields[0] ?? {};
-  const fieldName = path.at(-1) ?? '';
+  const fieldName = path.findLast((name) => name !== ONLY_ITEM) ?? '';
   const placeholders = [...new Set(fields.flatMap(({ fits }) => fits))];
   const [best] = names
     .flatMap((name) =>
@@ -69,7 +69,7 @@ function explain(seen: Seen[], names: readonly ValueName[], constants: Map<strin
   const finding = { path, types: [...new Set(fields.map(({ type }) => type))].sort(), share: 0 };
   if (path.length > MAX_DEPTH || path.some(isReservedName)) return finding;
   if (path[0] === 'nbf')
-    return placeholders.includes('$begin:unix') ? { ...finding, template: '$begin:unix', share: 1 } : finding;
+    return finding.types.join() === 'number' ? { ...finding, template: '$begin:unix', share: 1 } : finding;
   if (best?.share === 1) return { ...finding, ...best };
   const constant = seen.every(([, field]) => field?.hash === hash) ? constants.get(hash) : undefined;
   if (constant !== undefined && !(APPLICATION_CLAIM.test(fieldName) && typeof constant === 'string'))
@@ -91,19 +91,40 @@ function findingsIn(samples: Sample[], names: readonly ValueName[], constants: M
     .filter(({ path }) => samples[0]?.part === 'refusal' || !FIXED_CLAIMS.includes(path[0] ?? ''));
 }
 
+function withArrays(fields: Fields): Fields {
+  const convert = (template: Template): Template => {
+    if (!isFields(template)) return template;
+    const item = template[ONLY_ITEM];
+    return item === undefined ? withArrays(template) : [convert(item)];
+  };
+  return Object.fromEntries(Object.entries(fields).map(([name, inner]) => [name, convert(inner)]));
+}
+
 function fieldsOf(findings: Finding[]): Fields {
   const nested = (path: string[], template: Template): Fields =>
     path.reduceRight<Template>((inner, name) => ({ [name]: inner }), template) as Fields;
-  return findings.reduce(
-    (all, { path, template }) => (template === undefined ? all : merged(all, nested(path, template))),
-    {},
-  );
+  const parts = findings.flatMap(({ path, template }) => (template === undefined ? [] : [nested(path, template)]));
+  return withArrays(parts.reduce(merged, {}));
 }
 
-/** With only doctors' tokens to go by, a constant may be in every token or in theirs alone, so none is proposed. */
-function findingsInDoctors(doctors: Sample[], part: Part): Finding[] {
+function constantsIn(samples: Sample[]): Map<string, Template> {
+  const kept = samples.flatMap(({ fields }) => fields.filter(({ value }) => value !== undefined));
+  return new Map(kept.map(({ hash, value }) => [hash, value ?? null]));
+}
+
+/**
+ * With only doctors' tokens to go by, a constant may be in every token or in theirs alone. So it has to be the token's
+ * type, or be known from patients' own tokens of the other kind.
+ */
+function findingsInDoctors(doctors: Sample[], part: Part, all: Sample[]): Finding[] {
+  const ofPatients = constantsIn(all.filter(({ token, isDoctors }) => token && !isDoctors));
+  const constants = new Map(
+    [...constantsIn(all)].filter(
+      ([hash, value]) => ofPatients.has(hash) || value === 'LpuToken' || value === 'CodToken',
+    ),
+  );
   const asDoctors = findingsIn(doctors, ['doctor', 'doctorLpu'], new Map()).filter(({ template }) => template);
-  return findingsIn(doctors, PART_VALUES[part], new Map()).filter(
+  return findingsIn(doctors, PART_VALUES[part], constants).filter(
     (finding) =>
       !asDoctors.some((one) => keyOf(one) === keyOf(finding)) ||
       (finding.template !== undefined && !/user|doc/i.test(keyOf(finding))),
@@ -120,15 +141,14 @@ function isAddition(finding: Finding, own: Finding | undefined, doctors: Sample[
 }
 
 export function propose(samples: Sample[], current: Layout): Proposal {
-  const kept = samples.flatMap(({ fields }) => fields.filter(({ value }) => value !== undefined));
-  const constants = new Map(kept.map(({ hash, value }) => [hash, value ?? null]));
+  const constants = constantsIn(samples);
   const of = (part: Part, isDoctors: boolean): Sample[] =>
     samples.filter((one) => one.part === part && one.isDoctors === isDoctors);
 
   function ofToken(part: 'lpuToken' | 'codToken'): PartProposal & { additions: Finding[] } {
     const [plain, doctors] = [of(part, false), of(part, true)];
     const findings =
-      plain.length > 0 ? findingsIn(plain, PART_VALUES[part], constants) : findingsInDoctors(doctors, part);
+      plain.length > 0 ? findingsIn(plain, PART_VALUES[part], constants) : findingsInDoctors(doctors, part, samples);
     const isProposed = namesPatient(fieldsOf(findings), part);
     const additions = findingsIn(isProposed ? doctors : [], PART_VALUES.doctor, constants).filter((finding) =>
       isAddition(
@@ -164,10 +184,17 @@ export function propose(samples: Sample[], current: Layout): Proposal {
     },
   };
   const chosen = (part: Part): Fields => (parts[part].isProposed ? fieldsOf(parts[part].findings) : current[part]);
+  // A patient's own constant, such as a role, must not pass to a doctor whose value we cannot explain.
+  const placed = [...lpuToken.findings, ...codToken.findings]
+    .filter(({ template }) => template !== undefined)
+    .map(keyOf);
+  const blanked = additions
+    .filter((one) => one.template === undefined && placed.includes(keyOf(one)))
+    .map((one) => ({ ...one, template: null }));
   const layout = {
     lpuToken: chosen('lpuToken'),
     codToken: chosen('codToken'),
-    doctor: chosen('doctor'),
+    doctor: merged(fieldsOf(blanked), chosen('doctor')),
     refusal: chosen('refusal'),
   };
   return { layout, parts };

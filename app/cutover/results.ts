@@ -17,7 +17,7 @@ export interface ComparisonFilter extends Partial<Omit<Kind, 'day'>> {
   /** Days, both included. */
   from?: string;
   to?: string;
-  /** Leaves out those that came out the same. */
+  /** Leaves out those that came out wholly the same. */
   notSame?: boolean;
 }
 
@@ -51,6 +51,8 @@ const PRUNE = `
   delete from comparisons c where id in (select id from comparisons order by id limit 2000)
     and not exists (select from issuance_history where request_id = c.request_id)`;
 
+const FIRST_DAY = `coalesce((select min(day) from (select day from comparisons order by id limit 2000) oldest), 'infinity')`;
+
 export function createResults(db: Knex, housekeeping: Knex): Results {
   return {
     counts: (by, { from, target }) =>
@@ -73,7 +75,7 @@ export function createResults(db: Knex, housekeeping: Knex): Results {
         if (value !== undefined) chosen.where({ [column]: value });
       if (from) chosen.where('day', '>=', from);
       if (to) chosen.where('day', '<=', to);
-      if (notSame) chosen.whereRaw(`result <> 'same'`);
+      if (notSame) chosen.whereRaw(`cause <> ''`);
       if (past !== undefined) chosen.where('id', order === 'asc' ? '>' : '<', past);
       return db(chosen.as('c'))
         .join('issuance_history as h', 'h.request_id', 'c.request_id')
@@ -92,9 +94,8 @@ export function createResults(db: Knex, housekeeping: Knex): Results {
 
     async prune(stopping) {
       while (!stopping?.aborted && (await housekeeping.raw<{ rowCount: number }>(PRUNE)).rowCount > 0);
-      await housekeeping('comparison_days')
-        .whereRaw(`day < coalesce((select day from comparisons order by id limit 1), 'infinity')`)
-        .delete();
+      await housekeeping('comparison_days').whereRaw(`day < ${FIRST_DAY}`).delete();
+      await housekeeping('unknown_callers').whereRaw(`last_day < ${FIRST_DAY}`).delete();
     },
   };
 }

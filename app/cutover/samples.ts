@@ -3,13 +3,13 @@ import jwt from 'jsonwebtoken';
 import { DEFAULT_LIFETIME_SECONDS } from '../applications/application';
 import type { Keyring } from '../crypto/keyring';
 import { valid } from '../identifiers/parsed';
-import { parseName } from '../identifiers/name';
 import type { Clock } from '../time/clock';
 import { signingKey } from '../tokens/keys/key';
 import { leavesOf, PART_OF, type Fields, type Part, type Template } from '../tokens/layout/layout';
-import { FORMS, GUIDS, looksPersonal, parseTime, placeholderOf } from '../tokens/layout/values';
+import { FORMS, parseTime, placeholderOf } from '../tokens/layout/values';
 import type { Forms, ValueName, Values } from '../tokens/layout/values';
 import type { Refusal } from '../tokens/refusals';
+import { createConstantTest, isAnonymous } from './constants';
 import type { Exchange } from './exchange';
 import type { VendorRefusal, VendorToken } from './vendor-answer';
 
@@ -20,7 +20,7 @@ export interface SampledField {
   fits: string[];
   /** Keyed, and so only good for telling whether two values are equal. */
   hash: string;
-  /** Kept only once two patients have had it, and if it can be nobody's own. */
+  /** Kept only if it may be a constant. */
   value?: Template;
 }
 
@@ -47,19 +47,9 @@ export type Sampler = (exchange: Exchange, ourRefusal: Refusal | undefined) => S
 
 const SLOTS = 128;
 const MAX_FIELDS = 60;
-const MAX_VALUE_LENGTH = 200;
 const CLOCKS_DIFFER_BY_SECONDS = 2;
 
-export const typeOf = (value: unknown): string =>
-  value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value;
-
-/** A GUID that looks constant is more likely to be that of the one ЛПУ or doctor that we have seen so far. */
-const isAnonymous = (value: unknown): boolean => {
-  const text = JSON.stringify(value);
-  return (
-    text.length <= MAX_VALUE_LENGTH && !looksPersonal(value) && !text.match(GUIDS)?.some((guid) => /[^0-]/.test(guid))
-  );
-};
+const typeOf = (value: unknown): string => (value === null ? 'null' : Array.isArray(value) ? 'array' : typeof value);
 
 function placeholdersFor(value: Template, known: Values, clock: Clock): string[] {
   return (Object.entries(known) as [ValueName, unknown][]).flatMap(([name, ours]) => {
@@ -122,47 +112,14 @@ function tokenFacts(
 }
 
 export function createSampler(keyring: Keyring, clock: Clock): Sampler {
-  /** For each field, its last value's hash, and the one patient who has had it. `undefined` once there are two. */
-  const lastSeen = new Map<string, { hash: string; patient: string | undefined }>();
+  const mayBeConstant = createConstantTest();
 
-  function isShared(field: string, hash: string, patient: string): boolean {
-    const last = lastSeen.get(field);
-    const shared = last?.hash === hash && last.patient !== patient;
-    if (lastSeen.size > 10 * MAX_FIELDS) lastSeen.clear();
-    lastSeen.set(field, { hash, patient: shared ? undefined : patient });
-    return shared;
-  }
-
-  function sampleFields(
-    fields: Fields,
-    part: Part,
-    known: Values,
-    { request, patient }: Exchange,
-    who: string,
-  ): SampledField[] {
-    const { f, n, p } = request.parameters;
-    const names = [
-      f,
-      n,
-      p,
-      ...(patient?.found?.cards ?? []).flatMap((card) => [card.family, card.name, card.patronymic]),
-    ];
-    const hasName = (value: Template): boolean =>
-      names.some(
-        (name) => typeof name === 'string' && name.length > 1 && parseName(JSON.stringify(value))?.includes(name),
-      );
+  function sampleFields(fields: Fields, known: Values, exchange: Exchange): SampledField[] {
     const leaves = leavesOf(fields).filter(([path]) => isAnonymous(path));
     return leaves.slice(0, MAX_FIELDS).map(([path, value]) => {
       const hash = keyring.mac('identifier', `vendor:${JSON.stringify(value)}`);
-      const isConstant = isShared([part, ...path].join(), hash, who) || value === request.tokenType;
-      const isKept = isConstant && isAnonymous(value) && !hasName(value);
-      return {
-        path,
-        type: typeOf(value),
-        fits: placeholdersFor(value, known, clock),
-        hash,
-        value: isKept ? value : undefined,
-      };
+      const kept = mayBeConstant(path, value, hash, exchange) ? value : undefined;
+      return { path, type: typeOf(value), fits: placeholdersFor(value, known, clock), hash, value: kept };
     });
   }
 
@@ -184,7 +141,7 @@ export function createSampler(keyring: Keyring, clock: Clock): Sampler {
       isDoctors,
       known: namesOf((value) => value !== undefined),
       blank: namesOf((value) => value === '' || value === false),
-      fields: sampleFields(isToken ? answer.claims : answer.body, part, known, exchange, who),
+      fields: sampleFields(isToken ? answer.claims : answer.body, known, exchange),
       token: isToken ? tokenFacts(exchange, answer) : undefined,
     };
   };

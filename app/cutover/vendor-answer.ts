@@ -29,7 +29,9 @@ export interface VendorRefusal {
 
 export type VendorAnswer = VendorToken | VendorRefusal | { outcome: 'failed'; status: number; cause: string };
 
-const JWT = /\beyJ[\w-]+\.([\w-]+)\.[\w-]*/;
+const JWT = /\b(eyJ[\w-]+)\.([\w-]+)\.[\w-]*/;
+/** Those on the vendor's page, and ours, as a whole value in JSON or XML. */
+const KNOWN_CODE = /[":>]\s*[A-Z]?(4000|4001|4290|5002|5096|5097)\s*["<,}\]]/;
 const MAX_DEPTH = 20;
 
 function fieldsIn(json: string): Fields {
@@ -65,10 +67,10 @@ export const isText = (value: unknown): value is string => typeof value === 'str
 
 function tokenIn(text: string, body: Fields, status: number, zone: string): VendorToken | undefined {
   const named = valuesNamed(leavesOf(body), /^(?:access_?)?token$/i).find(isText);
-  const jwt = JWT.exec(named ?? text);
+  const jwt = /^([\w-]+)\.([\w-]+)\.[\w-]*$/.exec(named ?? '') ?? JWT.exec(named ?? text);
   const token = jwt?.[0] ?? named;
   if (token === undefined) return undefined;
-  const claims = fieldsIn(Buffer.from(jwt?.[1] ?? '', 'base64url').toString());
+  const claims = fieldsIn(Buffer.from(jwt?.[2] ?? '', 'base64url').toString());
   const leaves = [...leavesOf(body), ...leavesOf(claims)];
   const timeNamed = (...names: RegExp[]): number | undefined =>
     names.flatMap((name) => valuesNamed(leaves, name).flatMap((value) => parseTime(value, zone)?.seconds ?? []))[0];
@@ -87,17 +89,18 @@ function tokenIn(text: string, body: Fields, status: number, zone: string): Vend
   };
 }
 
-function refusalIn(body: Fields, status: number): VendorRefusal {
+function refusalIn(text: string, body: Fields, status: number): VendorRefusal {
   const leaves = leavesOf(body);
-  const codes = [
-    ...valuesNamed(leaves, /message_?code/i),
-    ...valuesNamed(leaves, /code/i).filter((value) => /^"?\d{4}"?$/.test(JSON.stringify(value))),
-    ...leaves.map(([, value]) => value).filter((value) => /^"?[45][02]\d\d"?$/.test(JSON.stringify(value))),
-  ];
-  const code = codes
-    .flatMap((value) => /^"?(\d{1,5}|[a-z_.-]{1,40})"?$/i.exec(JSON.stringify(value))?.[1] ?? [])
-    .find((one) => one !== 'null');
-  const message = valuesNamed(leaves, /^(?:error_?)?(?:message|msg|text|description)$/i).find(isText);
+  const codeNamed = (name: RegExp, form: RegExp): string | undefined =>
+    valuesNamed(leaves, name)
+      .flatMap((value) => (typeof value === 'number' || isText(value) ? String(value) : []))
+      .find((value) => form.test(value));
+  const code =
+    codeNamed(/message_?code/i, /^\d{4}$/) ??
+    codeNamed(/code/i, /^\d{4}$/) ??
+    KNOWN_CODE.exec(text)?.[1] ??
+    codeNamed(/message_?code/i, /^(?:\d{1,5}|[a-z_.-]{1,40})$/i);
+  const message = valuesNamed(leaves, /^(?:error_?)?(?:message|msg|text|description|detail)$/i).find(isText);
   return { outcome: 'refused', status, code, message, body };
 }
 
@@ -109,7 +112,7 @@ export function readVendorAnswer(reply: VendorReply | VendorFailure, zone: strin
   // Whatever its status, a reply that has a token in it gives that token to the caller.
   const token = status < 300 || JWT.test(text) ? tokenIn(text, body, status, zone) : undefined;
   if (token) return token;
-  const refusal = refusalIn(body, status);
+  const refusal = refusalIn(text, body, status);
   const isRefusal = status < 300 ? refusal.code !== undefined : status >= 400 && status < 500;
   return isRefusal ? refusal : { outcome: 'failed', status, cause: 'vendor_error' };
 }

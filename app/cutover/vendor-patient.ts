@@ -15,12 +15,16 @@ export interface VendorPatient {
   knownAs: { card?: Guid; person?: Guid };
   /** Everyone we know by a GUID in the token. */
   people: Guid[];
+  /** The token has a person's GUID that we do not know. */
+  hasUnknownPerson: boolean;
   /** The version of the registry, and the cards, in which they were found. */
   found: Candidates | undefined;
 }
 
 const MAX_GUIDS = 8;
-const ABOUT_OTHERS = /lpu|org|clinic|user|doctor|app|client|session|nonce|tenant|jti|id_?token|token_?id/i;
+const ABOUT_OTHERS =
+  /lpu|org|clinic|\bmo\b|user|doctor|app|client|source|aud|iss|session|nonce|tenant|jti|id_?token|token_?id/i;
+const ABOUT_A_RELATIVE = /parent|mother|father|represent|guardian|relative/i;
 const LABELS = { card: /mkab|card/i, person: /person|mip|mpi/i };
 
 /** Each with the names before it. Some programs put a JSON text into one claim. */
@@ -37,34 +41,48 @@ function guidsIn(claims: Fields): { guid: Guid; label: string }[] {
 
 export async function findVendorPatient(
   claims: Fields,
-  { tokenType, parameters }: TokenRequest,
+  { tokenType, parameters, envelope }: TokenRequest,
   { callers, layouts, lpus }: ReferenceData,
   holdersOf: (guid: Guid) => Promise<Candidates | undefined>,
 ): Promise<VendorPatient> {
-  const inToken = guidsIn(claims).filter(
-    ({ guid }) => !lpus.byGuid(guid) && !callers.named(guid) && guid !== (parameters.userGuid as string | undefined),
+  const places = leavesOf(layouts[0][PART_OF[tokenType]]).map(
+    ([path, one]) => [path.join('.'), parsePlaceholder(one)?.name] as const,
   );
+  const placeOf = (label: string): string | undefined => places.find(([path]) => path === label)?.[1];
+  // An application's GUID works like a key, and must not get into the history as a card's.
+  const echoed: unknown[] = [
+    parseGuid(envelope.application),
+    parseGuid(envelope.lpuId),
+    parameters.userLpu,
+    parameters.userGuid,
+  ];
+  const inToken = guidsIn(claims).filter(
+    ({ guid, label }) =>
+      !lpus.byGuid(guid) && !callers.named(guid) && !echoed.includes(guid) && !ABOUT_A_RELATIVE.test(label),
+  );
+  const placedCard = inToken.find(({ label }) => placeOf(label) === 'card')?.guid;
   const guids = [...new Set(inToken.map(({ guid }) => guid))].slice(0, MAX_GUIDS);
   const found = await Promise.all(guids.map(async (guid) => ({ guid, candidates: await holdersOf(guid) })));
   const holders = found.flatMap(({ guid, candidates }) =>
     (candidates?.cards ?? []).map((card) => ({ guid, card, candidates })),
   );
-  const byCard = holders.filter(({ card }) => card.named);
+  const byCard = holders.filter(({ guid, card }) => card.named && (placedCard ?? guid) === guid);
   const byPerson = holders.filter(({ card }) => card.askedGuid === 'theirs');
   const [known] = [...byCard, ...byPerson];
 
   /** For the history, a GUID that we do not know is told by the layout, by its name, or by being the only one. */
   function unknown(kind: 'card' | 'person'): Guid | undefined {
-    const places = leavesOf(layouts[0][PART_OF[tokenType]]).filter(([, one]) => parsePlaceholder(one)?.name === kind);
-    const others = inToken.filter(({ guid }) => ![...byCard, ...byPerson].some((one) => one.guid === guid));
+    const others = inToken.filter(({ guid }) => !holders.some((one) => one.guid === guid));
     const isExpected = !known && (kind === 'card') === (tokenType === 'LpuToken');
     const unlabelled = others.filter(
       ({ label }) => ![ABOUT_OTHERS, ...Object.values(LABELS)].some((one) => one.test(label)),
     );
     return (
-      others.find(({ label }) => places.some(([path]) => path.join('.') === label)) ??
+      others.find(({ label }) => placeOf(label) === kind) ??
       others.find(({ label }) => LABELS[kind].test(label.replace(/.*\.(?!gu?id$|id$)/i, ''))) ??
-      (isExpected ? (unlabelled.find(({ label }) => /patient/i.test(label)) ?? onlyItem(unlabelled)) : undefined)
+      (isExpected
+        ? (onlyItem(unlabelled.filter(({ label }) => /patient/i.test(label))) ?? onlyItem(unlabelled))
+        : undefined)
     )?.guid;
   }
 
@@ -73,6 +91,7 @@ export async function findVendorPatient(
     person: known?.card.person ?? unknown('person'),
     knownAs: { card: byCard[0]?.guid, person: byPerson.find(({ card }) => card.person === known?.card.person)?.guid },
     people: [...new Set([...byCard, ...byPerson].map(({ card }) => card.person))],
+    hasUnknownPerson: unknown('person') !== undefined,
     found: known?.candidates,
   };
 }

@@ -42,7 +42,7 @@ async function createComparisons(db: Knex): Promise<void> {
       for (const column of ['vendor_message', 'our_reason', 'our_refusal']) table.text(column);
       for (const column of ['our_card', 'our_person']) table.uuid(column);
       for (const column of ['target', 'result', 'cause'])
-        table.index([column, 'id'], undefined, { predicate: db.whereRaw(`result <> 'same'`) });
+        table.index([column, 'id'], undefined, { predicate: db.whereRaw(`cause <> ''`) });
     })
     .createTable('comparison_days', (table) => {
       table.date('day').notNullable();

@@ -36,6 +36,7 @@ describe("a login's figures", () => {
           tokens: 4,
           patients: 2,
           refusals: 1,
+          byVendor: 0,
           offHoursShare: 0.4,
           applications: ['Infomat', 'WebMis1'],
           addresses: ['192.0.2.1', '192.0.2.2'],

@@ -1,11 +1,12 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { groupBy } from '../../app/collections/group-by';
 import { inventPerson } from '../../app/demo/people';
 import { removeDataDir } from '../support/files';
 import { ANYONE, csvOf } from '../support/imports';
 import { outputOf } from '../support/processes';
 import { buildsOf, mcodOf, openDatabase, peopleAmong, writeCards } from './registry';
-import { report, timed, watchMemory } from './report';
+import { median, report, timed, watchMemory } from './report';
 
 const NO_GUIDS = ['mkab', 'personguid'];
 /** Without GUIDs every row has to be recognised and linked. */
@@ -23,17 +24,19 @@ async function measure(database, file) {
   return { seconds: ms / 1000, 'peak MB': Math.max(...result.samples) };
 }
 
-export async function importScenario(options) {
+/** The builds take turns, each round in the other order. A figure is the median of the rounds. */
+async function compareImports(options, files, registries, rounds) {
   const { folder, cards } = options;
-  const [dataDir, path, rows] = [join(folder, 'import'), join(folder, 'import.csv'), []];
-  for (const [file, without] of Object.entries(FILES)) {
-    await writeCards(path, cards, without);
-    for (const { residents, imports } of REGISTRIES) {
-      for (const build of buildsOf(options)) {
+  const [dataDir, path, runs] = [join(folder, 'import'), join(folder, 'import.csv'), []];
+  for (const file of files) {
+    await writeCards(path, cards, FILES[file]);
+    for (const { residents, imports } of registries) {
+      const builds = buildsOf(options);
+      for (const build of Array.from({ length: rounds }, (_, at) => (at % 2 ? builds.toReversed() : builds)).flat()) {
         const database = await openDatabase(dataDir, build);
         if (residents.length > 0) await database.run(['import', 'cards', '-'], { input: csvOf(residents) });
         for (const into of imports) {
-          rows.push({ file, into, build: build.name, ...(await measure(database, path)) });
+          runs.push({ file, into, build: build.name, ...(await measure(database, path)) });
           const [{ people }] = await database.sql('select count(distinct person_guid) as people from cards');
           if (people !== peopleAmong(cards) + residents.length) throw new Error(`the import made ${people} people`);
         }
@@ -43,6 +46,12 @@ export async function importScenario(options) {
     }
   }
   rmSync(path);
+  const rows = groupBy(runs, ({ file, into, build }) => [file, into, build].join()).map((own) => ({
+    ...own[0],
+    seconds: median(own.map(({ seconds }) => seconds)),
+    'peak MB': Math.max(...own.map((run) => run['peak MB'])),
+    rounds: own.map(({ seconds }) => Math.round(seconds)).join(', '),
+  }));
   const baselineOf = ({ file, into }) =>
     rows.find((row) => row.file === file && row.into === into && row.build === 'baseline');
   report(
@@ -50,6 +59,12 @@ export async function importScenario(options) {
     rows.map((row) => (options.baseline ? { ...row, '× baseline': row.seconds / baselineOf(row).seconds } : row)),
   );
 }
+
+export const importScenario = (options) => compareImports(options, Object.keys(FILES), REGISTRIES, 1);
+
+/** One run varies by more than the builds differ, so this repeats the cases in which they are closest. */
+export const repeatedImportScenario = (options) =>
+  compareImports(options, ['both GUIDs'], REGISTRIES.slice(0, 1), options.rounds);
 
 /** Files whose rows are tied to each other, or cannot be told apart by birthday. All are in one ЛПУ. */
 const SHAPES = {

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import { cleanUp } from '../support/cleanup';
 import { scratchFolder } from '../support/files';
 import { auditScenario, exportScenario, pagesScenario } from './history';
-import { importScenario, memoryScenario } from './import';
+import { importScenario, memoryScenario, repeatedImportScenario } from './import';
 import { peopleScenario, upgradeScenario } from './people';
 import { pushScenario } from './push';
 import { hostsScenario, liveScenario, sweepScenario } from './sources';
@@ -19,6 +19,7 @@ const SCENARIOS = {
   audit: auditScenario,
   export: exportScenario,
   import: importScenario,
+  'import-rounds': repeatedImportScenario,
   memory: memoryScenario,
   push: pushScenario,
   people: peopleScenario,

@@ -51,6 +51,28 @@ describe("comparing the vendor's answer with ours", () => {
       'same',
     ],
     'a ЦОД token that names a card of the person': [SEMYONOV, COD, withClaims({ cards: [card(1)] }), 'same'],
+    'one code in a list': [WRONG_BIRTHDAY, {}, () => [404, [{ code: 4001 }, { code: 1 }]], 'same'],
+    'one code beside a word for it': [WRONG_BIRTHDAY, {}, () => [404, { MessageCode: 'NotFound', Code: 4001 }], 'same'],
+    "the patient's card beside a relative's": [SEMYONOV, {}, withClaims({ Parent: card(2), Child: card(1) }), 'same'],
+    'a known card, and a person GUID that we lack': [
+      SEMYONOV,
+      COD,
+      withClaims({ Mkab: card(1), Person: person(70) }),
+      'same other_guid',
+    ],
+    "our card, and another person's GUID": [
+      SEMYONOV,
+      {},
+      withClaims({ Mkab: card(1), Person: person(2) }),
+      'same other_guid',
+    ],
+    "an unknown card in the layout's place, and ours elsewhere": [
+      SEMYONOV,
+      {},
+      withClaims({ Patient: { Mkab: card(70) }, Other: card(1) }),
+      'different_patient unknown_guid',
+    ],
+    'a token that is no JWT': [SEMYONOV, {}, () => [200, { token: 'opaque' }], 'not_compared vendor_unreadable'],
     "the patient's closed card": [ORLOVA, {}, undefined, 'different_card other_card'],
     'a card that we lack, of the same person': [
       SEMYONOV,
@@ -111,6 +133,19 @@ describe("comparing the vendor's answer with ours", () => {
     const causeWith = async (ClientSecret) =>
       (await service.ask(SEMYONOV, { ClientApplication: DOCTOR_DESK, ClientSecret })).compared.cause;
     expect([await causeWith('wrong'), await causeWith(secret)]).to.eql(['wrong_secret', '']);
+  });
+
+  it("keeps no name or GUID of the vendor's text", async () => {
+    service.vendor.instead = () =>
+      refusal(404, 4001, `Пациент Тайнова ЛЬВОВНА зоя, ${CALL_CENTRE}: нет МКАБ. Обратитесь`);
+    const { compared } = await service.ask({ ...SEMYONOV, n: 'Зоя' });
+    expect(compared.vendor_message).to.equal('Пациент … … …, …: нет МКАБ. Обратитесь');
+  });
+
+  it("never takes an application's or an ЛПУ's GUID for the patient's", async () => {
+    service.vendor.instead = withClaims({ Patient: { From: CALL_CENTRE, At: card(90), Guid: card(70) } });
+    await service.ask(SEMYONOV, { ClientApplication: CALL_CENTRE, lpu: card(90) });
+    expect(await service.lastRow()).to.include({ card_guid: card(70), person_guid: null });
   });
 
   it("keeps the vendor's text without the number that it repeats", async () => {

@@ -1,10 +1,11 @@
 import { expect } from 'chai';
+import jwt from 'jsonwebtoken';
 import { ENOUGH_COMPARISONS } from '../../app/cutover/hosts';
 import { times } from '../support/client';
 import { signedIn } from '../support/console';
 import { card, CLINIC, CLOSED, HOSPITAL, SEMYONOV, WRONG_BIRTHDAY } from '../support/sample';
 import { startService } from '../support/service';
-import { CALL_CENTRE, startInFront } from './vendor';
+import { CALL_CENTRE, startInFront, VENDOR_KEY } from './vendor';
 
 const PAGE = '/admin/cutover';
 
@@ -69,6 +70,17 @@ describe('the cutover page', () => {
     expect((await service.ask(CLOSED)).status).to.equal(403);
     await (await service.admin.open(PAGE)).press('Switch back to the vendor');
     expect((await service.ask(CLOSED)).status).to.equal(200);
+  });
+
+  it("warns that our person GUIDs are not the vendor's, although the patients are the same", async () => {
+    const service = await start();
+    service.vendor.instead = () => [200, { token: jwt.sign({ Mkab: card(1), Person: card(70) }, VENDOR_KEY) }];
+    await service.ask(SEMYONOV, { lpu: 'cod' });
+    const page = await service.admin.open(`${PAGE}?target=cod`);
+    expect(page.rows('#hosts')[0].Actions).to.contain(
+      "In 1 request our GUID of the card or person is not the vendor's",
+    );
+    expect((await page.follow(page.rows('#causes')[0].Cause)).rows()).to.have.length(1);
   });
 
   it('does not switch on the word of a page that was opened before a worse difference', async () => {

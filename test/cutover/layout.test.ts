@@ -141,6 +141,56 @@ describe('the proposed layout', () => {
     expect(JSON.stringify(await service.sql('table vendor_samples'))).not.to.match(/Близнецова|5099990000000060/);
   });
 
+  it("takes one doctor's or one host's values for constants only once a second has had them", async () => {
+    const service = await startInFront();
+    async function claimsAfter(requests) {
+      for (const [number, lpu, userGuid] of requests) {
+        const own = userGuid ? { User: { Id: 417, Fio: 'Скальпелев А. И.' }, role: `surgeon${number}` } : {};
+        const claims = { Cards: [card(number)], Db: 'gp1', role: 'patient', ...own };
+        service.vendor.instead = () => [200, { token: jwt.sign(claims, VENDOR_KEY) }];
+        await service.ask({ mkab: card(number), ...(userGuid && { ...DOCTOR, userGuid }) }, { lpu, ...AS_DOCTOR });
+      }
+      const { lpuToken, doctor } = (await service.cutover.formats()).layout;
+      return { lpuToken, doctor };
+    }
+    const atOneHost = [1, 2].flatMap((number) => [
+      [number, CLINIC],
+      [number, CLINIC, card(50)],
+    ]);
+    expect(await claimsAfter(atOneHost)).to.eql({
+      lpuToken: { Cards: ['$card'], role: 'patient' },
+      doctor: { role: null },
+    });
+    expect((await claimsAfter([[7, HOSPITAL]])).lpuToken.Db).to.equal('gp1');
+  });
+
+  it('does not make every refusal say what the only kind so far has said', async () => {
+    const service = await startInFront();
+    service.vendor.instead = () => [
+      404,
+      { ok: false, errors: [{ code: 4001, kind: 'NotFound', detail: 'Нет карты' }] },
+    ];
+    for (const n_pol of ['700101', '700102']) await service.ask({ ...SEMYONOV, n_pol });
+    expect((await service.cutover.formats()).layout.refusal).to.eql({
+      ok: false,
+      errors: [{ code: '$code:number', detail: '$message' }],
+    });
+  });
+
+  it('keeps nothing of a patient whom we do not know, under however many GUIDs', async () => {
+    const service = await startInFront();
+    for (const [number, lpu] of [
+      [70, CLINIC],
+      [71, HOSPITAL],
+    ]) {
+      service.vendor.instead = () => [200, { token: jwt.sign({ Mkab: card(number), Who: 'Tainova' }, VENDOR_KEY) }];
+      await service.ask({ mkab: card(number) }, { lpu });
+    }
+    expect(JSON.stringify(await service.sql('table vendor_samples')))
+      .to.contain('Who')
+      .and.not.contain('Tainova');
+  });
+
   it('leaves a part as it is while we know none of its patients', async () => {
     const service = await startInFront();
     for (const number of [70, 71]) {
@@ -245,11 +295,12 @@ describe('introspection', () => {
     expect((await states()).slice(0, 3)).to.eql([false, false, true]);
   });
 
-  it("takes the vendor's word for a patient whom we do not know, within the verifier's hosts", async () => {
+  it("takes the vendor's word for a card that we do not know, within the verifier's hosts", async () => {
     const service = await startInFront();
     const hostIds = [(await service.lpus.load()).findHost('zarechye').id];
     const [verifier, limited] = [await service.application(), await service.application({ name: 'Far', hostIds })];
-    service.vendor.instead = () => service.vendor.issue({ mkab: card(70) }, CLINIC);
+    const claims = { Mkab: card(70), Person: person(1), nbf: Math.floor(Date.now() / 1000) + 5 };
+    service.vendor.instead = () => [200, { token: jwt.sign(claims, VENDOR_KEY) }];
     const { token } = (await service.ask(SEMYONOV)).body;
     expect([await isActive(service, token, verifier), await isActive(service, token, limited)]).to.eql([true, false]);
   });

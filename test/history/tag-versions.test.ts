@@ -31,7 +31,8 @@ describe('rows of the first release beside rows of this one', () => {
   afterEach(() =>
     tamper(
       service,
-      `update issuance_history h set (tag, freshness, registry_version) = (o.tag, o.freshness, o.registry_version)
+      `update issuance_history h set (tag, freshness, registry_version, answered_by) =
+         (o.tag, o.freshness, o.registry_version, o.answered_by)
        from original o where o.id = h.id`,
     ),
   );
@@ -45,6 +46,8 @@ describe('rows of the first release beside rows of this one', () => {
     'an old row given a registry version': [1, 'registry_version = 0'],
     'an old row passed off as new': [1, `tag = '2.' || tag`],
     'an answer from the copy said to be confirmed': [2, `freshness = 'confirmed'`],
+    "our answer passed off as the vendor's": [2, `answered_by = 'vendor'`],
+    'a new row passed off as of the second version': [2, `tag = '2.' || substr(tag, 3)`],
     'a changed registry version': [2, 'registry_version = 1'],
     'a new row passed off as old': [2, 'tag = substr(tag, 3), freshness = null, registry_version = null'],
     'a new row with nothing in the new columns passed off as old': [3, 'tag = substr(tag, 3)'],

@@ -29,8 +29,9 @@ describe('metrics', () => {
     const { text } = await (await startService()).http.get('/metrics');
     const series = text.split('\n').filter((line) => line.startsWith('lpu_auth_token_requests_total'));
     expect(series)
-      .to.have.length(REASONS.length + 1)
+      .to.have.length(REASONS.length + 3)
       .and.to.include.members([
+        'lpu_auth_token_requests_total{outcome="failed",reason="vendor_failed"} 0',
         'lpu_auth_token_requests_total{outcome="issued",reason="none"} 0',
         'lpu_auth_token_requests_total{outcome="failed",reason="unavailable"} 0',
         'lpu_auth_token_requests_total{outcome="refused",reason="throttled"} 0',

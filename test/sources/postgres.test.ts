@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { inventGuid } from '../../app/demo/people';
+import { startVendor } from '../cutover/vendor';
 import { eventually, failureOf } from '../support/wait';
 import { byPolicy, connectedClinic } from './clinic';
 import { connectTo } from './driver-suite';
@@ -10,6 +11,17 @@ import { rejectionsOf } from './sweep-suite';
 describe('a host on PostgreSQL', () => {
   const newHost = POSTGRES.start();
   describeEngine(POSTGRES, newHost);
+
+  it("is checked live for a comparison too, so a card that it has only just got is the vendor's card", async () => {
+    const vendor = await startVendor();
+    const { service, add } = await connectedClinic(POSTGRES, newHost, { settings: { VENDOR_URL: vendor.url } });
+    const card = await add();
+    vendor.instead = () => vendor.issue({ mkab: card.UGUID }, vendor.lpus[0].guid);
+    await service.token(byPolicy(card));
+    await service.cutover.idle();
+    expect(await service.sql('select result from comparisons')).to.eql([{ result: 'same' }]);
+    expect(await service.lastRow()).to.include({ card_guid: card.UGUID, answered_by: 'vendor' });
+  });
 
   it('lists a row whose name has a byte that its encoding lacks, and reads the others', async () => {
     const clinic = await connectedClinic(POSTGRES, () => newHost('WIN1251'));

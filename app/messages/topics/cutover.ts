@@ -21,6 +21,11 @@ export const CUTOVER = {
     'В нашем токене был бы придуманный нами GUID: загрузите настоящие GUID карт и пациентов',
     'Our token would carry a GUID that we made up: the real GUIDs of cards and people need importing',
   ],
+  'cause.other_guid': [
+    'Пациент тот же, но GUID пациента у нас другой: загрузите настоящие personguid',
+    'The patient is the same, but we have another person GUID: the real ones need importing',
+  ],
+  'cause.vendor_unreadable': ['Токен поставщика не читается как JWT', "The vendor's token cannot be read as a JWT"],
   'cause.unavailable': ['Мы не смогли дать ответ', 'We could not work out an answer'],
   'cause.vendor_down': ['Поставщик недоступен', 'The vendor could not be reached'],
   'cause.vendor_slow': ['Поставщик не ответил за десять секунд', 'The vendor did not answer in ten seconds'],
@@ -103,6 +108,10 @@ export const CUTOVER = {
     'В {count|# запросе|# запросах|# запросах} мы отказали бы с другим кодом.',
     'In {count|# request|# requests} we would refuse with another code.',
   ],
+  'cutover.risk.otherGuid': [
+    'В {count|# запросе|# запросах|# запросах} GUID карты или пациента у нас не тот, что у поставщика: загрузите настоящие.',
+    "In {count|# request|# requests} our GUID of the card or person is not the vendor's: the real ones need importing.",
+  ],
   'cutover.risk.few': [
     'Сравнений мало: {count}, а нужно хотя бы {enough}.',
     'There are few comparisons: {count}, where {enough} is the least to go by.',
@@ -156,8 +165,8 @@ export const CUTOVER = {
     'there are no samples yet, so this part stays as it is',
   ],
   'cutover.part.unknown': [
-    'в образцах нет известных нам GUID или значений, эта часть остаётся прежней',
-    'the samples have no GUID or value that we know, so this part stays as it is',
+    'ни одно поле образцов целиком не равно известному нам GUID или коду, эта часть остаётся прежней',
+    'no field of the samples is, as a whole, a GUID or code that we know, so this part stays as it is',
   ],
   'cutover.lifetime': [
     '{application}: токен поставщика живёт {vendor} с, а наш — {ours} с. Срок задаётся в настройках приложения.',

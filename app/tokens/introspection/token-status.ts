@@ -30,7 +30,7 @@ export interface TokenStatus {
   applicationEnabled: boolean;
   /** For an ЛПУ token its own card, if that is open and still its patient's; for a ЦОД token all the open ones. */
   openCards: { Lpu: string; Mkab: string }[];
-  /** The vendor issued it for someone whom we have never known, so we can hold nothing against their cards. */
+  /** The vendor issued it for a card or person that we have never known, so we can hold nothing against it. */
   isUnknownPatient: boolean;
 }
 

@@ -8,7 +8,8 @@ export type Claims = Record<string, unknown>;
 export function verifiedClaims(token: string, keys: readonly SigningKey[]): Claims | undefined {
   for (const key of keysInUse(keys, Date.now())) {
     try {
-      const claims = jwt.verify(token, key.verifyWith, { algorithms: [key.algorithm] });
+      // The history shows that it has been issued, whatever its issuer's clock said.
+      const claims = jwt.verify(token, key.verifyWith, { algorithms: [key.algorithm], ignoreNotBefore: true });
       return typeof claims === 'object' ? claims : undefined;
     } catch {
       // Verifying touches nothing outside this process, so an error can only mean that this key does not fit.

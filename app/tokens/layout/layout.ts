@@ -46,15 +46,19 @@ export const DEFAULT_LAYOUT: Layout = {
 export const isFields = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** Anything but an object with fields, and the names that lead to it. */
+/** A value that is not divided further, and the names that lead to it. */
 export type Leaf = [path: string[], value: Template];
 
+/** Stands in a path for the only item of an array. A longer array is a leaf. */
+export const ONLY_ITEM = '[]';
+
 export function leavesOf(fields: Fields): Leaf[] {
-  return Object.entries(fields).flatMap(([name, value]): Leaf[] =>
-    isFields(value) && Object.keys(value).length > 0
-      ? leavesOf(value).map(([path, inner]) => [[name, ...path], inner])
-      : [[[name], value]],
-  );
+  return Object.entries(fields).flatMap(([name, value]): Leaf[] => {
+    const inside = Array.isArray(value) && value.length === 1 ? { [ONLY_ITEM]: value[0] ?? null } : value;
+    return isFields(inside) && Object.keys(inside).length > 0
+      ? leavesOf(inside).map(([path, inner]) => [[name, ...path], inner])
+      : [[[name], value]];
+  });
 }
 
 export function merged(fields: Fields, additions: Fields): Fields {

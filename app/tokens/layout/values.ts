@@ -49,7 +49,7 @@ const ZONES: Record<string, WriteTime> = {
 const FRACTIONS = { millis: '.000', ticks: '.0000000' };
 const formName = (...parts: string[]): string => parts.filter(Boolean).join(':');
 
-const TIME: Forms<number> = { ...ZONES, unix: asItIs, 'unix:millis': (seconds) => seconds * 1000 };
+const TIME: Forms<number> = { ...ZONES, unix: asItIs, 'unix:text': String, 'unix:millis': (seconds) => seconds * 1000 };
 for (const [zone, write] of Object.entries(ZONES)) {
   for (const [fraction, zeros] of Object.entries(FRACTIONS))
     TIME[formName(zone, fraction)] = (seconds, clock) => write(seconds, clock).replace(/^.{19}/, `$&${zeros}`);
@@ -82,6 +82,7 @@ export function parsePlaceholder(template: unknown): { name: ValueName; form: st
 
 /** Reads a time in any of the forms above. */
 export function parseTime(value: unknown, zone: string): { seconds: number; form: string } | undefined {
+  if (typeof value === 'string' && /^[1-9]\d{9}$/.test(value)) return { seconds: Number(value), form: 'unix:text' };
   if (typeof value === 'number' && value >= 1e9 && value < 1e10) return { seconds: value, form: 'unix' };
   if (typeof value === 'number' && value >= 1e12 && value < 1e13) return { seconds: value / 1000, form: 'unix:millis' };
   const parts = typeof value === 'string' && /^[12]\d{3}-\d\d-\d\dT[\d:]{8}(\.\d+)?(Z|[+-]\d\d:\d\d)?$/.exec(value);

@@ -7,6 +7,7 @@ import type { Text } from '../../../messages';
 import type { Services } from '../../../services';
 import { ALL, type Target } from '../../../tokens/switches';
 import { chartOf, type Chart } from '../../chart';
+import { found } from '../../page';
 import { defineView } from '../../view';
 import { PERIODS } from '../overview';
 import { shownFormats, type ShownFormats } from './formats';
@@ -24,7 +25,6 @@ const renderSummary = defineView<{
   /** The one host that the page is narrowed to. */
   chosen: { target: Target; name: string } | undefined;
   results: typeof RESULTS;
-  differences: typeof DIFFERENCES;
   share: typeof shareInWords;
   total: Tally;
   chart: Chart;
@@ -47,7 +47,7 @@ async function chartFor(
   days: number,
   filter: { from: string; target?: Target },
 ): Promise<Chart> {
-  const byDay = indexBy(await cutover.results.counts(['day', 'result'], filter), ({ day }) => [day]);
+  const byDay = indexBy(await cutover.results.counts(['day', 'result', 'cause'], filter), ({ day }) => [day]);
   return chartOf(
     Array.from({ length: days }, (_, at) => {
       const day = clock.dayOf(clock.startOf(filter.from, at));
@@ -77,6 +77,7 @@ export async function renderCutover(
     await cutover.standings(from),
     await shownFormats(services),
   ];
+  if (target !== undefined) found(standings.find((one) => one.target === target));
   const risks = (one: Target): Risks => risksOf(one, standings, formats.key === 'wrong');
   const causes = await cutover.results.counts(['result', 'cause', 'vendor_refusal'], { from, target });
   const unknown = await cutover.results.unknownCallers();
@@ -89,7 +90,6 @@ export async function renderCutover(
     from,
     chosen: target === undefined ? undefined : { target, name: targetName(t, lpus, target) },
     results: RESULTS,
-    differences: DIFFERENCES,
     share: shareInWords,
     total: tallyOf(causes),
     chart: await chartFor(services, Number(days), { from, target }),
@@ -97,8 +97,8 @@ export async function renderCutover(
       .filter((one) => target === undefined || one.target === target)
       .map((one) => ({ ...one, name: targetName(t, lpus, one.target), risks: risks(one.target) })),
     risksOfAll: risks(ALL),
-    causes: [...DIFFERENCES, 'not_compared']
-      .flatMap((result) => causes.filter((one) => one.result === result).slice(0, LISTED))
+    causes: [...DIFFERENCES, 'not_compared', 'same']
+      .flatMap((result) => causes.filter((one) => one.result === result && one.cause !== '').slice(0, LISTED))
       .map((one) => ({ ...one, text: causeInWords(t, one) })),
     unknownLpus: unknown.filter(({ kind, code }) => kind === 'lpu' && !lpus.find(code)).slice(0, LISTED),
     unknownApplications: unknown
