@@ -9,7 +9,7 @@ import { asCsv, asJsonLines } from '../history/export';
 import { parseDay } from '../identifiers/date';
 import { message } from '../messages';
 import { hostReference } from '../registry/lpus/limits';
-import type { Services } from '../services';
+import { firstOfLastDays } from '../time/clock';
 import { layoutText } from '../tokens/layout/check';
 import { PARTS } from '../tokens/layout/layout';
 import { ALL, SIDES, type Side } from '../tokens/switches';
@@ -18,15 +18,12 @@ import { argument, numberArgument, print, printMessage, printTable } from './ter
 
 const USUAL_DAYS = 30;
 
-const firstOfLast = (days: number, { clock }: Services): string =>
-  clock.dayOf(clock.startOf(clock.dayOf(new Date()), 1 - days));
-
 function set(text: string, side: Side): Promise<void> {
   return withServices(async (services, actor) => {
     const { cutover } = services;
     const lpus = await services.lpus.load();
     const target = readTarget(lpus, text);
-    const standings = await cutover.standings(firstOfLast(USUAL_DAYS, services));
+    const standings = await cutover.standings(firstOfLastDays(services.clock, USUAL_DAYS));
     const risks = side === 'ours' ? risksOf(target, standings, (await cutover.formats()).key === 'wrong') : [];
     await cutover.switchTo(actor, lpus, target, side);
     for (const [, risk] of risks) printMessage(`warning: ${risk.en}`);
@@ -39,11 +36,13 @@ function list({ days }: { days: number }): Promise<void> {
   return withServices(async (services) => {
     const lpus = await services.lpus.load();
     const columns = ['compared', ...RESULTS, SKIPPED] as const;
-    const rows = (await services.cutover.standings(firstOfLast(days, services))).map(({ target, side, tally }) => {
-      const host = lpus.hostById(Number(target));
-      const name = host ? hostReference(lpus, host) : target === ALL ? '(unknown ЛПУ)' : target;
-      return [name, side, ...columns.map((column) => String(tally[column]))];
-    });
+    const rows = (await services.cutover.standings(firstOfLastDays(services.clock, days))).map(
+      ({ target, side, tally }) => {
+        const host = lpus.hostById(Number(target));
+        const name = host ? hostReference(lpus, host) : target === ALL ? '(unknown ЛПУ)' : target;
+        return [name, side, ...columns.map((column) => String(tally[column]))];
+      },
+    );
     printTable(['TARGET', 'ANSWERS', ...columns.map((column) => column.toUpperCase())], rows);
     if (!services.config.vendorUrl) printMessage('A node without VENDOR_URL answers every request itself.');
   });

@@ -19,6 +19,11 @@ export const PAGE_NUMBER = optional('page')
   .withMessage(message('field.wholeNumber', PAGE_NUMBERS))
   .toInt();
 
+/** For a `keysetPage` whose rows are named by their ids. */
+export const ID_POSITIONS = ['before', 'after'].map((name) =>
+  optional(name).isInt({ min: 1, max: Number.MAX_SAFE_INTEGER }).withMessage(message('field.position')).toInt(),
+);
+
 /** Pages by offset, for lists that people filter rather than read to the end. */
 export async function numberedPage<Row>(
   request: Request,

@@ -48,3 +48,8 @@ export function createClock(zone: string): Clock {
     dayOf: (time) => format(time, 'yyyy-MM-dd'),
   };
 }
+
+/** The first day of a period that ends today. */
+export function firstOfLastDays(clock: Clock, days: number): string {
+  return clock.dayOf(clock.startOf(clock.dayOf(new Date()), 1 - days));
+}

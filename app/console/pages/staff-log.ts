@@ -3,23 +3,21 @@ import { STAFF_ACTIONS, type StaffAction, type Value } from '../../history/staff
 import type { StaffLogRow } from '../../history/staff-log';
 import { parseGuid } from '../../identifiers/guid';
 import { valid } from '../../identifiers/parsed';
-import { message, type Translate } from '../../messages';
+import type { Translate } from '../../messages';
 import type { LpuIndex } from '../../registry/lpus/lpu';
 import type { Services } from '../../services';
 import { NOT_LISTED, optional } from '../fields';
 import { readFilters } from '../form';
-import { keysetPage, NO_ROWS, type Paged } from '../paging';
+import { ID_POSITIONS, keysetPage, NO_ROWS, type Paged } from '../paging';
 import { defineView } from '../view';
 import { DAYS, type Days } from './history/filter';
 
-const POSITIONS = { min: 1, max: Number.MAX_SAFE_INTEGER };
 const FILTERS = [
   ...DAYS,
   optional('actor'),
   optional('action').isIn(STAFF_ACTIONS).withMessage(NOT_LISTED),
   optional('subject'),
-  optional('before').isInt(POSITIONS).withMessage(message('field.position')).toInt(),
-  optional('after').isInt(POSITIONS).withMessage(message('field.position')).toInt(),
+  ...ID_POSITIONS,
 ];
 
 interface Filters extends Days {

@@ -2,24 +2,22 @@ import { Router } from 'express';
 import { RESULTS } from '../../../cutover/compare';
 import type { ComparisonFilter, ComparisonRow } from '../../../cutover/results';
 import type { Guid } from '../../../identifiers/guid';
-import { message } from '../../../messages';
 import { fullName } from '../../../registry/cards/card';
 import type { Services } from '../../../services';
 import { NOT_LISTED, optional } from '../../fields';
 import { readFilters } from '../../form';
 import { found } from '../../page';
-import { keysetPage, NO_ROWS, type Paged } from '../../paging';
+import { ID_POSITIONS, keysetPage, NO_ROWS, type Paged } from '../../paging';
 import { idIn, link } from '../../urls';
 import { defineView } from '../../view';
 import { DAYS } from '../history/filter';
 import { causeInWords, targetName } from './wording';
 
-const POSITIONS = { min: 1, max: Number.MAX_SAFE_INTEGER };
 const FILTERS = [
   ...DAYS,
   optional('result').isIn(RESULTS).withMessage(NOT_LISTED),
   ...['target', 'cause', 'vendor_refusal'].map(optional),
-  ...['before', 'after'].map((name) => optional(name).isInt(POSITIONS).withMessage(message('field.position')).toInt()),
+  ...ID_POSITIONS,
 ];
 
 type Shown = ComparisonRow & { causeText: string; host: string };

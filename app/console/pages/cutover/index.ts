@@ -4,9 +4,10 @@ import type { Guid } from '../../../identifiers/guid';
 import { message } from '../../../messages';
 import { InputError } from '../../../messages/errors';
 import type { Services } from '../../../services';
+import { firstOfLastDays } from '../../../time/clock';
 import { layoutText, parseLayout } from '../../../tokens/layout/check';
 import { DEFAULT_LAYOUT } from '../../../tokens/layout/layout';
-import { SIDES, type Side } from '../../../tokens/switches';
+import { ALL, SIDES, type Side } from '../../../tokens/switches';
 import { NOT_LISTED, optional, required, ROW_IDS } from '../../fields';
 import { readFilters, readForm, submission, type FormAction } from '../../form';
 import { found, type Page } from '../../page';
@@ -14,7 +15,7 @@ import { idIn, link } from '../../urls';
 import { PERIODS } from '../overview';
 import { differenceRoutes } from './differences';
 import { versionOf } from './formats';
-import { firstDayOf, renderCutover } from './summary';
+import { renderCutover } from './summary';
 import { targetName } from './wording';
 
 const PAGE = '/admin/cutover';
@@ -45,7 +46,7 @@ export function cutoverRoutes(services: Services): Router {
     const { actor, t } = response.locals;
     const form = await readForm<{ days?: string; target: string; side: Side; accepted?: string }>(response, SWITCH);
     const { days = USUAL_DAYS, target, side, accepted = '' } = form;
-    const standings = await cutover.standings(firstDayOf(days, services));
+    const standings = await cutover.standings(firstOfLastDays(services.clock, Number(days)));
     found(standings.find((one) => one.target === target));
     // The page may have been open since before the first difference of some kind.
     const risks = side === 'ours' ? risksOf(target, standings, (await cutover.formats()).key === 'wrong') : [];
@@ -58,7 +59,7 @@ export function cutoverRoutes(services: Services): Router {
       );
     const index = await lpus.load();
     await cutover.switchTo(actor, index, target, side);
-    const name = target === 'all' ? t('cutover.everyHost') : targetName(t, index, target);
+    const name = target === ALL ? t('cutover.everyHost') : targetName(t, index, target);
     return [link(PAGE, { days: form.days }), { key: `cutover.switched.${side}`, values: { name } }];
   });
 

@@ -5,6 +5,7 @@ import { risksOf, tallyOf, type Standing, type Tally } from '../../../cutover/ho
 import type { Count, UnknownCallerRow } from '../../../cutover/results';
 import type { Text } from '../../../messages';
 import type { Services } from '../../../services';
+import { firstOfLastDays } from '../../../time/clock';
 import { ALL, type Target } from '../../../tokens/switches';
 import { chartOf, type Chart } from '../../chart';
 import { found } from '../../page';
@@ -37,10 +38,6 @@ const renderSummary = defineView<{
   formats: ShownFormats;
 }>('cutover/index');
 
-export function firstDayOf(days: string, { clock }: Services): string {
-  return clock.dayOf(clock.startOf(clock.dayOf(new Date()), 1 - Number(days)));
-}
-
 /** The chart's two colours stand for the same answer and for a different one. */
 async function chartFor(
   { clock, cutover }: Services,
@@ -71,7 +68,7 @@ export async function renderCutover(
 ): Promise<void> {
   const { t } = response.locals;
   const { applications, config, cutover } = services;
-  const from = firstDayOf(days, services);
+  const from = firstOfLastDays(services.clock, Number(days));
   const [lpus, standings, formats] = [
     await services.lpus.load(),
     await cutover.standings(from),
