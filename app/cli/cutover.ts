@@ -68,9 +68,12 @@ function exportComparisons({
 
 function proposeLayout(): Promise<void> {
   return withServices(async ({ cutover }) => {
-    const { layout, parts } = await cutover.formats();
+    const { layout, parts, key, issuer, lifetimes } = await cutover.formats();
     if (PARTS.every((part) => parts[part].samples === 0)) throw new Error(message('cutover.noSamples').en);
     print(layoutText(layout));
+    if (key === 'wrong') printMessage(message('cutover.key.wrong').en);
+    if (issuer) printMessage(message('cutover.issuer', { issuer }).en);
+    for (const lifetime of lifetimes) printMessage(message('cutover.lifetime', lifetime).en);
     for (const part of PARTS) {
       const { samples, findings, isProposed } = parts[part];
       const note = (text: string): void => printMessage(`${part}: ${text}`);
@@ -80,8 +83,11 @@ function proposeLayout(): Promise<void> {
           : message(samples > 0 ? 'cutover.part.unknown' : 'cutover.part.unseen')
         ).en,
       );
-      for (const { path, template, share } of isProposed ? findings : []) {
-        if (template === undefined) note(`${path.join('.')} is not explained, and is left out`);
+      for (const { path, template, share, isSteady } of isProposed ? findings : []) {
+        if (template === undefined)
+          note(
+            `${path.join('.')} is not explained, and is left out. ${isSteady ? message('cutover.steady').en : ''}`.trim(),
+          );
         else if (share < 1) note(`${path.join('.')} fits only ${Math.floor(100 * share)}% of them`);
       }
     }

@@ -12,7 +12,10 @@ type Circumstances = Partial<Record<Circumstance, string | number>>;
 const MAX_VALUE_LENGTH = 200;
 const MAX_FIELDS_REMEMBERED = 1000;
 const ABOUT_A_PATIENT = /addr|mail|phone|birth|surname|family|patronymic|sex|gender|\bage\b/i;
-const ABOUT_A_PLACE_OR_DOCTOR = /id$|name|fio|code|lpu|org|host|server|db|base|spec|post/i;
+const ABOUT_A_PLACE = /lpu|org|clinic|hospital|host|server|db|base|^mis|^mo(?:_?id)?$/i;
+const ABOUT_THE_SERVICE = /^(?:aud(?:ience)?|iss)$|system|service|^ver$|version/i;
+const ABOUT_THE_TOKEN = /role|type|kind|scope/i;
+const ANY_REFUSAL = /^"(?:error|fail(?:ed|ure)?|ошибка)"$/i;
 
 /** Nothing in it looks like anyone's number, date, e-mail or GUID. */
 export function isAnonymous(value: unknown): boolean {
@@ -54,13 +57,17 @@ function circumstancesOf({ request, referenceData: { lpus }, answer, patient }: 
 
 /** The circumstances in which a value must have stayed the same, while they changed. */
 function proofNeeded(name: string, value: Template, { request, referenceData, answer }: Exchange): Circumstance[] {
-  if (typeof value === 'boolean' || value === null) return ['patient'];
-  if (answer.outcome === 'refused') return ['code'];
-  const isDoctors = request.parameters.userGuid !== undefined;
-  const isPlainWord = /^[!-~]*$/.test(JSON.stringify(value)) && !(isDoctors && typeof value === 'number');
-  if (isPlainWord && !ABOUT_A_PLACE_OR_DOCTOR.test(name)) return ['patient'];
-  const mayVaryByHost = request.tokenType === 'LpuToken' && referenceData.lpus.hosts.length > 1;
-  return ['patient', ...(mayVaryByHost ? (['host'] as const) : []), ...(isDoctors ? (['doctor'] as const) : [])];
+  const text = JSON.stringify(value).toLowerCase();
+  const isGeneral = typeof value === 'boolean' || value === null || ABOUT_THE_SERVICE.test(name);
+  if (answer.outcome === 'refused') return isGeneral || ANY_REFUSAL.test(text) ? ['patient'] : ['code'];
+
+  const { lpus } = referenceData;
+  const lpu = lpus.find(request.envelope.lpuId);
+  const namesPlace = [lpu?.name, lpu?.host].some((own) => own && text.includes(own.toLowerCase()));
+  const needed: Circumstance[] = ['patient'];
+  if (lpu && lpus.hosts.length > 1 && (namesPlace || (!isGeneral && ABOUT_A_PLACE.test(name)))) needed.push('host');
+  if (request.parameters.userGuid !== undefined && !isGeneral && !ABOUT_THE_TOKEN.test(name)) needed.push('doctor');
+  return needed;
 }
 
 export type ConstantTest = (path: string[], value: Template, hash: string, exchange: Exchange) => boolean;
@@ -80,7 +87,7 @@ export function createConstantTest(): ConstantTest {
       if (now !== undefined && (run.first[name] ??= now) !== now) run.changed.add(name);
     }
 
-    if (value === request.tokenType) return true;
+    if (value === request.tokenType || (path.join() === 'iss' && isAnonymous(value))) return true;
     const name = path.findLast((one) => /\w/.test(one)) ?? '';
     const text = parseName(JSON.stringify(value)) ?? '';
     const isPersonal =

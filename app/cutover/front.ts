@@ -34,6 +34,8 @@ interface Dependencies {
 
 const READ_WITHIN_MS = 1500;
 const RECORD_WITHIN_MS = 3000;
+/** RFC 8586. Proxies pass it on, where some would drop `Via`. */
+const LOOP_HEADER = 'CDN-Loop';
 const PASSED_ON = ['ClientApplication', 'Accept'];
 const PASSED_BACK = ['content-type', 'content-encoding', 'retry-after'];
 
@@ -54,7 +56,7 @@ function sendReply(response: Response, { status, headers, body }: VendorReply): 
 export function createFront(ours: Responder, dependencies: Dependencies): Responder {
   const { vendor, onAnswered, tokens, recorder, keyring, clock, logger } = dependencies;
   /** The same on all the nodes of one installation. */
-  const via = `1.1 lpu-auth-${keyring.mac('fingerprint', 'via').slice(0, 12)}`;
+  const mark = `lpu-auth-${keyring.mac('fingerprint', LOOP_HEADER).slice(0, 12)}`;
 
   function failedEntry(request: TokenRequest, referenceData?: ReferenceData): HistoryEntry {
     const admission = referenceData && admit(request, referenceData);
@@ -102,7 +104,7 @@ export function createFront(ours: Responder, dependencies: Dependencies): Respon
     const { req: sent } = response;
     const headers = presentHeaders(PASSED_ON, (name) => sent.get(name));
     Object.assign(headers, {
-      Via: [sent.get('Via') ?? [], via].flat().join(', '),
+      [LOOP_HEADER]: [sent.get(LOOP_HEADER) ?? [], mark].flat().join(', '),
       'X-Forwarded-For': request.envelope.address,
     });
     const reply = await vendor.ask(pathAndQueryOf(sent), headers);
@@ -131,7 +133,7 @@ export function createFront(ours: Responder, dependencies: Dependencies): Respon
   }
 
   return async (request, response) => {
-    if (response.req.get('Via')?.includes(via)) {
+    if (response.req.get(LOOP_HEADER)?.includes(mark)) {
       logger.error({ requestId: request.envelope.id }, 'VENDOR_URL leads back to this service');
       sendError(response, LOOP_DETECTED, 'Адрес VENDOR_URL ведёт обратно к этому сервису.');
       return { outcome: 'failed', reason: VENDOR_REASONS.failed };

@@ -12,6 +12,8 @@ export interface Finding {
   path: string[];
   types: string[];
   template?: Template;
+  /** It is the same in all the samples, so more varied traffic may yet show it to be a constant. */
+  isSteady: boolean;
   /** The part of the samples that the template would have given, from 0 to 1. */
   share: number;
 }
@@ -28,7 +30,8 @@ export interface Proposal {
   parts: Record<Part, PartProposal>;
 }
 
-export const APPLICATION_CLAIM = /source|^app|^client/i;
+export const APPLICATION_CLAIM =
+  /^(?:(?:auth)?_?source|app(?:lication)?|client(?:_?app(?:lication)?)?)_?(?:name|id)?$/i;
 /** Many claims are blank or false, so such a match says nothing unless the claim's name points to the value too. */
 const NAME_HINTS: Partial<Record<ValueName, RegExp>> = { login: /login|user_?name/i, privilege: /priv/i };
 const MAX_DEPTH = 5;
@@ -66,12 +69,13 @@ function explain(seen: Seen[], names: readonly ValueName[], constants: Map<strin
     )
     .map(([template, name]) => ({ template, share: shareOf(template, name, seen, fieldName) }))
     .sort((one, other) => other.share - one.share);
-  const finding = { path, types: [...new Set(fields.map(({ type }) => type))].sort(), share: 0 };
+  const isSteady = seen.every(([, field]) => field?.hash === hash);
+  const finding = { path, isSteady, types: [...new Set(fields.map(({ type }) => type))].sort(), share: 0 };
   if (path.length > MAX_DEPTH || path.some(isReservedName)) return finding;
   if (path[0] === 'nbf')
     return finding.types.join() === 'number' ? { ...finding, template: '$begin:unix', share: 1 } : finding;
   if (best?.share === 1) return { ...finding, ...best };
-  const constant = seen.every(([, field]) => field?.hash === hash) ? constants.get(hash) : undefined;
+  const constant = isSteady ? constants.get(hash) : undefined;
   if (constant !== undefined && !(APPLICATION_CLAIM.test(fieldName) && typeof constant === 'string'))
     return { ...finding, template: escaped(constant), share: 1 };
   return best && best.share > 0.5 ? { ...finding, ...best } : finding;

@@ -143,10 +143,11 @@ describe('the proposed layout', () => {
 
   it("takes one doctor's or one host's values for constants only once a second has had them", async () => {
     const service = await startInFront();
+    const general = { system: 'Электронная регистратура', scope: 'patient read', appVersion: '2.1', resource: 'api' };
     async function claimsAfter(requests) {
       for (const [number, lpu, userGuid] of requests) {
-        const own = userGuid ? { User: { Id: 417, Fio: 'Скальпелев А. И.' }, role: `surgeon${number}` } : {};
-        const claims = { Cards: [card(number)], Db: 'gp1', role: 'patient', ...own };
+        const own = userGuid ? { sub: '417', doctor: 'Skalpelev', roleName: 'Doctor', role: `surgeon${number}` } : {};
+        const claims = { Cards: [card(number)], Db: 7, From: 'gp1', role: 'patient', ...general, ...own };
         service.vendor.instead = () => [200, { token: jwt.sign(claims, VENDOR_KEY) }];
         await service.ask({ mkab: card(number), ...(userGuid && { ...DOCTOR, userGuid }) }, { lpu, ...AS_DOCTOR });
       }
@@ -158,21 +159,22 @@ describe('the proposed layout', () => {
       [number, CLINIC, card(50)],
     ]);
     expect(await claimsAfter(atOneHost)).to.eql({
-      lpuToken: { Cards: ['$card'], role: 'patient' },
-      doctor: { role: null },
+      lpuToken: { Cards: ['$card'], role: 'patient', ...general },
+      doctor: { roleName: 'Doctor', role: null },
     });
-    expect((await claimsAfter([[7, HOSPITAL]])).lpuToken.Db).to.equal('gp1');
+    expect((await claimsAfter([[7, HOSPITAL]])).lpuToken).to.include({ Db: 7, From: 'gp1' });
   });
 
   it('does not make every refusal say what the only kind so far has said', async () => {
     const service = await startInFront();
     service.vendor.instead = () => [
       404,
-      { ok: false, errors: [{ code: 4001, kind: 'NotFound', detail: 'Нет карты' }] },
+      { ok: false, result: 'error', errors: [{ code: 4001, kind: 'NotFound', detail: 'Нет карты' }] },
     ];
     for (const n_pol of ['700101', '700102']) await service.ask({ ...SEMYONOV, n_pol });
     expect((await service.cutover.formats()).layout.refusal).to.eql({
       ok: false,
+      result: 'error',
       errors: [{ code: '$code:number', detail: '$message' }],
     });
   });

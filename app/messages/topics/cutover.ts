@@ -22,8 +22,8 @@ export const CUTOVER = {
     'Our token would carry a GUID that we made up: the real GUIDs of cards and people need importing',
   ],
   'cause.other_guid': [
-    'Пациент тот же, но GUID пациента у нас другой: загрузите настоящие personguid',
-    'The patient is the same, but we have another person GUID: the real ones need importing',
+    'Пациент тот же, но GUID пациента у нас другой: загрузите настоящие personguid или поищите дубль',
+    'The patient is the same, but we have another person GUID: import the real ones, or look for a duplicate',
   ],
   'cause.vendor_unreadable': ['Токен поставщика не читается как JWT', "The vendor's token cannot be read as a JWT"],
   'cause.unavailable': ['Мы не смогли дать ответ', 'We could not work out an answer'],
@@ -186,6 +186,10 @@ export const CUTOVER = {
   'cutover.vendorHas': ['У поставщика', 'The vendor has'],
   'cutover.weHave': ['У нас сейчас', 'We have now'],
   'cutover.unexplained': ['не объяснено', 'not explained'],
+  'cutover.steady': [
+    'Пока не менялось. Нужны запросы других пациентов, хостов, врачей и другие отказы; или впишите его в макет сами.',
+    'It has not changed so far. Wait for other patients, hosts, doctors and refusals, or add it to the layout yourself.',
+  ],
   'cutover.fits': ['сходится в {share} образцов', 'fits {share} of the samples'],
   'cutover.proposed': ['Предлагаемый макет', 'The proposed layout'],
   'cutover.proposed.hint': [
